@@ -1,0 +1,278 @@
+"""Checks of input. Input is checked once, where it enters; the layers above trust the result."""
+
+import math
+import numbers
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence, Set
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from gmtp._errors import InputError, brief, quoted, suggestion
+from gmtp._numbers import Epsilon, Number, as_number, leading_term, to_text
+from gmtp._types import Flags, Matrix, Names, Vector
+
+MAX_HYPOTHESES = 2000
+#: A sum may exceed 1 by this much, as rounding.
+EXCESS = 1e-12
+
+
+def check_count(count: int) -> None:
+    if count == 0:
+        raise InputError("There are no hypotheses. Give at least one.")
+    if count > MAX_HYPOTHESES:
+        raise InputError(f"There are {count:,} hypotheses. The limit is {MAX_HYPOTHESES:,}.")
+
+
+def default_names(count: int) -> Names:
+    check_count(count)
+    return tuple(f"H{i + 1}" for i in range(count))
+
+
+def as_list(values: Any, what: str) -> list[Any]:
+    """The items of something that has an order."""
+    scalar = getattr(values, "ndim", None) == 0
+    if scalar or isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a sequence, not {brief(values)}.")
+    return np.asarray(values).tolist() if isinstance(values, np.matrix) else list(values)
+
+
+def check_distinct(names: Iterable[Any], where: str) -> None:
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated:
+        raise InputError(f"The name {brief(repeated[0])} is repeated in {where}.")
+
+
+def as_names(names: Any, where: str = "the names") -> Names:
+    items = as_list(names, where[0].upper() + where[1:])
+    check_count(len(items))
+    for name in items:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"{brief(name)} in {where} is not a name. A name is text, such as 'H1'.")
+        if any(char == "\0" or "\ud800" <= char <= "\udfff" for char in name):
+            raise InputError(f"The name {brief(name)} holds a character that no file can store.")
+    check_distinct(items, where)
+    return tuple(str(name) for name in items)
+
+
+def as_group(members: Any, where: str) -> Names:
+    """One name or several."""
+    if isinstance(members, str):
+        members = [members]
+    elif isinstance(members, Set):
+        members = sorted(members, key=str)
+    items = as_list(members, where[0].upper() + where[1:])
+    if not items:
+        raise InputError(f"There is no hypothesis in {where}. Name at least one.")
+    return as_names(items, where)
+
+
+def check_known(given: Iterable[Any], names: Sequence[str], where: str) -> None:
+    known = set(names)
+    for name in given:
+        if not isinstance(name, str) or name not in known:
+            raise InputError(f"Unknown hypothesis {brief(name)} in {where}. The names are {quoted(names)}.")
+
+
+def indices_of(members: Any, names: Names, where: str) -> list[int]:
+    group = as_group(members, where)
+    check_known(group, names, where)
+    position = {name: i for i, name in enumerate(names)}
+    return [position[name] for name in group]
+
+
+def as_members(members: Any, names: Names) -> Flags:
+    flags = np.zeros(len(names), dtype=bool)
+    flags[indices_of(members, names, "the intersection")] = True
+    return flags
+
+
+def names_in(members: Flags, names: Names) -> Names:
+    return tuple(names[j] for j in np.flatnonzero(members))
+
+
+def is_named(values: object) -> bool:
+    """Whether this is a mapping or a pandas Series."""
+    return isinstance(values, Mapping) or (hasattr(values, "items") and getattr(values, "ndim", 0) == 1)
+
+
+def is_frame(values: object) -> bool:
+    return hasattr(values, "columns") and hasattr(values, "loc")
+
+
+def is_scalar(value: object) -> bool:
+    return isinstance(value, str | numbers.Number | Epsilon)
+
+
+def per_hypothesis(values: Any, names: Names, what: str) -> list[Any]:
+    """One item for each hypothesis, in the order of ``names``. ``what`` is a plural, as "p-values"."""
+    if not is_named(values):
+        items = as_list(values, f"The {what}")
+        if len(items) != len(names):
+            raise InputError(f"There are {len(names)} hypotheses ({quoted(names)}) but {len(items)} {what}.")
+        return items
+    keys = list(values.keys())
+    check_distinct(keys, f"the {what}")
+    check_known(keys, names, f"the {what}")
+    if len(keys) < len(names):
+        raise InputError(f"The {what} lack {quoted(name for name in names if name not in keys)}.")
+    return [values[name] for name in names]
+
+
+def named_items(values: Any, names: Any, what: str) -> tuple[Names, list[Any]]:
+    """The names and the items of the argument that defines the hypotheses."""
+    if not is_named(values):
+        values = as_list(values, f"The {what}")
+    if names is not None:
+        checked = as_names(names)
+    elif is_named(values):
+        checked = as_names(list(values.keys()), f"the {what}")
+    else:
+        checked = default_names(len(values))
+    return checked, per_hypothesis(values, checked, what)
+
+
+def as_float(value: Any, what: str, *, infinite: bool = False) -> float:
+    """A real number that is not NaN. Text is refused."""
+    if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real | Decimal):
+        raise InputError(f"{what} is {brief(value)}. It must be a number.")
+    try:
+        number = float(str(value) if isinstance(value, np.float32) else value)
+    except OverflowError:
+        raise InputError(f"{what} is too large.") from None
+    if math.isnan(number) or (math.isinf(number) and not infinite):
+        raise InputError(f"{what} is {number}. It must be a finite number.")
+    return number
+
+
+def as_real(value: Any, what: str) -> float:
+    """A number, or text such as ``"1/3"``, without eps."""
+    number = as_number(value, what)
+    if isinstance(number, Epsilon):
+        raise InputError(f"{what} is {to_text(number)}, but eps has a meaning only in a graph.")
+    return float(number)
+
+
+def as_share(value: Any, what: str) -> Number:
+    """A weight or a transition."""
+    number = as_number(value, what)
+    negative = isinstance(number, Epsilon) and leading_term(number.series)[0] < 0
+    if negative or not 0 <= float(number) <= 1 + EXCESS:
+        shown = value.strip() if isinstance(value, str) else to_text(number)
+        raise InputError(f"{what} is {shown}. It must lie between 0 and 1.")
+    return number
+
+
+def as_integer(value: Any, what: str, least: int = 1, most: int | None = None) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{what} is {brief(value)}. It must be a whole number, at least {least}.")
+    if most is not None and value > most:
+        raise InputError(f"{what} is {brief(value)}. The limit is {most:,}.")
+    return int(value)
+
+
+def as_flag(value: Any, what: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} is {brief(value)}. It must be true or false.")
+    return bool(value)
+
+
+def check_choice(value: Any, choices: Sequence[str], what: str) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} is {brief(value)}, which is not known. {suggestion(value, choices)}")
+
+
+def as_alpha(alpha: Any) -> float:
+    level = as_float(alpha, "alpha")
+    if not 0 < level < 1:
+        raise InputError(f"alpha is {to_text(level)}. It must lie strictly between 0 and 1.")
+    return level
+
+
+def as_vector(values: Any, names: Names, what: str, *, shared: bool = False, infinite: bool = False) -> Vector:
+    """A float for each hypothesis. ``what`` is a singular. With ``shared``, one number serves for all."""
+    items = [values] * len(names) if shared and is_scalar(values) else per_hypothesis(values, names, f"{what}s")
+    return np.array(
+        [
+            as_float(item, f"The {what} of {name!r}", infinite=infinite)
+            for name, item in zip(names, items, strict=True)
+        ]
+    )
+
+
+def require(holds: Flags, values: Vector, names: Names, what: str, rule: str) -> None:
+    """Refuse the first value for which ``holds`` is false."""
+    if not holds.all():
+        j = int(np.argmin(holds))
+        raise InputError(f"The {what} of {names[j]!r} is {to_text(float(values[j]))}. It must {rule}.")
+
+
+def as_probabilities(values: Any, names: Names, what: str = "p-value", *, shared: bool = False) -> Vector:
+    p = as_vector(values, names, what, shared=shared)
+    require((p >= 0) & (p <= 1), p, names, what, "lie between 0 and 1")
+    return p + 0.0
+
+
+def as_trials(values: Any, names: Names) -> Matrix:
+    """P-values of many trials, shape (n, m). A frame or a mapping of columns is matched by name."""
+    by_name = is_frame(values) or isinstance(values, Mapping)
+    if by_name:
+        values = per_hypothesis(values, names, "columns of p-values")
+    if np.ma.is_masked(values):
+        values = np.ma.filled(values.astype(float), np.nan)
+    try:
+        p = np.asarray(values)
+    except ValueError:
+        raise InputError("The trials do not all have the same number of p-values.") from None
+    p = p.T if by_name else p
+    if p.ndim != 2 or p.shape[1] != len(names):
+        raise InputError(
+            f"The p-values have shape {p.shape}. Give one row for each trial and {len(names)} columns."
+        )
+    if p.dtype.kind not in "fiu":
+        return np.array([as_probabilities(row, names) for row in p.tolist()]).reshape(p.shape)
+    p = p.astype(float, copy=False)
+    if p.size and not (p.min() >= 0 and p.max() <= 1):
+        i, j = np.argwhere(~((p >= 0) & (p <= 1)))[0]
+        raise InputError(f"The p-value of {names[j]!r} in row {i} is {p[i, j]}. It must lie between 0 and 1.")
+    return p
+
+
+def as_square(matrix: Any, size: int | None, what: str) -> list[list[Any]]:
+    """The rows of a square matrix, whose entries are not yet checked."""
+    rows = as_list(matrix, what)
+    check_count(len(rows))
+    size = len(rows) if size is None else size
+    if len(rows) != size:
+        raise InputError(f"{what} has {len(rows)} rows, but there are {size} hypotheses.")
+    plain = [row.tolist() if getattr(row, "dtype", None) == np.float64 else row for row in rows]
+    rows = [as_list(row, f"{what} has a row that") for row in plain]
+    for i, row in enumerate(rows):
+        if len(row) != size:
+            raise InputError(f"{what} must be {size} by {size}, but row {i + 1} has {len(row)} entries.")
+    return rows
+
+
+def frame_names(frame: Any) -> Names | None:
+    """The hypotheses that label the columns of a pandas frame; `None` for anything without labels."""
+    if not is_frame(frame) or list(frame.columns) == list(frame.index) == list(range(len(frame))):
+        return None
+    return as_names(list(frame.columns), "the columns of the frame")
+
+
+def matrix_rows(matrix: Any, names: Names | None, what: str) -> list[list[Any]]:
+    """As `as_square`, with the rows and columns of a labelled frame put in the order of ``names``."""
+    if (labels := frame_names(matrix)) is not None:
+        order = list(names or labels)
+        for axis, side in ((matrix.columns, "column labels"), (matrix.index, "row labels")):
+            check_distinct(axis, f"the {side}")
+            per_hypothesis(dict.fromkeys(axis), tuple(order), side)
+        matrix = matrix.loc[order, order]
+    if is_frame(matrix):
+        matrix = matrix.to_numpy()
+    return as_square(matrix, None if names is None else len(names), what)

@@ -1,0 +1,64 @@
+"""The exception and the warning of the package, and the wording that messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that gmtp refuses. The message names the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     gmtp.Graph({"H1": -0.5}, {})
+    ... except gmtp.InputError as error:
+    ...     print(error)
+    The weight of 'H1' is -0.5. It must lie between 0 and 1.
+    """
+
+    __module__ = "gmtp"
+
+
+class NumericalWarning(UserWarning):
+    """An adjusted p-value is closer to alpha than its numerical error, even after refinement.
+
+    Examples
+    --------
+    To stop an analysis in that case:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", gmtp.NumericalWarning)
+    ...     gmtp.catalog.step_down_dunnett(3).test([0.001, 0.2, 0.3]).rejected
+    ('H1',)
+    """
+
+    __module__ = "gmtp"
+
+
+def brief(value: object) -> str:
+    """The ``repr`` of a user's value, cut to fit a message."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge integer"
+    text = repr(str(value)) if isinstance(value, str) else repr(value)
+    return text if len(text) <= 70 else text[:66] + " ..."
+
+
+def listed(items: Iterable[str], most: int = 12) -> str:
+    """``H1, H2 and H3``."""
+    words = list(items)
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(names: Iterable[object]) -> str:
+    """``'H1', 'H2' and 'H3'``."""
+    return listed(brief(name) for name in names)
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest right spelling, or else lists the choices."""
+    folded = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(str(word)[:100].casefold(), folded, n=1)
+    return f"Did you mean {folded[near[0]]!r}?" if near else f"The choices are {quoted(folded.values())}."
