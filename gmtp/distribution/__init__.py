@@ -1,0 +1,1 @@
+"""Joint distributions and their union probabilities."""
