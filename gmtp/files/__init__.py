@@ -1,0 +1,1 @@
+"""Design files, tables of numbers and export to R."""

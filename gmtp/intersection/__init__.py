@@ -1,0 +1,1 @@
+"""Tests of intersection hypotheses, one kind to a file."""

@@ -1,0 +1,1 @@
+"""The closed procedure, its shortcut and its result."""

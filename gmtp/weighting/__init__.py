@@ -1,0 +1,1 @@
+"""Graphs, Algorithm 1 and weighting schemes."""

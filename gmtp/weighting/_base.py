@@ -1,0 +1,208 @@
+"""What a graph and an entangled graph have in common: a scheme, a review and a diagram."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+from gmtp import _checks
+from gmtp._errors import InputError
+from gmtp._frozen import Frozen
+from gmtp._types import Members, Names
+from gmtp.display import _diagram
+from gmtp.display._layout import Layout
+from gmtp.display._table import Tabular
+from gmtp.weighting import _review
+from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._sources import Source
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from gmtp.weighting._graph import Graph
+
+
+class BaseGraph(Frozen, Tabular, ABC):
+    names: Names
+    _source: Source
+    _layout = Layout()
+    #: The graph that this one is left of, whose automatic positions it keeps.
+    _origin: "BaseGraph | None" = None
+
+    @abstractmethod
+    def reject(self, *names: str) -> Self: ...
+
+    @abstractmethod
+    def _parts(self) -> list[tuple[float, "Graph"]]:
+        """The component graphs with their shares."""
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The initial weights by name."""
+        return dict(zip(self.names, self._source.initial().tolist(), strict=True))
+
+    def weighting_scheme(self) -> WeightingScheme:
+        """The local weights of all intersections, by Algorithm 1 of Bretz et al. (2011).
+
+        Examples
+        --------
+        >>> gmtp.catalog.fixed_sequence(3).weighting_scheme()["H2", "H3"]
+        {'H2': 1.0, 'H3': 0.0}
+        """
+        self._check_not_empty()
+        return WeightingScheme._of(self.names, self._source, self)
+
+    def review(self) -> _review.Review:
+        """Look for unused initial weight, hypotheses that no weight can reach, and waste.
+
+        Examples
+        --------
+        >>> gmtp.Graph([0.5, 0.4], {"H1": {"H2": 1}}).review()
+        The initial weights sum to 0.9: 0.1 of alpha is never used.
+        H2 passes on none of its weight, although H1 could use it.
+        """
+        self._check_not_empty()
+        graphs = [graph._digraph for size, graph in self._parts() if size]
+        return _review.review(self.names, self._source.initial(), self._source.alone(), graphs)
+
+    def with_layout(
+        self,
+        *,
+        positions: Mapping[str, Sequence[float]] | None = None,
+        grid: Sequence[Sequence[str | None]] | None = None,
+        rows: Sequence[str] | None = None,
+        columns: Sequence[str] | None = None,
+        labels: Mapping[str, str] | None = None,
+        descriptions: Mapping[str, str] | None = None,
+        groups: Mapping[str, Members] | None = None,
+        math: bool | None = None,
+    ) -> Self:
+        """The same graph with a look of its own, which lasts through edits, rejections and saving.
+
+        Parameters
+        ----------
+        positions : mapping, optional
+            ``(x, y)`` for every hypothesis, with y upwards. The scale is fitted to the nodes.
+        grid : nested sequence, optional
+            Rows of names from the top, with `None` for a gap. In place of ``positions``.
+        rows, columns : sequence of str, optional
+            Captions of the rows from the top, and of the columns from the left.
+        labels : mapping, optional
+            Text to draw in place of a name.
+        descriptions : mapping, optional
+            Smaller text under a name.
+        groups : mapping, optional
+            From a caption for the legend to the hypotheses that share a colour. At most six.
+        math : bool, optional
+            Read ``$...$`` in these texts as mathematics. By default text stays text.
+
+        Examples
+        --------
+        >>> graph = gmtp.catalog.successive().with_layout(
+        ...     grid=[["H1", "H2"], ["H3", "H4"]], rows=["Primary", "Secondary"], columns=["High", "Low"]
+        ... )
+        >>> graph.reject("H1").positions["H4"]
+        (1.0, -1.0)
+        """
+        layout = self._layout.updated(
+            self.names,
+            lambda: self.positions,
+            positions=positions,
+            grid=grid,
+            rows=rows,
+            columns=columns,
+            labels=labels,
+            descriptions=descriptions,
+            groups=groups,
+            math=math,
+        )
+        return self._looking(layout, self._origin)
+
+    @property
+    def positions(self) -> dict[str, tuple[float, float]]:
+        """Where the nodes are drawn: as set by `with_layout`, or else automatically."""
+        placed = dict(self._layout.positions) or _diagram.arrange((self._origin or self)._drawing(plain=True))
+        return {name: placed[name] for name in self.names}
+
+    def plot(self, ax: "Axes | None" = None, *, alpha: float | None = None, **layout: Any) -> "Axes":
+        """Draw the diagram. Save it with ``ax.figure.savefig``, as PNG, SVG or PDF.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            By default, a new figure of the size that the diagram needs.
+        alpha : float, optional
+            Show the levels ``w * alpha`` in place of the weights.
+        **layout
+            The options of `with_layout`, for this picture only.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> ax = gmtp.catalog.holm(3).plot(alpha=0.025, descriptions={"H1": "High dose"})
+        """
+        return _diagram.plot([self.with_layout(**layout)._drawing(alpha)], ax)
+
+    def to_tikz(self, *, alpha: float | None = None, **layout: Any) -> str:
+        r"""The diagram as a ``tikzpicture``, which needs only the package tikz.
+
+        Parameters
+        ----------
+        alpha, **layout
+            As for `plot`.
+
+        Examples
+        --------
+        >>> print(gmtp.catalog.holm(2).to_tikz())
+        \begin{tikzpicture}...
+        """
+        return _diagram.tikz([self.with_layout(**layout)._drawing(alpha)])
+
+    def _repr_html_(self) -> str:
+        return _diagram.html([self._drawing()]) if self._is_drawable() else super()._repr_html_()
+
+    def _is_drawable(self) -> bool:
+        edges = sum(graph._digraph.number_of_edges() for _, graph in self._parts())
+        return bool(self.names) and _diagram.fits(len((self._origin or self).names), edges)
+
+    def _drawing(self, alpha: float | None = None, *, plain: bool = False) -> _diagram.Drawing:
+        """The plain data of the diagram. With ``plain``, the positions are left open."""
+        parts = self._parts()
+        _diagram.check_size(len(self.names), sum(graph._digraph.number_of_edges() for _, graph in parts))
+        return _diagram.Drawing(
+            names=self.names,
+            weights={name: tuple(graph._weights()[name] for _, graph in parts) for name in self.names},
+            edges=tuple(
+                (source, target, weight, index)
+                for index, (_, graph) in enumerate(parts)
+                for source, target, weight in graph._digraph.edges(data="weight")
+            ),
+            shares=tuple(size for size, _ in parts),
+            alpha=None if alpha is None else _checks.as_alpha(alpha),
+            layout=self._layout,
+            positions={} if plain else self.positions,
+        )
+
+    def _looking(self, layout: Layout, origin: "BaseGraph | None") -> Self:
+        graph = copy.copy(self)
+        graph._set(_layout=layout.restricted(self.names), _origin=origin)
+        return graph
+
+    def _left_of(self, graph: "BaseGraph") -> Self:
+        """This graph, drawn as what is left of ``graph``."""
+        origin = graph._origin or graph
+        keeps_place = not graph._layout.positions and origin._is_drawable()
+        return self._looking(graph._layout, origin if keeps_place else None)
+
+    def _rejected(self, names: Iterable[Any]) -> Names:
+        group = tuple(names)
+        _checks.check_known(group, self.names, "the rejections")
+        _checks.check_distinct(group, "the rejections")
+        return group
+
+    def _check_not_empty(self) -> None:
+        if not self.names:
+            raise InputError("The graph has no hypothesis left.")

@@ -1,0 +1,70 @@
+"""The search for intersections that break a condition on a scheme."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmtp._checks import names_in
+from gmtp._errors import listed
+from gmtp._types import Flags, Matrix, Names, Vector
+from gmtp.display._format import comparison, decimal
+from gmtp.weighting._intersections import bits, members_of
+from gmtp.weighting._sources import ROUNDING
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An intersection at which a condition fails. It prints as its reason.
+
+    Attributes
+    ----------
+    members : tuple of str
+    reason : str
+    hypothesis : str or None
+        The hypothesis whose weight or level falls.
+    smaller : tuple of str or None
+        The smaller intersection in which it is lower.
+    """
+
+    members: Names
+    reason: str
+    hypothesis: str | None = None
+    smaller: Names | None = None
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+def small_sum(sums: Iterable[tuple[Flags, Vector]], names: Names, *, needs_all: bool) -> Counterexample | None:
+    """An intersection whose weights sum to 0 or, with ``needs_all``, to less than 1."""
+    for members, totals in sums:
+        for i in np.flatnonzero(totals < 1 - ROUNDING if needs_all else totals == 0)[:1]:
+            group = names_in(members[i], names)
+            amount = f"{decimal(totals[i])}, not 1" if needs_all else "0"
+            return Counterexample(group, f"The weights in the intersection of {listed(group)} sum to {amount}.")
+    return None
+
+
+def falling_weight(table: Matrix, names: Names) -> Counterexample | None:
+    """It is enough to compare intersections that differ by one hypothesis."""
+    numbers = np.arange(len(table))
+    for left, bit in enumerate(bits(len(names))):
+        larger = numbers[(numbers & bit == 0) & (numbers + bit < len(table))]
+        for j in range(len(names)):
+            before, after = table[larger, j], table[larger + bit, j]
+            for i in np.flatnonzero((before > after * (1 + ROUNDING)) & (j != left))[:1]:
+                return fall("weight", int(larger[i]), left, j, before[i], after[i], names)
+    return None
+
+
+def fall(what: str, number: int, left: int, j: int, before: float, after: float, names: Names) -> Counterexample:
+    """Hypothesis ``j`` has less once hypothesis ``left`` leaves intersection ``number``."""
+    members = names_in(members_of(np.array([number]), len(names))[0], names)
+    smaller = tuple(name for name in members if name != names[left])
+    high, _, low = comparison(before, after)
+    reason = (
+        f"The {what} of {names[j]} falls from {high} in the intersection of {listed(members)} "
+        f"to {decimal(float(low), 15)} in that of {listed(smaller)}."
+    )
+    return Counterexample(members, reason, names[j], smaller)

@@ -1,0 +1,92 @@
+"""The graph that is left after rejections, with its fractions and its eps still readable."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from gmtp._numbers import Epsilon, Number, Series, add, from_series, leading_term, multiply, series_of
+from gmtp._types import Flags, Names
+from gmtp.weighting import _algorithm1
+from gmtp.weighting._arithmetic import Shares
+from gmtp.weighting._shares import Row, leftover
+
+_MAX_EXACT = 16  # hypotheses; past this, fractions grow too long to be worth their time
+_NOBODY = ""  # No hypothesis has this name.
+_SeriesRow = dict[str, Series]
+
+
+def reject(weights: Row, transitions: Mapping[str, Row], state: Shares, kept: Flags) -> tuple[Row, dict[str, Row]]:
+    """The weights and transitions of the hypotheses that are kept."""
+    numbers = (number for row in transitions.values() for number in row.values())
+    if len(weights) <= _MAX_EXACT or any(isinstance(number, Epsilon) for number in numbers):
+        return _in_fractions(weights, transitions, [name for name, keep in zip(weights, kept, strict=True) if not keep])
+    return _in_floats(state, kept, tuple(name for name, keep in zip(weights, kept, strict=True) if keep))
+
+
+def _in_floats(state: Shares, kept: Flags, names: Names) -> tuple[Row, dict[str, Row]]:
+    left = _algorithm1.reduced(state, kept)
+    rows = left[1:]
+    looped = rows.diagonal() > 0
+    np.fill_diagonal(rows, 0)
+    total = rows.sum(axis=1, keepdims=True)
+    rows = rows / np.where(looped[:, None] & (total > 0), total, 1)
+    transitions: dict[str, Row] = {
+        name: {target: g for target, g in zip(names, row, strict=True) if g}
+        for name, row in zip(names, rows[:, :-1].tolist(), strict=True)
+    }
+    return dict(zip(names, left[0, :-1].tolist(), strict=True)), transitions
+
+
+def _in_fractions(weights: Row, transitions: Mapping[str, Row], removed: Iterable[str]) -> tuple[Row, dict[str, Row]]:
+    """The update of `_arithmetic`, on power series in eps with exact coefficients."""
+    levels = {name: series_of(weight)[0] for name, weight in weights.items()}
+    rows = {
+        name: {key: series_of(g) for key, g in {**row, _NOBODY: leftover(row.values())}.items() if g}
+        for name, row in transitions.items()
+    }
+    touched = set()
+    for name in removed:
+        pivot, freed = rows.pop(name), levels.pop(name)
+        for target in pivot.keys() - {_NOBODY}:
+            levels[target] += freed * pivot[target][0]
+        for source, row in rows.items():
+            if given := row.pop(name, None):
+                for target in pivot.keys() - {source}:
+                    row[target] = add(row.get(target, ()), multiply(given, pivot[target]))
+                rows[source] = _divided_by_sum(row)
+                touched.add(source)
+    return {name: _shortened((level,)) for name, level in levels.items()}, {
+        name: {target: _shortened(row[target]) for target in levels if target in row}
+        if name in touched
+        else transitions[name]
+        for name, row in rows.items()
+    }
+
+
+def _divided_by_sum(row: _SeriesRow) -> _SeriesRow:
+    """Cut after the highest leading power in the row: later terms cannot matter in the limit."""
+    if not row:
+        return {_NOBODY: (Fraction(1),)}
+    powers = [leading_term(series)[1] for series in row.values()]
+    low, length = min(powers), max(powers) - min(powers) + 1
+    shifted = {key: add(series[low : low + length], (Fraction(0),) * length) for key, series in row.items()}
+    total = [sum(terms) for terms in zip(*shifted.values(), strict=True)]
+    inverse = [1 / Fraction(total[0])]
+    for n in range(1, length):
+        inverse.append(-sum(total[k] * inverse[n - k] for k in range(1, n + 1)) * inverse[0])
+    return {key: tuple(map(_bounded, multiply(series, tuple(inverse))[:length])) for key, series in shifted.items()}
+
+
+def _bounded(value: Fraction) -> Fraction:
+    """Round to 200 bits, so that fractions from long decimals do not grow with each removal."""
+    extra = min(value.numerator.bit_length(), value.denominator.bit_length()) - 200
+    return Fraction(value.numerator >> extra, value.denominator >> extra) if extra > 0 else value
+
+
+def _shortened(series: Series) -> Number:
+    """A fraction that nobody would write becomes the nearest float."""
+    number = from_series(series)
+    if isinstance(number, Epsilon):
+        return from_series(c if c.denominator < 10**12 else series_of(float(c))[0] for c in number.series)
+    return number if number.denominator < 10**12 else float(number)

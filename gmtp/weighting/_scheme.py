@@ -1,0 +1,256 @@
+"""The weighting scheme: local weights for every intersection."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief, listed, quoted
+from gmtp._frozen import Frozen
+from gmtp._progress import progress
+from gmtp._types import Flags, Indices, Matrix, Members, Names, PerHypothesis
+from gmtp.display._format import share
+from gmtp.display._table import Column, Table, Tabular
+from gmtp.weighting import _intersections, _properties, _shares
+from gmtp.weighting._properties import Counterexample
+from gmtp.weighting._sources import NormalizedSource, ProportionalSource, Source, TableSource
+
+
+class WeightingScheme(Frozen, Tabular):
+    """The local weights ``w_j(J)`` of every intersection ``J``.
+
+    It comes from `Graph.weighting_scheme`, `proportional` or `from_table`. It enumerates the
+    intersections only where it must, and then for at most 22 hypotheses.
+
+    Examples
+    --------
+    >>> scheme = gmtp.examples.bauer().weighting_scheme()
+    >>> scheme["H2", "H3", "H4"]
+    {'H2': 0.4, 'H3': 0.2, 'H4': 0.4}
+    >>> scheme.is_exhaustive, scheme.is_monotone
+    (True, True)
+    """
+
+    names: Names
+    _source: Source
+    #: The graph whose own weights these are, or that was normalized to give them.
+    _graph: Any
+
+    def __init__(self, *_: object) -> None:
+        raise TypeError("Use Graph.weighting_scheme(), WeightingScheme.proportional() or .from_table().")
+
+    @classmethod
+    def _of(cls, names: Names, source: Source, graph: Any = None) -> "WeightingScheme":
+        scheme = object.__new__(cls)
+        scheme._set(names=names, _source=source, _graph=graph)
+        return scheme
+
+    @classmethod
+    def proportional(cls, weights: PerHypothesis, names: Members | None = None) -> "WeightingScheme":
+        """The scheme ``w_j(J) = w_j / sum(w_k, k in J)`` of Holm's and Xie's procedures.
+
+        Parameters
+        ----------
+        weights : mapping or sequence
+            Only their ratios matter.
+        names : sequence of str, optional
+
+        Examples
+        --------
+        >>> gmtp.WeightingScheme.proportional([0.5, 0.25, 0.25])["H2", "H3"]
+        {'H2': 0.5, 'H3': 0.5}
+        """
+        checked, items = _checks.named_items(weights, names, "weights")
+        values = np.array([_checks.as_real(x, f"The weight of {n!r}") for n, x in zip(checked, items, strict=True)])
+        _checks.require(values >= 0, values, checked, "weight", "not be negative")
+        if not 0 < sum(values.tolist()) < np.inf:
+            raise InputError(f"Proportional weights need a positive sum, not {sum(values.tolist())}.")
+        return cls._of(checked, ProportionalSource(values))
+
+    @classmethod
+    def from_table(cls, table: Mapping[Any, PerHypothesis], names: Members | None = None) -> "WeightingScheme":
+        """A scheme given in full, such as one that no graph gives.
+
+        Parameters
+        ----------
+        table : mapping
+            From the members of each of the ``2^m - 1`` intersections to their weights: by name, or as
+            a sequence in the order of the members.
+        names : sequence of str, optional
+            The order of the hypotheses. By default, that of the largest intersection.
+
+        Examples
+        --------
+        >>> table = {("A", "B"): [0.5, 0.5], ("A",): [0.75], ("B",): [1]}
+        >>> gmtp.WeightingScheme.from_table(table).is_exhaustive
+        False
+        """
+        if not isinstance(table, Mapping) or not table:
+            raise InputError(f"The table must map intersections to their weights, not be {brief(table)}.")
+        groups = [_checks.as_group(key, "an intersection of the table") for key in table]
+        seen = dict.fromkeys(name for group in [max(groups, key=len), *groups] for name in group)
+        checked = _checks.as_names(list(seen) if names is None else names)
+        m = len(checked)
+        _intersections.check_enumerable(m)
+        rows: dict[int, tuple[list[int], list[float]]] = {}
+        for (key, weights), group in zip(table.items(), groups, strict=True):
+            at = _checks.indices_of(group, checked, "the table")
+            number = 2**m - 1 - sum(1 << (m - 1 - j) for j in at)
+            if number in rows:
+                raise InputError(f"The intersection of {quoted(group)} is repeated in the table.")
+            if isinstance(key, frozenset) and len(key) > 1 and not _checks.is_named(weights):
+                raise InputError(f"The set {quoted(group)} has no order. Give its weights by name.")
+            rows[number] = at, _row_of_table(weights, group)
+        if len(rows) < 2**m - 1:
+            gap = np.array([next(number for number in range(2**m) if number not in rows)])
+            members = _checks.names_in(_intersections.members_of(gap, m)[0], checked)
+            raise InputError(
+                f"The intersection of {quoted(members)} is missing from the table. "
+                f"It has {len(rows):,} of the {2**m - 1:,} intersections."
+            )
+        array = np.zeros((2**m, m))
+        for number, (at, values) in rows.items():
+            array[number, at] = values
+        return cls._of(checked, TableSource(array))
+
+    def __getitem__(self, members: Members) -> dict[str, float]:
+        flags = _checks.as_members(members, self.names)
+        row = self._source.rows(flags[None])[0]
+        return {self.names[j]: float(row[j]) for j in np.flatnonzero(flags)}
+
+    def __iter__(self) -> Iterator[Names]:
+        """The members of each intersection, in the order of `to_array`."""
+        m = len(self.names)
+        _intersections.check_enumerable(m)
+        digits = (f"{number:0{m}b}" for number in range(2**m - 1))
+        return (tuple(name for name, d in zip(self.names, row, strict=True) if d == "0") for row in digits)
+
+    def to_array(self) -> Matrix:
+        """One row for each intersection and one column for each hypothesis, with 0 outside.
+
+        Rows count down in binary, from all hypotheses to the last alone, as in graphicalMCP. Iterating
+        over the scheme gives their members.
+
+        Examples
+        --------
+        >>> gmtp.catalog.holm(2).weighting_scheme().to_array()
+        array([[0.5, 0.5],
+               [1. , 0. ],
+               [0. , 1. ]])
+        """
+        m = len(self.names)
+        _intersections.check_enumerable(m)
+        table = np.empty((m, 2**m - 1)).T
+        with progress("Weighting scheme", len(table)) as advance:
+            for numbers, block in self._blocks():
+                table[numbers[0] : numbers[-1] + 1] = block
+                advance(len(block))
+        return table
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether every intersection has some weight. One that has none is never rejected."""
+        return self.counterexample("valid") is None
+
+    @property
+    def is_exhaustive(self) -> bool:
+        """Whether the weights of every intersection sum to 1."""
+        return self.counterexample("exhaustive") is None
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether no weight falls when another hypothesis leaves the intersection."""
+        return self.counterexample("monotone") is None
+
+    def counterexample(self, condition: str) -> Counterexample | None:
+        """An intersection that shows why a condition fails, or `None` if it holds.
+
+        Parameters
+        ----------
+        condition : {"valid", "exhaustive", "monotone"}
+
+        Examples
+        --------
+        >>> print(gmtp.catalog.bonferroni(2).weighting_scheme().counterexample("exhaustive"))
+        The weights in the intersection of H1 sum to 0.5, not 1.
+        """
+        _checks.check_choice(condition, ("valid", "exhaustive", "monotone"), "The condition")
+        if condition == "monotone":
+            return None if self._source.monotone else _properties.falling_weight(self.to_array(), self.names)
+        return _properties.small_sum(self._least_sums(), self.names, needs_all=condition == "exhaustive")
+
+    def normalized(self) -> "WeightingScheme":
+        """The scheme in which each intersection's weights are raised in proportion to sum to 1.
+
+        An intersection without weight stays so.
+
+        Examples
+        --------
+        >>> gmtp.catalog.bonferroni(2).weighting_scheme().normalized()["H1"]
+        {'H1': 1.0}
+        """
+        if isinstance(self._source, NormalizedSource) or (self._source.monotone and self.is_exhaustive):
+            return self
+        return self._of(self.names, NormalizedSource(self._source), self._graph)
+
+    def _blocks(self) -> Iterator[tuple[Indices, Matrix]]:
+        """The numbers and the weights of all intersections, a block at a time."""
+        _intersections.check_enumerable(len(self.names))
+        start, count = 0, 2 ** len(self.names) - 1
+        for block in self._source.blocks():
+            block = block[: count - start]
+            yield np.arange(start, start + len(block)), block
+            start += len(block)
+
+    def _least_sums(self) -> Iterator[tuple[Flags, Matrix]]:
+        """Intersections and their sums of weights, among which is the least."""
+        source = self._source
+        if source.monotone or (isinstance(source, NormalizedSource) and source.inner.monotone):
+            # Removal never adds to the sum in a graph, so single hypotheses have the least.
+            yield np.eye(source.m, dtype=bool), source.alone()
+            return
+        for numbers, block in self._blocks():
+            yield _intersections.members_of(numbers, source.m), block.sum(axis=1)
+
+    def _keeps_total(self) -> bool:
+        """For a scheme that keeps ratios: whether all intersections with weight have the same sum."""
+        total = self._source.initial().sum()
+        return all(((abs(sums - total) <= 1e-13) | (sums == 0)).all() for _, sums in self._least_sums())
+
+    def _slice(self, start: int, stop: int) -> tuple[Flags, Matrix]:
+        members = _intersections.members_of(np.arange(start, stop), len(self.names))
+        return members, self._source.rows(members)
+
+    def _table(self) -> Table:
+        columns = [Column(name, share) for name in self.names]
+        return intersection_table("Local weights", self, columns, _same)
+
+    def _key(self) -> object:
+        return self.names, type(self._source), self._source.key()
+
+
+def _row_of_table(weights: Any, group: Names) -> list[float]:
+    if len(group) == 1 and _checks.is_scalar(weights):
+        weights = [weights]
+    try:
+        return [float(weight) for weight in _shares.read_weights(weights, group).values()]
+    except InputError as error:
+        raise InputError(f"In the intersection of {listed(group)}: {error}") from None
+
+
+def _same(weights: Matrix) -> Matrix:
+    return weights
+
+
+def intersection_table(title: str, scheme: WeightingScheme, columns: list[Column], values: Any) -> Table:
+    """A row for each intersection, with ``values(weights)`` for its members."""
+    rows = partial(_member_rows, scheme, values)
+    return Table(title, [Column("intersection"), *columns], rows, 2 ** len(scheme.names) - 1)
+
+
+def _member_rows(scheme: WeightingScheme, values: Any, start: int, stop: int) -> list[list[Any]]:
+    members, weights = scheme._slice(start, stop)
+    cells = np.where(members, values(weights).astype(object), None).tolist()
+    return [[_intersections.label(flags, scheme.names), *row] for flags, row in zip(members, cells, strict=True)]

@@ -1,0 +1,116 @@
+"""Weights and transitions on their way in: checked, and turned into the state of Algorithm 1."""
+
+import math
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief
+from gmtp._numbers import Epsilon, Number, Series, add, from_series, leading_term, series_of, to_text
+from gmtp._types import Names
+from gmtp.weighting._arithmetic import LEADING_TERM, Shares
+
+#: The entries of one row that are not 0, by name, in the graph's order.
+Row: TypeAlias = dict[str, Number]
+
+#: A leftover this small is rounding, not a share that goes to nobody.
+_LEFTOVER = 2e-15
+
+
+def leftover(numbers: Collection[Number]) -> Number:
+    """One minus the sum."""
+    rough = 1 - math.fsum(map(float, numbers))
+    if not any(isinstance(number, Epsilon) for number in numbers):
+        if -_checks.EXCESS <= rough <= _LEFTOVER:
+            return 0.0
+        if rough > 1e-3:
+            return rough
+    terms = [series_of(number) for number in numbers]
+    start: Series = (Fraction(1),)
+    first, *higher = reduce(lambda rest, term: add(rest, term, -1), terms, start)
+    sizes: Series = reduce(add, (tuple(map(abs, term)) for term in terms))
+    return from_series(
+        [
+            Fraction(0) if -_checks.EXCESS <= first <= _LEFTOVER else first,
+            *(c if abs(c) > _LEFTOVER * size else Fraction(0) for c, size in zip(higher, sizes[1:], strict=True)),
+        ]
+    )
+
+
+def check_sum(row: Mapping[str, Number], what: str) -> Number:
+    """The leftover of a row; refused if it is negative."""
+    rest = leftover(row.values())
+    if leading_term(series_of(rest))[0] < 0:
+        total = from_series(add((Fraction(1),), series_of(rest), -1))
+        shown = to_text(total) if isinstance(total, Epsilon) else f"{float(total):.15g}"
+        entries = [f"{name}: {to_text(value)}" for name, value in row.items() if value]
+        parts = ", ".join(entries[:12] + ["..."] * (len(entries) > 12))
+        raise InputError(f"{what} sum to {shown} ({parts}). They must sum to at most 1.")
+    return rest
+
+
+def read_weights(weights: Any, names: Any) -> Row:
+    """All weights by name, those of 0 too."""
+    names, items = _checks.named_items(weights, names, "weights")
+    row = {name: _checks.as_share(item, f"The weight of {name!r}") for name, item in zip(names, items, strict=True)}
+    check_sum(row, "The weights")
+    return row
+
+
+def read_transitions(transitions: Any, names: Names) -> dict[str, Row]:
+    if not isinstance(transitions, Mapping):
+        rows = _checks.matrix_rows(transitions, names, "The transition matrix")
+        return {name: _read_row(name, zip(names, row, strict=True)) for name, row in zip(names, rows, strict=True)}
+    _checks.check_known(transitions, names, "the transitions")
+    position = {name: i for i, name in enumerate(names)}
+    result = {}
+    for name in names:
+        row, where = transitions.get(name, {}), f"the transitions out of {name!r}"
+        if not _checks.is_named(row):
+            raise InputError(f"Give {where} as a mapping from names to numbers, not {brief(row)}.")
+        if not all(isinstance(target, str) and target in position for target in row.keys()):  # noqa: SIM118
+            _checks.check_known(row.keys(), names, where)
+        _checks.check_distinct(row.keys(), where)
+        result[name] = _read_row(name, sorted(row.items(), key=lambda item: position[item[0]]))
+    return result
+
+
+def _read_row(source: str, entries: Any) -> Row:
+    row: Row = {}
+    for target, value in entries:
+        if not (type(value) is float and 0 <= value <= 1):
+            value = _checks.as_share(value, f"The transition from {source!r} to {target!r}")
+        if value:
+            row[str(target)] = value
+    if source in row:
+        raise InputError(
+            f"The transition from {source!r} to itself is {to_text(row[source])}. A self-loop must be 0."
+        )
+    return row
+
+
+def build_state(weights: Row, transitions: Mapping[str, Row]) -> Shares:
+    """See `_algorithm1`. An infinitesimal weight can never grow, so weights enter as their limits."""
+    m = len(weights)
+    position = {name: i for i, name in enumerate(weights)}
+    state = np.zeros((1 + m, m + 1))
+    state[0, :m] = [float(weight) for weight in weights.values()]
+    infinitesimals = []
+    for i, (name, row) in enumerate(transitions.items(), start=1):
+        columns = [*map(position.__getitem__, row), m]
+        numbers = [*row.values(), check_sum(row, f"The transitions out of {name!r}")]
+        state[i, columns] = list(map(float, numbers))
+        for k in np.flatnonzero(state[i, columns] == 0):
+            if isinstance(number := numbers[k], Epsilon):
+                infinitesimals.append((i, columns[k], leading_term(number.series)))
+    if not infinitesimals:
+        return state
+    terms = np.zeros(state.shape, dtype=LEADING_TERM)
+    terms["coefficient"] = state
+    for i, j, (coefficient, power) in infinitesimals:
+        terms[i, j] = (float(coefficient), power)
+    return terms
