@@ -33,7 +33,11 @@ def default_names(count: int) -> Names:
 def as_list(values: Any, what: str) -> list[Any]:
     """The items of something that has an order."""
     scalar = getattr(values, "ndim", None) == 0
-    if scalar or isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(values, Iterable):
+    if (
+        scalar
+        or isinstance(values, str | bytes | Mapping | set | frozenset)
+        or not isinstance(values, Iterable)
+    ):
         raise InputError(f"{what} must be a sequence, not {brief(values)}.")
     return np.asarray(values).tolist() if isinstance(values, np.matrix) else list(values)
 
@@ -44,14 +48,18 @@ def check_distinct(names: Iterable[Any], where: str) -> None:
         raise InputError(f"The name {brief(repeated[0])} is repeated in {where}.")
 
 
+def check_storable(text: str, what: str) -> None:
+    if any(char == "\0" or "\ud800" <= char <= "\udfff" for char in text):
+        raise InputError(f"{what} holds a character that no file can store.")
+
+
 def as_names(names: Any, where: str = "the names") -> Names:
     items = as_list(names, where[0].upper() + where[1:])
     check_count(len(items))
     for name in items:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"{brief(name)} in {where} is not a name. A name is text, such as 'H1'.")
-        if any(char == "\0" or "\ud800" <= char <= "\udfff" for char in name):
-            raise InputError(f"The name {brief(name)} holds a character that no file can store.")
+        check_storable(name, f"The name {brief(name)}")
     check_distinct(items, where)
     return tuple(str(name) for name in items)
 
@@ -194,9 +202,13 @@ def as_alpha(alpha: Any) -> float:
     return level
 
 
-def as_vector(values: Any, names: Names, what: str, *, shared: bool = False, infinite: bool = False) -> Vector:
+def as_vector(
+    values: Any, names: Names, what: str, *, shared: bool = False, infinite: bool = False
+) -> Vector:
     """A float for each hypothesis. ``what`` is a singular. With ``shared``, one number serves for all."""
-    items = [values] * len(names) if shared and is_scalar(values) else per_hypothesis(values, names, f"{what}s")
+    items = (
+        [values] * len(names) if shared and is_scalar(values) else per_hypothesis(values, names, f"{what}s")
+    )
     return np.array(
         [
             as_float(item, f"The {what} of {name!r}", infinite=infinite)

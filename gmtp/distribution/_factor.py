@@ -80,7 +80,9 @@ def _panels(
     return (edges[:, :-1, None] + half * (x + 1)).reshape(len(upper), -1), (half * w).reshape(len(upper), -1)
 
 
-def _given_factor(nodes: Matrix, upper: Matrix, lower: Matrix | None, loadings: Vector, spread: Vector) -> Matrix:
+def _given_factor(
+    nodes: Matrix, upper: Matrix, lower: Matrix | None, loadings: Vector, spread: Vector
+) -> Matrix:
     """The union at each value of the factor, summed over the first statistic to leave."""
     result = np.zeros((len(upper), nodes.shape[1]))
     present = upper < FAR if lower is None else (upper < FAR) | (lower > -FAR)

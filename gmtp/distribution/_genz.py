@@ -33,7 +33,13 @@ def allowed_error(union: float) -> float:
 
 
 def union(
-    above: Vector, below: Vector, correlation: Matrix, df: float | None, head: int, known: float, effort: Effort
+    above: Vector,
+    below: Vector,
+    correlation: Matrix,
+    df: float | None,
+    head: int,
+    known: float,
+    effort: Effort,
 ) -> tuple[float, float]:
     """One union and its error bound, given the union ``known`` of the first ``head`` statistics.
 
@@ -49,7 +55,9 @@ def union(
     return known + sum(values), math.hypot(*errors)
 
 
-def _terms(above: Vector, below: Vector, correlation: Matrix, df: float | None, head: int) -> Iterator["_Term"]:
+def _terms(
+    above: Vector, below: Vector, correlation: Matrix, df: float | None, head: int
+) -> Iterator["_Term"]:
     tails = np.array([above, below])
     limits = threshold(tails, df)
     # The order of integration is chosen at a standard size of the levels. It then depends on their

@@ -162,5 +162,7 @@ def describe_correlation(matrix: Matrix, names: list[str] | Names) -> str:
         return f"correlation {decimal(values[0] if len(values) else 0, 6)}"
     if len(names) > 20:
         return f"correlations from {decimal(values.min(), 6)} to {decimal(values.max(), 6)}"
-    pairs = (f"{decimal(r, 6)} ({names[i]}, {names[j]})" for i, j, r in zip(rows, columns, values, strict=True))
+    pairs = (
+        f"{decimal(r, 6)} ({names[i]}, {names[j]})" for i, j, r in zip(rows, columns, values, strict=True)
+    )
     return f"correlations {listed(pairs, 200)}"

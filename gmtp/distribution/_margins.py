@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from gmtp._types import Matrix
+from gmtp._types import Matrix, Vector
 
 #: A normal threshold this far out is never crossed: its tail is below the smallest float.
 FAR = 40.0
@@ -24,6 +24,14 @@ def threshold(tail: Matrix, df: float | None) -> Matrix:
     return np.where(tail <= 0.5, size, -size)
 
 
-def tail(statistic: Matrix, df: float | None) -> Matrix:
-    """The chance of a value above ``statistic``."""
-    return special.ndtr(-statistic) if df is None else special.stdtr(df, -statistic)
+def thresholds(chances: Vector, df: Vector) -> Vector:
+    """`threshold` for statistics that each have their own ``df``, infinite if normal."""
+    return np.array([threshold(chances[[j]], None if d == np.inf else d)[0] for j, d in enumerate(df)])
+
+
+def tails(statistics: Matrix, df: Vector) -> Matrix:
+    """The chance of a value above each statistic. The first axis runs over the hypotheses."""
+    chances = special.ndtr(-statistics)
+    for j in np.flatnonzero(df < np.inf):
+        chances[j] = special.stdtr(df[j], -statistics[j])
+    return chances

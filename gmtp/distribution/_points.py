@@ -49,5 +49,7 @@ def points(dimensions: int, seed: int, start: int, count: int) -> Matrix:
         if start >> bit & 1:
             digits[..., 0] ^= directions[..., bit]
     for bit in range(count.bit_length() - 1):
-        np.bitwise_xor(digits[..., : 1 << bit], directions[..., bit, None], out=digits[..., 1 << bit : 2 << bit])
+        np.bitwise_xor(
+            digits[..., : 1 << bit], directions[..., bit, None], out=digits[..., 1 << bit : 2 << bit]
+        )
     return (digits.reshape(dimensions, -1) + 0.5) * 2.0**-_BITS

@@ -20,7 +20,9 @@ def tilt(threshold: Vector, df: float) -> Vector:
     return np.sqrt(df) / np.hypot(np.sqrt(df), np.maximum(threshold, 0))
 
 
-def union(normal: NormalUnion, upper: Matrix, lower: Matrix | None, largest_tail: Vector, df: float) -> Vector:
+def union(
+    normal: NormalUnion, upper: Matrix, lower: Matrix | None, largest_tail: Vector, df: float
+) -> Vector:
     """The union for t thresholds, as the mean over S of the normal union for thresholds times S.
 
     The rule is centred where the largest tail arises, so it serves p = 1e-14 as well as p = 0.5. It is

@@ -79,7 +79,9 @@ class Subset:
         return normal(np.minimum(upper, FAR), lower, np.arange(len(upper)))
 
     def _by_factor(self, above: Matrix, below: Matrix, loadings: Vector) -> Vector:
-        return self._by_quadrature(lambda upper, lower, _: _factor.union(upper, lower, loadings), above, below)
+        return self._by_quadrature(
+            lambda upper, lower, _: _factor.union(upper, lower, loadings), above, below
+        )
 
     def _by_plackett(self, above: Matrix, below: Matrix, columns: Indices) -> Vector:
         shared = (columns == columns[0]).all()

@@ -1,0 +1,182 @@
+"""The public base of the intersection tests, and the common ground of those that are built in."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief, quoted
+from gmtp._frozen import Frozen
+from gmtp._types import Flags, Matrix, Members, Names, Vector
+from gmtp.distribution._estimate import Effort
+from gmtp.intersection._custom import CustomRule
+from gmtp.intersection._rule import Rule
+
+
+class IntersectionTest(ABC):
+    """A test of intersection hypotheses. A subclass that defines `p_values` works everywhere.
+
+    Examples
+    --------
+    The weighted Šidák test, for independent statistics:
+
+    >>> import numpy as np
+    >>> class Sidak(gmtp.IntersectionTest):
+    ...     def p_values(self, p, weights):
+    ...         powers = np.divide(1, weights, out=np.zeros(weights.shape), where=weights > 0)
+    ...         return np.where(weights > 0, 1 - (1 - p) ** powers, 1).min(axis=1)
+    >>> gmtp.ClosedProcedure(gmtp.catalog.holm(2), Sidak()).test([0.01255, 0.5]).rejected
+    ('H1',)
+    """
+
+    #: Whether the test itself says what kind of statistics it has, in `_margins`.
+    _fixes_margins = False
+
+    @abstractmethod
+    def p_values(self, p: Vector, weights: Matrix) -> Vector:
+        """The p-values of k intersections. A procedure cuts them at 1.
+
+        Parameters
+        ----------
+        p : ndarray of shape (m,)
+        weights : ndarray of shape (k, m)
+            The local weights, with 0 outside each intersection. A hypothesis without weight must
+            take no part.
+
+        Returns
+        -------
+        ndarray of shape (k,)
+
+        Examples
+        --------
+        >>> gmtp.Bonferroni().p_values([0.01, 0.04], [[0.5, 0.5], [0, 1]])
+        array([0.02, 0.04])
+        """
+
+    def local_levels(self, weights: Matrix, alpha: float) -> Matrix | None:
+        """The local levels of k intersections, or `None` for a test that has none.
+
+        Define this only if the test rejects exactly when some p-value is at or below its level. A
+        procedure can then show levels, check condition (8) and simulate quickly.
+
+        Parameters
+        ----------
+        weights : ndarray of shape (k, m)
+        alpha : float
+
+        Returns
+        -------
+        ndarray of shape (k, m), or None
+
+        Examples
+        --------
+        >>> gmtp.CommonCParametric(0.5).local_levels([[0.5, 0.5]], 0.025).round(5)
+        array([[0.01348, 0.01348]])
+        """
+        return None
+
+    def _bind(self, names: Names) -> Rule:
+        def depth(method: str) -> int:
+            return next(i for i, cls in enumerate(type(self).__mro__) if method in vars(cls))
+
+        # Levels inherited from above an overridden p_values are those of another test.
+        own_levels = depth("local_levels") <= depth("p_values")
+        levels = self.local_levels if own_levels and type(self).local_levels is not _NO_LEVELS else None
+        return CustomRule(type(self).__name__, self.p_values, levels, names)
+
+    def _title(self) -> str:
+        return f"{type(self).__name__} test"
+
+    def _assumptions(self, names: Names) -> list[str]:
+        return [f"The {self._title()} is not part of gmtp. Its author answers for its level."]
+
+    def _margins(self, names: Names) -> tuple[Vector, Flags]:
+        """The degrees of freedom of each statistic, infinite if normal, and whether it is two-sided."""
+        return np.full(len(names), np.inf), np.zeros(len(names), dtype=bool)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"
+
+
+_NO_LEVELS = IntersectionTest.local_levels
+
+
+class BuiltIn(Frozen, IntersectionTest):
+    """A built-in test is its `Rule`. A user's subclass of it counts as the user's own test."""
+
+    _name: str
+
+    @abstractmethod
+    def _rule(self, names: Names) -> Rule: ...
+
+    @abstractmethod
+    def _assumes(self, names: Names) -> list[str]: ...
+
+    def p_values(self, p: Any, weights: Any, names: Members | None = None) -> Vector:
+        """See `IntersectionTest.p_values`. The columns are ``names``, by default H1, H2, ..."""
+        rule, checked, rows = self._entered(weights, names)
+        return rule.p_values(_checks.as_probabilities(p, checked), rows, Effort.STANDARD).values
+
+    def local_levels(self, weights: Any, alpha: float, names: Members | None = None) -> Matrix | None:
+        """See `IntersectionTest.local_levels`. The columns are ``names``, by default H1, H2, ..."""
+        rule, _, rows = self._entered(weights, names)
+        return rule.levels(rows, _checks.as_alpha(alpha), Effort.REFINED).values if rule.has_levels else None
+
+    def _entered(self, weights: Any, names: Any) -> tuple[Rule, Names, Matrix]:
+        try:
+            rows = np.array(weights, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"The weights are {brief(weights)}, not a matrix of numbers.") from None
+        if rows.ndim != 2 or (names is not None and len(names) != rows.shape[1]):
+            raise InputError(
+                f"The weights have shape {rows.shape}. "
+                "Give a row for each intersection and a column for each hypothesis."
+            )
+        checked = _checks.default_names(rows.shape[1]) if names is None else _checks.as_names(names)
+        for i in np.flatnonzero(~(rows >= 0).all(axis=1) | (rows.sum(axis=1) > 1 + _checks.EXCESS))[:1]:
+            raise InputError(
+                f"The weights in row {i} are {brief(rows[i].tolist())}. "
+                "They must be at least 0 and sum to at most 1."
+            )
+        rule = self._rule(checked)
+        refuse_rows(rule, rows, rows > 0, checked)
+        return rule, checked, rows
+
+    def _is_built_in(self) -> bool:
+        return type(self).__module__.startswith("gmtp.")
+
+    def _bind(self, names: Names) -> Rule:
+        same = type(self).p_values is BuiltIn.p_values and type(self).local_levels is BuiltIn.local_levels
+        return self._rule(names) if same else super()._bind(names)
+
+    def _title(self) -> str:
+        return self._name if self._is_built_in() else super()._title()
+
+    def _assumptions(self, names: Names) -> list[str]:
+        return self._assumes(names) if self._is_built_in() else super()._assumptions(names)
+
+    def _key(self) -> object:
+        return self._arguments() if self._is_built_in() else id(self)
+
+    def _arguments(self) -> tuple[object, ...]:
+        return ()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if self._is_built_in():
+            super().__setattr__(name, value)
+        self._set(**{name: value})
+
+
+def as_test(test: Any, what: str = "The test") -> IntersectionTest:
+    if isinstance(test, IntersectionTest):
+        return test
+    if isinstance(test, type) and issubclass(test, IntersectionTest):
+        raise InputError(f"{what} is the class {test.__name__}. Give an instance: {test.__name__}(...).")
+    raise InputError(f"{what} is {brief(test)}. It must be an IntersectionTest, such as gmtp.Bonferroni().")
+
+
+def refuse_rows(rule: Rule, weights: Matrix, members: Flags, names: Names) -> None:
+    if found := rule.refusal(weights):
+        row, reason = found
+        raise InputError(f"In the intersection of {quoted(_checks.names_in(members[row], names))}, {reason}")

@@ -1,0 +1,46 @@
+"""The weighted Bonferroni test: section 2 of the paper."""
+
+import numpy as np
+
+from gmtp._types import Matrix, Names, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.intersection._base import BuiltIn
+from gmtp.intersection._rule import Rule, least_weighted
+from gmtp.weighting._scheme import WeightingScheme
+
+
+class Bonferroni(BuiltIn):
+    """The weighted Bonferroni test, with the local levels ``w_j(J) * alpha``. It assumes nothing.
+
+    Examples
+    --------
+    >>> gmtp.ClosedProcedure(gmtp.catalog.holm(2), gmtp.Bonferroni()).test([0.01, 0.04]).adjusted_p
+    {'H1': 0.02, 'H2': 0.04}
+    """
+
+    _name = "Bonferroni test"
+
+    def _rule(self, names: Names) -> Rule:
+        return BonferroniRule()
+
+    def _assumes(self, names: Names) -> list[str]:
+        return ["The Bonferroni test holds its level under any dependence."]
+
+
+class BonferroniRule(Rule):
+    has_levels = levels_are_weights = True
+
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        return Estimate.exact(np.minimum(least_weighted(p, weights), 1))
+
+    def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
+        return Estimate.exact(np.ones(weights.shape))
+
+    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
+        levels = weights * alpha
+        return levels, levels
+
+    def proof(self, scheme: WeightingScheme) -> str | None:
+        if scheme.is_monotone:
+            return "the local levels are the weights times alpha, and no weight falls as hypotheses leave"
+        return None

@@ -1,0 +1,28 @@
+"""The parametric test with one constant for all subsets: equation (5)."""
+
+from gmtp._types import Names
+from gmtp.intersection._parametric import Parametric, common_rule
+from gmtp.intersection._rule import Rule
+
+
+class CommonCParametric(Parametric):
+    """The weighted parametric test with one constant ``c_J`` for all subsets: equation (5).
+
+    Where the whole distribution is known, this is equations (1) and (2).
+
+    Parameters
+    ----------
+    joint : JointDistribution, or its ``correlation``
+
+    Examples
+    --------
+    >>> test = gmtp.CommonCParametric({("H1", "H2", "H3"): 0.5})
+    >>> procedure = gmtp.ClosedProcedure(gmtp.examples.bauer(), test)
+    >>> round(procedure.constants(["H2", "H3", "H4"])["H4"], 3)
+    1.033
+    """
+
+    _name = "common-c parametric test"
+
+    def _rule(self, names: Names) -> Rule:
+        return common_rule(self.joint, names)

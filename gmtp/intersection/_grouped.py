@@ -1,0 +1,81 @@
+"""Groups of hypotheses, each with a rule of its own, joined by Bonferroni's inequality."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.intersection._bonferroni import BonferroniRule
+from gmtp.intersection._rule import Rule
+from gmtp.weighting._scheme import WeightingScheme
+
+
+def joined(groups: Sequence[tuple[Indices, Rule]], m: int) -> Rule:
+    """The rule for disjoint groups of columns. Columns in no group get the Bonferroni test."""
+    parts = [(columns, rule) for columns, rule in groups if not rule.levels_are_weights]
+    if not parts:
+        return BonferroniRule()
+    rest = np.setdiff1d(np.arange(m), np.concatenate([columns for columns, _ in parts]))
+    return _GroupedRule([*parts, (rest, BonferroniRule())] if len(rest) else parts)
+
+
+class _GroupedRule(Rule):
+    def __init__(self, parts: list[tuple[Indices, Rule]]) -> None:
+        self._parts = parts
+        self.has_levels = all(rule.has_levels for _, rule in parts)
+        self.may_refuse = any(rule.may_refuse for _, rule in parts)
+
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        """Equation (7): the smallest of the groups' own p-values."""
+        values, errors = np.moveaxis(self._own_p_values(p, weights, effort), 1, 0)
+        least = values.min(axis=0)
+        return Estimate(least, (errors - (values - least)).max(axis=0))
+
+    def _own_p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Matrix:
+        return np.array([rule.p_values(p[at], weights[:, at], effort) for at, rule in self._parts])
+
+    def upper_bounds(self, p: Vector, weights: Matrix) -> Vector | None:
+        bounds = [rule.upper_bounds(p[at], weights[:, at]) for at, rule in self._parts]
+        if all(bound is None for bound in bounds):
+            return None
+        return np.min(
+            [
+                rule.p_values(p[at], weights[:, at], Effort.STANDARD).values if bound is None else bound
+                for bound, (at, rule) in zip(bounds, self._parts, strict=True)
+            ],
+            axis=0,
+        )
+
+    def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
+        """Equation (6)."""
+        values, errors = np.empty((2, *weights.shape))
+        for at, rule in self._parts:
+            values[:, at], errors[:, at] = rule.constants(weights[:, at], alpha, effort)
+        return Estimate(values, errors)
+
+    def first(self, p: Vector, weights: Vector, alpha: float) -> int:
+        own = self._own_p_values(p, weights[None], Effort.STANDARD)[:, 0, 0] if len(self._parts) > 1 else [0]
+        at, rule = self._parts[int(np.argmin(own))]
+        return int(at[rule.first(p[at], weights[at], alpha)])
+
+    def proof(self, scheme: WeightingScheme) -> str | None:
+        return self._parts[0][1].proof(scheme) if len(self._parts) == 1 else None
+
+    def refusal(self, weights: Matrix) -> tuple[int, str] | None:
+        return min(filter(None, (rule.refusal(weights[:, at]) for at, rule in self._parts)), default=None)
+
+    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
+        low, high = np.empty((2, *weights.shape))
+        for at, rule in self._parts:
+            low[:, at], high[:, at] = rule.bracket(weights[:, at], alpha)
+        return low, high
+
+    def rejects(
+        self, p: Matrix, weights: Matrix, high: Matrix, asked: Flags, alpha: float
+    ) -> tuple[Flags, int]:
+        rejected, doubts = np.zeros(asked.shape, dtype=bool), 0
+        for at, rule in self._parts:
+            found, count = rule.rejects(p[:, at], weights[:, at], high[:, at], asked & ~rejected, alpha)
+            rejected, doubts = rejected | found, doubts + count
+        return rejected, doubts

@@ -1,0 +1,51 @@
+"""Hochberg's test of an intersection."""
+
+import numpy as np
+
+from gmtp._errors import listed
+from gmtp._types import Matrix, Names
+from gmtp.intersection._base import BuiltIn
+from gmtp.intersection._rule import Rule
+from gmtp.intersection._simes import DEPENDENCE, SimesRule
+from gmtp.weighting._sources import ROUNDING
+
+
+class Hochberg(BuiltIn):
+    """Hochberg's test: the i-th largest p-value is compared with ``alpha * sum(w) / i``.
+
+    In every intersection, the local weights that are positive must be equal; a procedure refuses any
+    other scheme. It assumes what `Simes` does, and has no local levels. On a Holm graph it gives
+    Hochberg's step-up procedure.
+
+    Examples
+    --------
+    >>> gmtp.ClosedProcedure(gmtp.catalog.holm(3), gmtp.Hochberg()).test([0.012, 0.02, 0.5]).rejected
+    ()
+    """
+
+    _name = "Hochberg test"
+
+    def _rule(self, names: Names) -> Rule:
+        return _HochbergRule(names)
+
+    def _assumes(self, names: Names) -> list[str]:
+        return [f"The Hochberg test {DEPENDENCE}"]
+
+
+class _HochbergRule(SimesRule):
+    may_refuse = True
+
+    def __init__(self, names: Names) -> None:
+        self._names = names
+
+    def ranked_weights(self, at_most: Matrix, weights: Matrix) -> Matrix:
+        present = (weights > 0).T.astype(float)
+        below = at_most @ present
+        return np.where(below > 0, weights.sum(axis=1) / (present.sum(axis=0) - below + 1), 0)
+
+    def refusal(self, weights: Matrix) -> tuple[int, str] | None:
+        unequal = (weights > 0) & (weights < weights.max(axis=1, keepdims=True) * (1 - ROUNDING))
+        for i in np.flatnonzero(unequal.any(axis=1))[:1]:
+            shown = listed(f"{name}: {w:.14g}" for name, w in zip(self._names, weights[i], strict=True) if w)
+            return int(i), f"the Hochberg test needs equal weights, but they are {shown}. Simes takes any."
+        return None

@@ -1,0 +1,98 @@
+"""What the parametric tests share: a joint distribution, and equations (1), (2) and (5)."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gmtp._progress import progress
+from gmtp._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.distribution._joint import JointDistribution, as_joint, describe, spread_degrees
+from gmtp.distribution._subset import Subset, distinct_rows
+from gmtp.intersection import _roots
+from gmtp.intersection._base import BuiltIn
+from gmtp.intersection._bonferroni import BonferroniRule
+from gmtp.intersection._rule import Rule, least_weighted
+from gmtp.weighting._scheme import WeightingScheme
+
+
+class Parametric(BuiltIn):
+    joint: JointDistribution
+    _fixes_margins = True
+
+    def __init__(self, joint: Any) -> None:
+        self._set(joint=as_joint(joint))
+
+    def _assumes(self, names: Names) -> list[str]:
+        return describe(self.joint._subsets(names), names)
+
+    def _margins(self, names: Names) -> tuple[Vector, Flags]:
+        return spread_degrees(self.joint._df, names), np.full(len(names), self.joint.two_sided)
+
+    def _arguments(self) -> tuple[object, ...]:
+        return (self.joint,)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.joint!r})"
+
+
+class CommonRule(Rule):
+    """One constant for all subsets. Each part is a subset, with the columns in which it stands."""
+
+    has_levels = True
+
+    def __init__(self, parts: Sequence[tuple[Indices, Subset]]) -> None:
+        self._parts = [(columns, subset) for columns, subset in parts if len(columns) > 1]
+        self._alone = [columns[0] for columns, _ in parts if len(columns) == 1]
+
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        return self.p_values_at(least_weighted(p, weights), weights, effort)
+
+    def p_values_at(self, q: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        """Equation (2), with the left side of (5) as the chance."""
+        values, errors = np.ones(len(q)), np.zeros(len(q))
+        rows = np.flatnonzero(q < np.inf)
+        chance, total = self._chance(q[rows, None] * weights[rows], effort), weights[rows].sum(axis=1)
+        values[rows] = np.minimum(np.minimum(chance.values / total, q[rows]), 1)
+        errors[rows] = chance.errors / total
+        return Estimate(values, errors)
+
+    def upper_bounds(self, p: Vector, weights: Matrix) -> Vector:
+        return np.minimum(least_weighted(p, weights), 1)
+
+    def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
+        """Equation (5). A union is at least its largest part, which bounds c from above."""
+        first, inverse = distinct_rows(weights)
+        levels = weights[first] * alpha
+        largest = levels[:, self._alone].sum(axis=1) + sum(levels[:, at].max(axis=1) for at, _ in self._parts)
+        spare = sum(levels[:, at].sum(axis=1) - levels[:, at].max(axis=1) for at, _ in self._parts)
+        most = 1 + spare / np.where(largest > 0, largest, 1)
+        c = _roots.solve(partial(self._ratio, levels), most, effort)
+        return Estimate(*(np.repeat(x[inverse, None], weights.shape[1], axis=1) for x in c))
+
+    def proof(self, scheme: WeightingScheme) -> str | None:
+        if scheme._source.keeps_ratios() and scheme._keeps_total():
+            return "the weights keep their ratios and their sum as hypotheses leave (section 4 of the paper)"
+        return None
+
+    def _ratio(self, levels: Matrix, rows: Indices, c: Vector, effort: Effort) -> Estimate:
+        chance, aim = self._chance(c[:, None] * levels[rows], effort), levels[rows].sum(axis=1)
+        return Estimate(chance.values / aim, chance.errors / aim)
+
+    def _chance(self, levels: Matrix, effort: Effort) -> Estimate:
+        """The sum over the subsets of the chance that some p-value reaches its level."""
+        levels = np.minimum(levels, 1)
+        values, errors = levels[:, self._alone].sum(axis=1), np.zeros(len(levels))
+        with progress("Integrating", len(self._parts)) as advance:
+            for columns, subset in self._parts:
+                union = subset.union(levels[:, columns], effort)
+                values, errors = values + union.values, errors + union.errors
+                advance(1)
+        return Estimate(values, errors)
+
+
+def common_rule(joint: JointDistribution, names: Names) -> CommonRule | BonferroniRule:
+    subsets = joint._subsets(names)
+    return BonferroniRule() if len(subsets) == len(names) else CommonRule([(s.indices, s) for s in subsets])

@@ -1,0 +1,115 @@
+"""A test that is bound to its hypotheses. A procedure asks it what it can do, never what it is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from gmtp._boundary import cutoffs, reaches, ties
+from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.weighting._scheme import WeightingScheme
+
+#: Work is skipped only on the strength of this multiple of an error bound.
+MARGIN = 2
+
+
+class Rule(ABC):
+    """Throughout, ``weights`` has a row for each intersection, with 0 outside it."""
+
+    #: Whether it rejects exactly if some p-value reaches a local level.
+    has_levels = False
+    #: Whether those levels are ``w * alpha``.
+    levels_are_weights = False
+    #: Whether `refusal` can ever find a row.
+    may_refuse = False
+
+    @abstractmethod
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate: ...
+
+    def upper_bounds(self, p: Vector, weights: Matrix) -> Vector | None:
+        """Bounds on the p-values, if there are any that cost much less than the p-values do."""
+        return None
+
+    def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
+        """The constant ``c`` of each hypothesis in each intersection. Only for a rule that has levels."""
+        raise NotImplementedError
+
+    def levels(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
+        c = self.constants(weights, alpha, effort)
+        return Estimate(c.values * weights * alpha, c.errors * weights * alpha)
+
+    def first(self, p: Vector, weights: Vector, alpha: float) -> int:
+        """In one intersection, a hypothesis that reaches its level if any does."""
+        return int(weighted(p, weights).argmin())
+
+    def proof(self, scheme: WeightingScheme) -> str | None:
+        """Why condition (8) holds on this scheme at every alpha, if that can be said without a search."""
+        return None
+
+    def refusal(self, weights: Matrix) -> tuple[int, str] | None:
+        """The first row that this test cannot take, and why."""
+        return None
+
+    def within_share(self) -> "Rule":
+        """The form of this test that spends no more than ``alpha`` times the sum of the weights."""
+        return self
+
+    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
+        """Low and high levels: it rejects if a p-value reaches a low one, and only if one reaches a high."""
+        levels, errors = self.levels(weights, alpha, Effort.ROUGH)
+        return np.maximum(levels - MARGIN * errors, 0), levels + MARGIN * errors
+
+    def rejects(
+        self, p: Matrix, weights: Matrix, high: Matrix, asked: Flags, alpha: float
+    ) -> tuple[Flags, int]:
+        """For trials by intersections: the ``asked`` cells that it rejects, and how many stay in doubt.
+
+        No p-value in an asked cell reaches its low level.
+        """
+        asked = asked & some_reach(p, high)
+        rejected, doubts = np.zeros(asked.shape, dtype=bool), 0
+        for i in np.flatnonzero(asked.any(axis=1)):
+            found = self.settled_p_values(p[i], weights[asked[i]], alpha)
+            rejected[i, asked[i]] = reaches(found.values, alpha)
+            doubts += bool(in_doubt(found, alpha).any())
+        return rejected, doubts
+
+    def settled_p_values(self, p: Vector, weights: Matrix, alpha: float) -> Estimate:
+        return settle(lambda rows, effort: self.p_values(p, weights[rows], effort), alpha)
+
+
+def weighted(p: Vector, weights: Matrix) -> Matrix:
+    """``p_j / w_j``, which is infinite without weight, even for p = 0."""
+    with np.errstate(all="ignore"):
+        return np.fmin(p / weights, np.inf)
+
+
+def least_weighted(p: Vector, weights: Matrix) -> Vector:
+    """``q_J`` of the paper."""
+    with np.errstate(all="ignore"):
+        return np.fmin.reduce(p / weights, axis=1, initial=np.inf)
+
+
+def some_reach(p: Matrix, levels: Matrix) -> Flags:
+    """For trials by intersections, whether some p-value reaches its level."""
+    cuts = np.ascontiguousarray(cutoffs(levels).T)
+    return (np.ascontiguousarray(p.T)[:, :, None] <= cuts[:, None, :]).any(axis=0)
+
+
+def settle(evaluate: Callable[[Indices | slice, Effort], Estimate], alpha: float) -> Estimate:
+    """P-values, refined where their error could carry them across alpha.
+
+    A value that equals alpha is kept, so that an alpha set to an adjusted p-value rejects.
+    """
+    found = evaluate(slice(None), Effort.STANDARD)
+    if found.errors.any():
+        near = abs(found.values - alpha) <= MARGIN * found.errors
+        if len(rows := np.flatnonzero(near & found.sampled & ~ties(found.values, alpha))):
+            found.values[rows], found.errors[rows] = evaluate(rows, Effort.REFINED)
+    return found
+
+
+def in_doubt(found: Estimate, alpha: float) -> Flags:
+    """Where the error reaches across alpha. A p-value at its level, to rounding, is no doubt."""
+    return (abs(found.values - alpha) < found.errors) & (found.sampled | ~ties(found.values, alpha))

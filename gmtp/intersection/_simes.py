@@ -1,0 +1,61 @@
+"""The weighted Simes test (Benjamini and Hochberg 1997)."""
+
+import numpy as np
+
+from gmtp._boundary import reaches
+from gmtp._types import Flags, Matrix, Names, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.intersection._base import BuiltIn
+from gmtp.intersection._rule import Rule, least_weighted
+
+DEPENDENCE = (
+    "holds its level if the statistics are independent or positively regression dependent, "
+    "as are one-sided normal statistics with no negative correlation."
+)
+
+
+class Simes(BuiltIn):
+    """The weighted Simes test.
+
+    It rejects if some ``p_j`` is at most alpha times the weights of all hypotheses with ``p <= p_j``.
+    It assumes independent or positively regression dependent statistics, such as one-sided normal
+    ones with no negative correlation. It has no local levels. On a Holm graph it gives Hommel's
+    procedure.
+
+    Examples
+    --------
+    >>> gmtp.ClosedProcedure(gmtp.catalog.holm(2), gmtp.Simes()).test([0.02, 0.024]).rejected
+    ('H1', 'H2')
+    """
+
+    _name = "Simes test"
+
+    def _rule(self, names: Names) -> Rule:
+        return SimesRule()
+
+    def _assumes(self, names: Names) -> list[str]:
+        return [f"The Simes test {DEPENDENCE}"]
+
+
+class SimesRule(Rule):
+    """Each p-value is compared with alpha times a weight that grows with its rank."""
+
+    def ranked_weights(self, at_most: Matrix, weights: Matrix) -> Matrix:
+        """``at_most[i, j]`` is 1 if p-value j is at most the i-th one. Shape (rows of that, k)."""
+        return at_most @ weights.T
+
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        ranked = self.ranked_weights((p <= p[:, None]).astype(float), weights)
+        return Estimate.exact(np.minimum(least_weighted(p, ranked.T), 1))
+
+    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
+        return weights * alpha, (weights > 0) * (weights.sum(axis=1, keepdims=True) * alpha)
+
+    def rejects(
+        self, p: Matrix, weights: Matrix, high: Matrix, asked: Flags, alpha: float
+    ) -> tuple[Flags, int]:
+        # A hypothesis without weight needs no mask: if it passes, so does the one below it that has weight.
+        own = p.T[(high > 0).any(axis=0), :, None]
+        at_most = (p <= own).astype(float).reshape(-1, p.shape[1])
+        levels = alpha * self.ranked_weights(at_most, weights).reshape(len(own), *asked.shape)
+        return reaches(own, levels).any(axis=0) & asked, 0

@@ -1,0 +1,67 @@
+"""The parametric test that always spends the whole of alpha: equations (3) and (4)."""
+
+import numpy as np
+
+from gmtp._types import Matrix, Names, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.intersection._parametric import Parametric, common_rule
+from gmtp.intersection._rule import Rule
+from gmtp.weighting._scheme import WeightingScheme
+
+
+class XieExhaustive(Parametric):
+    """The common-c test at the full level alpha, for any scheme: equations (3) and (4).
+
+    It raises each intersection's weights in proportion until they sum to 1. On a scheme that is not
+    exhaustive this changes the strategy: weight that the design withholds is spent.
+
+    Parameters
+    ----------
+    joint : JointDistribution, or its ``correlation``
+
+    Examples
+    --------
+    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.bonferroni(2), gmtp.XieExhaustive(0.5))
+    >>> procedure.local_levels(["H1"])
+    {'H1': 0.025}
+    """
+
+    _name = "exhaustive parametric test of Xie"
+
+    def _rule(self, names: Names) -> Rule:
+        return _FullLevelRule(common_rule(self.joint, names))
+
+    def _assumes(self, names: Names) -> list[str]:
+        return [*super()._assumes(names), "The weights of each intersection are raised to sum to 1."]
+
+
+def _sums(weights: Matrix) -> Matrix:
+    """Sums of weights, with 1 where there is no weight to raise or no room to raise it."""
+    total = weights.sum(axis=1, keepdims=True)
+    return np.where((total > 0) & (total < 1), total, 1)
+
+
+class _FullLevelRule(Rule):
+    has_levels = True
+
+    def __init__(self, common: Rule) -> None:
+        self._common = common
+
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        return self._common.p_values(p, weights / _sums(weights), effort)
+
+    def upper_bounds(self, p: Vector, weights: Matrix) -> Vector | None:
+        return self._common.upper_bounds(p, weights / _sums(weights))
+
+    def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
+        total = _sums(weights)
+        c = self._common.constants(weights / total, alpha, effort)
+        return Estimate(c.values / total, c.errors / total)
+
+    def proof(self, scheme: WeightingScheme) -> str | None:
+        if scheme._source.keeps_ratios():
+            return "the weights keep their ratios as hypotheses leave (section 4 of the paper)"
+        return self._common.proof(scheme) if scheme._source.monotone and scheme.is_exhaustive else None
+
+    def within_share(self) -> Rule:
+        return self._common
