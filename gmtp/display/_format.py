@@ -25,6 +25,19 @@ def fixed(value: float, places: int) -> str:
     return f"{value:.{max(places - 3, 1)}e}".replace("e-0", "e-")
 
 
+def as_level(value: float) -> str:
+    return fixed(value, 5)
+
+
+def unadjusted(value: float, alpha: float) -> str:
+    """A user's p-value: as typed, or to six digits if it was computed and those keep its side of alpha."""
+    short, whole = decimal(value, 6), decimal(value, 17)
+    typed = decimal(value, 12)
+    if float(typed) == value:
+        return typed
+    return short if (float(short) - alpha) * (value - alpha) > 0 else whole
+
+
 def beside(value: float, alpha: float, places: int = 4) -> str:
     """A p-value, with as many digits as it takes to show which side of alpha it is on."""
     if ties(value, alpha):

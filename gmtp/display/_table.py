@@ -115,7 +115,7 @@ class Tabular:
         """
         return self._table()._render("latex_raw", _escape.latex)
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         table = self._table()
         return table._html(table._shown())
 
@@ -194,7 +194,9 @@ class Table(Frozen, Tabular):
         return [f"The first {count} of {total} rows."] * (count < self._length) + list(self._notes)
 
     def _texts(self, count: int) -> list[list[str]]:
-        return [[c.text(cell) for c, cell in zip(self._columns, row, strict=True)] for row in self._first(count)]
+        return [
+            [c.text(cell) for c, cell in zip(self._columns, row, strict=True)] for row in self._first(count)
+        ]
 
     def _render(self, form: str, escape: Callable[[str], str], count: int | None = None) -> str:
         from tabulate import tabulate

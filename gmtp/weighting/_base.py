@@ -10,6 +10,8 @@ from gmtp._errors import InputError
 from gmtp._frozen import Frozen
 from gmtp._types import Members, Names
 from gmtp.display import _diagram
+from gmtp.display._arrangement import arrange
+from gmtp.display._drawing import Drawing, check_size, fits
 from gmtp.display._layout import Layout
 from gmtp.display._table import Tabular
 from gmtp.weighting import _review
@@ -121,7 +123,7 @@ class BaseGraph(Frozen, Tabular, ABC):
     @property
     def positions(self) -> dict[str, tuple[float, float]]:
         """Where the nodes are drawn: as set by `with_layout`, or else automatically."""
-        placed = dict(self._layout.positions) or _diagram.arrange((self._origin or self)._drawing(plain=True))
+        placed = dict(self._layout.positions) or (self._origin or self)._arranged()
         return {name: placed[name] for name in self.names}
 
     def plot(self, ax: "Axes | None" = None, *, alpha: float | None = None, **layout: Any) -> "Axes":
@@ -161,20 +163,32 @@ class BaseGraph(Frozen, Tabular, ABC):
         """
         return _diagram.tikz([self.with_layout(**layout)._drawing(alpha)])
 
-    def _repr_html_(self) -> str:
-        return _diagram.html([self._drawing()]) if self._is_drawable() else super()._repr_html_()
+    def _repr_html_(self) -> str | None:
+        return None if self._is_drawable() else super()._repr_html_()
+
+    def _repr_svg_(self) -> str | None:
+        return _diagram.svg([self._drawing()]) if self._is_drawable() else None
+
+    def _repr_png_(self) -> bytes | None:
+        """For viewers that show no SVG, as Jupyter does not in a notebook that is not yet trusted."""
+        return _diagram.image([self._drawing()], "png", dpi=96) if self._is_drawable() else None
+
+    def _arranged(self) -> dict[str, tuple[float, float]]:
+        edges = [edge[:2] for edge in self._drawing(plain=True).edges]
+        return arrange(self.names, [name for name, weight in self.weights.items() if weight], edges)
 
     def _is_drawable(self) -> bool:
         edges = sum(graph._digraph.number_of_edges() for _, graph in self._parts())
-        return bool(self.names) and _diagram.fits(len((self._origin or self).names), edges)
+        return bool(self.names) and fits(len((self._origin or self).names), edges)
 
-    def _drawing(self, alpha: float | None = None, *, plain: bool = False) -> _diagram.Drawing:
+    def _drawing(self, alpha: float | None = None, *, plain: bool = False) -> Drawing:
         """The plain data of the diagram. With ``plain``, the positions are left open."""
         parts = self._parts()
-        _diagram.check_size(len(self.names), sum(graph._digraph.number_of_edges() for _, graph in parts))
-        return _diagram.Drawing(
+        check_size(len(self.names), sum(graph._digraph.number_of_edges() for _, graph in parts))
+        weights = [graph._weights() for _, graph in parts]
+        return Drawing(
             names=self.names,
-            weights={name: tuple(graph._weights()[name] for _, graph in parts) for name in self.names},
+            weights={name: tuple(row[name] for row in weights) for name in self.names},
             edges=tuple(
                 (source, target, weight, index)
                 for index, (_, graph) in enumerate(parts)

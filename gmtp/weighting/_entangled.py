@@ -48,13 +48,20 @@ class EntangledGraph(BaseGraph):
     def __init__(self, graphs: Iterable[Graph], shares: Iterable[Any]) -> None:
         parts, sizes = _checks.as_list(graphs, "The graphs"), _checks.as_list(shares, "The shares")
         if not parts or len(parts) != len(sizes):
-            raise InputError(f"There are {len(parts)} graphs and {len(sizes)} shares. Give one or more of each, as many.")
+            raise InputError(
+                f"There are {len(parts)} graphs and {len(sizes)} shares. Give one or more of each, as many."
+            )
         for number, graph in enumerate(parts, start=1):
             if not isinstance(graph, Graph):
                 raise InputError(f"Graph {number} is {brief(graph)}, not a gmtp.Graph.")
             if odd := set(graph.names) ^ set(parts[0].names):
-                raise InputError(f"Graphs 1 and {number} must have the same hypotheses, but differ in {quoted(sorted(odd))}.")
-        row = {f"graph {i}": _checks.as_share(size, f"The share of graph {i}") for i, size in enumerate(sizes, start=1)}
+                raise InputError(
+                    f"Graphs 1 and {number} must have the same hypotheses, but differ in {quoted(sorted(odd))}."
+                )
+        row = {
+            f"graph {i}": _checks.as_share(size, f"The share of graph {i}")
+            for i, size in enumerate(sizes, start=1)
+        }
         _shares.check_sum(row, "The shares")
         names = parts[0].names
         parts = [g if g.names == names else Graph(g._weights(), g._transitions(), names) for g in parts]
@@ -77,7 +84,12 @@ class EntangledGraph(BaseGraph):
         return list(zip(self.shares, self.graphs, strict=True))
 
     def _table(self) -> Table:
-        columns = [Column("hypothesis"), Column("graph", str), Column("share", share), *self.graphs[0]._table()._columns[1:]]
+        columns = [
+            Column("hypothesis"),
+            Column("graph", str),
+            Column("share", share),
+            *self.graphs[0]._table()._columns[1:],
+        ]
         rows = [
             (name, number, size, *cells)
             for number, (size, graph) in enumerate(self._parts(), start=1)

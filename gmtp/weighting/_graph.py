@@ -92,7 +92,9 @@ class Graph(BaseGraph):
         def plain(row: Row) -> dict[str, float | str]:
             return {name: to_text(x) if isinstance(x, Epsilon) else float(x) for name, x in row.items()}
 
-        return _digraph(plain(self._weights()), {name: plain(row) for name, row in self._transitions().items()})
+        return _digraph(
+            plain(self._weights()), {name: plain(row) for name, row in self._transitions().items()}
+        )
 
     @property
     def transition_matrix(self) -> Matrix:
@@ -113,7 +115,9 @@ class Graph(BaseGraph):
         graph._fill(*_rejection.reject(self._weights(), self._transitions(), self._source.state, kept))
         return graph._left_of(self)
 
-    def with_hypothesis(self, name: str, weight: Any = 0, transitions: Mapping[str, Any] | None = None) -> Self:
+    def with_hypothesis(
+        self, name: str, weight: Any = 0, transitions: Mapping[str, Any] | None = None
+    ) -> Self:
         """The graph with one more hypothesis, and the ``transitions`` out of it.
 
         Examples
@@ -194,7 +198,9 @@ class Graph(BaseGraph):
 def _digraph(weights: Mapping[str, Any], transitions: Mapping[str, Mapping[str, Any]]) -> nx.DiGraph:
     graph = nx.DiGraph()
     graph.add_nodes_from((name, {"weight": weight}) for name, weight in weights.items())
-    graph.add_weighted_edges_from((a, b, weight) for a, row in transitions.items() for b, weight in row.items())
+    graph.add_weighted_edges_from(
+        (a, b, weight) for a, row in transitions.items() for b, weight in row.items()
+    )
     return graph
 
 

@@ -36,13 +36,17 @@ class Counterexample:
         return self.reason
 
 
-def small_sum(sums: Iterable[tuple[Flags, Vector]], names: Names, *, needs_all: bool) -> Counterexample | None:
+def small_sum(
+    sums: Iterable[tuple[Flags, Vector]], names: Names, *, needs_all: bool
+) -> Counterexample | None:
     """An intersection whose weights sum to 0 or, with ``needs_all``, to less than 1."""
     for members, totals in sums:
         for i in np.flatnonzero(totals < 1 - ROUNDING if needs_all else totals == 0)[:1]:
             group = names_in(members[i], names)
             amount = f"{decimal(totals[i])}, not 1" if needs_all else "0"
-            return Counterexample(group, f"The weights in the intersection of {listed(group)} sum to {amount}.")
+            return Counterexample(
+                group, f"The weights in the intersection of {listed(group)} sum to {amount}."
+            )
     return None
 
 
@@ -58,7 +62,9 @@ def falling_weight(table: Matrix, names: Names) -> Counterexample | None:
     return None
 
 
-def fall(what: str, number: int, left: int, j: int, before: float, after: float, names: Names) -> Counterexample:
+def fall(
+    what: str, number: int, left: int, j: int, before: float, after: float, names: Names
+) -> Counterexample:
     """Hypothesis ``j`` has less once hypothesis ``left`` leaves intersection ``number``."""
     members = names_in(members_of(np.array([number]), len(names))[0], names)
     smaller = tuple(name for name in members if name != names[left])

@@ -16,11 +16,15 @@ _NOBODY = ""  # No hypothesis has this name.
 _SeriesRow = dict[str, Series]
 
 
-def reject(weights: Row, transitions: Mapping[str, Row], state: Shares, kept: Flags) -> tuple[Row, dict[str, Row]]:
+def reject(
+    weights: Row, transitions: Mapping[str, Row], state: Shares, kept: Flags
+) -> tuple[Row, dict[str, Row]]:
     """The weights and transitions of the hypotheses that are kept."""
     numbers = (number for row in transitions.values() for number in row.values())
     if len(weights) <= _MAX_EXACT or any(isinstance(number, Epsilon) for number in numbers):
-        return _in_fractions(weights, transitions, [name for name, keep in zip(weights, kept, strict=True) if not keep])
+        return _in_fractions(
+            weights, transitions, [name for name, keep in zip(weights, kept, strict=True) if not keep]
+        )
     return _in_floats(state, kept, tuple(name for name, keep in zip(weights, kept, strict=True) if keep))
 
 
@@ -38,7 +42,9 @@ def _in_floats(state: Shares, kept: Flags, names: Names) -> tuple[Row, dict[str,
     return dict(zip(names, left[0, :-1].tolist(), strict=True)), transitions
 
 
-def _in_fractions(weights: Row, transitions: Mapping[str, Row], removed: Iterable[str]) -> tuple[Row, dict[str, Row]]:
+def _in_fractions(
+    weights: Row, transitions: Mapping[str, Row], removed: Iterable[str]
+) -> tuple[Row, dict[str, Row]]:
     """The update of `_arithmetic`, on power series in eps with exact coefficients."""
     levels = {name: series_of(weight)[0] for name, weight in weights.items()}
     rows = {
@@ -75,7 +81,10 @@ def _divided_by_sum(row: _SeriesRow) -> _SeriesRow:
     inverse = [1 / Fraction(total[0])]
     for n in range(1, length):
         inverse.append(-sum(total[k] * inverse[n - k] for k in range(1, n + 1)) * inverse[0])
-    return {key: tuple(map(_bounded, multiply(series, tuple(inverse))[:length])) for key, series in shifted.items()}
+    return {
+        key: tuple(map(_bounded, multiply(series, tuple(inverse))[:length]))
+        for key, series in shifted.items()
+    }
 
 
 def _bounded(value: Fraction) -> Fraction:

@@ -47,7 +47,9 @@ def review(names: Names, weights: Vector, alone: Vector, graphs: list[nx.DiGraph
     findings = []
     unused = float(leftover(weights.tolist()))
     if unused:
-        findings.append(f"The initial weights sum to {share(1 - unused)}: {share(unused)} of alpha is never used.")
+        findings.append(
+            f"The initial weights sum to {share(1 - unused)}: {share(unused)} of alpha is never used."
+        )
     unreachable = tuple(names[j] for j in np.flatnonzero(alone == 0))
     if unreachable:
         subject = "it" if len(unreachable) == 1 else "they"
@@ -80,9 +82,12 @@ def _waste(graph: nx.DiGraph, unreachable: set[str]) -> Iterator[tuple[Names, st
             flow.remove_node(_LOOP)
             if others:
                 group = tuple(name for name in graph if name in loop)
-                yield group, (
-                    f"{listed(group)} pass weight only among themselves. "
-                    f"Once they are rejected it is lost, although {listed(others)} could use it."
+                yield (
+                    group,
+                    (
+                        f"{listed(group)} pass weight only among themselves. "
+                        f"Once they are rejected it is lost, although {listed(others)} could use it."
+                    ),
                 )
 
 

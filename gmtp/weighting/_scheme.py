@@ -63,14 +63,18 @@ class WeightingScheme(Frozen, Tabular):
         {'H2': 0.5, 'H3': 0.5}
         """
         checked, items = _checks.named_items(weights, names, "weights")
-        values = np.array([_checks.as_real(x, f"The weight of {n!r}") for n, x in zip(checked, items, strict=True)])
+        values = np.array(
+            [_checks.as_real(x, f"The weight of {n!r}") for n, x in zip(checked, items, strict=True)]
+        )
         _checks.require(values >= 0, values, checked, "weight", "not be negative")
         if not 0 < sum(values.tolist()) < np.inf:
             raise InputError(f"Proportional weights need a positive sum, not {sum(values.tolist())}.")
         return cls._of(checked, ProportionalSource(values))
 
     @classmethod
-    def from_table(cls, table: Mapping[Any, PerHypothesis], names: Members | None = None) -> "WeightingScheme":
+    def from_table(
+        cls, table: Mapping[Any, PerHypothesis], names: Members | None = None
+    ) -> "WeightingScheme":
         """A scheme given in full, such as one that no graph gives.
 
         Parameters
@@ -253,4 +257,6 @@ def intersection_table(title: str, scheme: WeightingScheme, columns: list[Column
 def _member_rows(scheme: WeightingScheme, values: Any, start: int, stop: int) -> list[list[Any]]:
     members, weights = scheme._slice(start, stop)
     cells = np.where(members, values(weights).astype(object), None).tolist()
-    return [[_intersections.label(flags, scheme.names), *row] for flags, row in zip(members, cells, strict=True)]
+    return [
+        [_intersections.label(flags, scheme.names), *row] for flags, row in zip(members, cells, strict=True)
+    ]

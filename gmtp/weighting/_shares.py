@@ -36,7 +36,10 @@ def leftover(numbers: Collection[Number]) -> Number:
     return from_series(
         [
             Fraction(0) if -_checks.EXCESS <= first <= _LEFTOVER else first,
-            *(c if abs(c) > _LEFTOVER * size else Fraction(0) for c, size in zip(higher, sizes[1:], strict=True)),
+            *(
+                c if abs(c) > _LEFTOVER * size else Fraction(0)
+                for c, size in zip(higher, sizes[1:], strict=True)
+            ),
         ]
     )
 
@@ -56,7 +59,10 @@ def check_sum(row: Mapping[str, Number], what: str) -> Number:
 def read_weights(weights: Any, names: Any) -> Row:
     """All weights by name, those of 0 too."""
     names, items = _checks.named_items(weights, names, "weights")
-    row = {name: _checks.as_share(item, f"The weight of {name!r}") for name, item in zip(names, items, strict=True)}
+    row = {
+        name: _checks.as_share(item, f"The weight of {name!r}")
+        for name, item in zip(names, items, strict=True)
+    }
     check_sum(row, "The weights")
     return row
 
@@ -64,7 +70,9 @@ def read_weights(weights: Any, names: Any) -> Row:
 def read_transitions(transitions: Any, names: Names) -> dict[str, Row]:
     if not isinstance(transitions, Mapping):
         rows = _checks.matrix_rows(transitions, names, "The transition matrix")
-        return {name: _read_row(name, zip(names, row, strict=True)) for name, row in zip(names, rows, strict=True)}
+        return {
+            name: _read_row(name, zip(names, row, strict=True)) for name, row in zip(names, rows, strict=True)
+        }
     _checks.check_known(transitions, names, "the transitions")
     position = {name: i for i, name in enumerate(names)}
     result = {}

@@ -1,0 +1,113 @@
+"""Charts of bounds and of power."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gmtp._types import Flags, Vector
+from gmtp.display._escape import plain
+from gmtp.display._shapes import FAINT, INK, PAPER
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: Colours of Okabe and Ito. Each series also has a marker of its own.
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+_MARKERS = "os^DvPX*"
+
+#: For each name, values and their standard errors.
+Series = Mapping[str, tuple[Vector, Vector]]
+
+
+def forest(
+    names: Sequence[str],
+    estimates: Vector,
+    bounds: Vector,
+    sign: Vector,
+    null: Vector,
+    rejected: Flags,
+    title: str,
+    ax: "Axes | None",
+) -> "Axes":
+    """Each interval runs from its bound, through the estimate, to an arrow at the open end."""
+    ax = _start(ax, names, len(names))
+    known = np.concatenate([estimates, bounds[np.isfinite(bounds)], null])
+    pad = 0.12 * (np.ptp(known) or 1)
+    left, right = known.min() - pad, known.max() + pad
+    for y, (estimate, bound, direction) in enumerate(zip(estimates, bounds, sign, strict=True)):
+        ends = np.clip([bound, direction * np.inf], left, right)
+        opens = ("<", ">") if direction > 0 else (">", "<")
+        ax.plot(ends, [y, y], color=_COLOURS[0], linewidth=1.5)
+        ax.plot(ends[1], y, marker=opens[1], color=_COLOURS[0], markersize=5)
+        ax.plot(
+            ends[0],
+            y,
+            marker="|" if np.isfinite(bound) else opens[0],
+            color=_COLOURS[0],
+            markersize=11 if np.isfinite(bound) else 5,
+            markeredgewidth=1.8 if np.isfinite(bound) else 1,
+        )
+        ax.plot([null[y]] * 2, [y - 0.5, y + 0.5], color=FAINT, linestyle=":", linewidth=1, zorder=0)
+        ax.plot(estimate, y, "o", color=INK, markerfacecolor=INK if rejected[y] else PAPER)
+    ax.set_xlabel("Estimate (filled if rejected) and bound; the null value is dotted")
+    ax.set_title(title)
+    return ax
+
+
+def dots(rows: Sequence[str], series: Series, label: str, ax: "Axes | None") -> "Axes":
+    """A row of points for each of ``rows``, with bars of two standard errors."""
+    ax = _start(ax, rows, len(rows) * max(1, len(series) / 3))
+    offsets = 0.6 * (np.arange(len(series)) - (len(series) - 1) / 2) / len(series)
+    handles = [
+        ax.errorbar(values, np.arange(len(rows)) + offset, xerr=2 * errors, linestyle="none", **style)
+        for (values, errors), offset, style in zip(series.values(), offsets, _styles(), strict=False)
+    ]
+    for y in range(1, len(rows), 2):
+        ax.axhspan(y - 0.5, y + 0.5, color="#F3F3F3", zorder=0, linewidth=0)
+    ax.grid(axis="x", color="#DDDDDD", linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.set_xlabel(f"{label} (bars: two standard errors)")
+    return _legend(ax, handles, list(series))
+
+
+def curves(x: Vector, series: Series, x_label: str, y_label: str, ax: "Axes | None") -> "Axes":
+    from gmtp.display._matplotlib import axes_of
+
+    ax = axes_of(ax, (7.5, 4.2))
+    order = np.argsort(x)
+    handles = [
+        ax.plot(x[order], values[order], **style)[0]
+        for (values, _), style in zip(series.values(), _styles(), strict=False)
+    ]
+    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.grid(color="#DDDDDD", linewidth=0.6)
+    ax.spines[["top", "right"]].set_visible(False)
+    return _legend(ax, handles, list(series))
+
+
+def _styles() -> Any:
+    return ({"color": c, "marker": m, "markersize": 5} for c, m in zip(cycle(_COLOURS), cycle(_MARKERS)))
+
+
+def _start(ax: "Axes | None", rows: Sequence[str], height: float) -> "Axes":
+    from gmtp.display._matplotlib import axes_of, literal
+
+    texts = [plain(row) for row in rows]
+    ax = axes_of(ax, (6.2 + 0.085 * min(max(map(len, texts)), 200), min(1.3 + 0.36 * height, 50)))
+    ax.set_yticks(range(len(rows)), texts, **literal("".join(texts)))
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    return ax
+
+
+def _legend(ax: "Axes", handles: list[Any], names: list[str]) -> "Axes":
+    from gmtp.display._matplotlib import literal
+
+    # The names go in afterwards, since a legend would drop one that starts with an underscore.
+    legend = ax.legend(handles, ["-"] * len(names), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=plain(name), **literal(name))
+    return ax

@@ -1,0 +1,47 @@
+"""What a diagram shows, as plain data, and how much of it fits in one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gmtp._errors import InputError
+from gmtp._numbers import Number
+from gmtp._types import Names
+from gmtp.display._layout import Layout, Point
+
+MAX_NODES, MAX_EDGES, MAX_PANELS = 60, 240, 25
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """One panel. A graph has one component, and an entangled graph several."""
+
+    names: Names
+    #: The weight in each component. A hypothesis that is missing here has left the graph.
+    weights: Mapping[str, tuple[Number, ...]]
+    #: Source, target, transition and component.
+    edges: tuple[tuple[str, str, Number, int], ...]
+    shares: tuple[float, ...]
+    #: If given, nodes show levels in place of weights.
+    alpha: float | None
+    layout: Layout
+    positions: Mapping[str, Point]
+    rejected: frozenset[str] = frozenset()
+    title: str = ""
+
+
+def fits(nodes: int, edges: int) -> bool:
+    return nodes <= MAX_NODES and edges <= MAX_EDGES
+
+
+def check_size(nodes: int, edges: int, panels: int = 1) -> None:
+    if not nodes:
+        raise InputError("The graph has no hypothesis left to draw.")
+    if not fits(nodes, edges):
+        raise InputError(
+            f"The graph has {nodes:,} hypotheses and {edges:,} edges. The limit for a diagram is "
+            f"{MAX_NODES} hypotheses and {MAX_EDGES} edges. Print it as a table instead."
+        )
+    if panels > MAX_PANELS:
+        raise InputError(
+            f"The steps need {panels} panels. The limit is {MAX_PANELS}. See Result.steps instead."
+        )

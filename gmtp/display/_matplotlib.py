@@ -1,0 +1,119 @@
+"""A scene as matplotlib artists."""
+
+import io
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Ellipse, Patch, PathPatch, Polygon
+from matplotlib.path import Path
+from matplotlib.text import Text
+
+from gmtp._errors import InputError, brief
+from gmtp.display import _fonts
+from gmtp.display._shapes import PAPER, Scene
+
+_MARGIN = 6.0
+_LARGEST = 50.0  # inches
+_DASHES = (0, (3.5, 2.5))
+
+
+class _Zoom(Artist):
+    """Keeps text and lines in proportion to the diagram, whatever size its Axes end up with."""
+
+    zorder = -1
+
+    def __init__(self, sized: list[tuple[Text | Patch, float]]) -> None:
+        super().__init__()
+        self._sized = sized
+
+    def draw(self, renderer: Any) -> None:
+        assert self.axes is not None
+        pixels = np.diff(self.axes.transData.transform([(0, 0), (1, 0)])[:, 0])[0]
+        zoom = abs(pixels) * 72 / self.axes.figure.dpi
+        for artist, size in self._sized:
+            if isinstance(artist, Text):
+                artist.set_fontsize(size * zoom)
+            else:
+                artist.set_linewidth(size * zoom)
+
+
+def axes_of(ax: Any, inches: tuple[float, float]) -> Axes:
+    """The user's Axes, or new ones on a pyplot figure."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=inches, layout="constrained").add_subplot()
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax is {brief(ax)}. It must be matplotlib Axes.")
+    return ax
+
+
+def literal(text: str) -> dict[str, Any]:
+    """The options under which matplotlib draws ``text`` as it stands."""
+    return {"parse_math": False, "usetex": False, "fontfamily": _fonts.families(text)}
+
+
+def _inches(scene: Scene) -> tuple[float, float]:
+    size = np.ptp(scene.bounds(_MARGIN + 3), axis=0) / 72
+    width, height = size * min(1, _LARGEST / size.max())
+    return width, height
+
+
+def plot(scene: Scene, ax: Axes | None) -> Axes:
+    ax = axes_of(ax, _inches(scene))
+    sized: list[tuple[Text | Patch, float]] = []
+    for oval in scene.ovals:
+        style = _DASHES if oval.dashed else "solid"
+        ellipse = Ellipse(
+            tuple(oval.at),
+            *(2 * oval.half),
+            facecolor=oval.fill,
+            edgecolor=oval.stroke,
+            linestyle=style,
+            zorder=2,
+        )
+        sized.append((ellipse, oval.thickness))
+    for arrow in scene.arrows:
+        path = Path(arrow.at + arrow.controls, [Path.MOVETO, *[Path.CURVE4] * 3])
+        style = _DASHES if arrow.dashed else "solid"
+        sized.append((PathPatch(path, fill=False, edgecolor=arrow.colour, linestyle=style, zorder=1), 0.9))
+        sized.append((Polygon(arrow.head, facecolor=arrow.colour, edgecolor="none", zorder=1), 0))
+    for text in scene.texts:
+        artist = Text(
+            *text.at,
+            text.text,
+            color=text.colour,
+            fontweight="bold" if text.bold and not text.math else "normal",
+            horizontalalignment="center",
+            verticalalignment="center_baseline",
+            math_fontfamily="dejavusans",
+            bbox={"boxstyle": "round,pad=0.13", "facecolor": PAPER, "edgecolor": "none"}
+            if text.boxed
+            else None,
+            zorder=3,
+            **literal(text.text) | {"parse_math": text.math},
+        )
+        sized.append((artist, text.size))
+    zoom = _Zoom(sized)
+    for item in (zoom, *(artist for artist, _ in sized)):
+        (ax.add_patch if isinstance(item, Patch) else ax.add_artist)(item)
+        item.set(clip_on=False, in_layout=False)
+    low, high = scene.bounds(_MARGIN)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    ax.set_axis_off()
+    ax.apply_aspect()
+    zoom.draw(None)
+    return ax
+
+
+def image(scene: Scene, kind: str, dpi: float = 144) -> bytes:
+    """The file for a scene, made without pyplot, so that no window or notebook shows it a second time."""
+    figure = Figure(_inches(scene), facecolor=PAPER)
+    plot(scene, figure.add_axes((0, 0, 1, 1)))
+    unstamped = {"svg": ["Creator", "Date", "Format", "Type"], "pdf": ["CreationDate"], "png": ["Software"]}
+    stream = io.BytesIO()
+    figure.savefig(stream, format=kind, dpi=dpi, facecolor=PAPER, metadata=dict.fromkeys(unstamped[kind]))
+    return stream.getvalue()

@@ -1,0 +1,40 @@
+"""A scene as TikZ."""
+
+import re
+
+from gmtp._types import Vector
+from gmtp.display._escape import latex
+from gmtp.display._shapes import Scene, Text
+
+
+def tikz(scene: Scene) -> str:
+    lines = [r"\begin{tikzpicture}[x=1bp, y=1bp, line width=0.9bp, every node/.style={inner sep=1.2bp}]"]
+    for arrow in scene.arrows:
+        a, b, c, d = map(_point, arrow.at + arrow.controls)
+        colour = _colour(arrow.colour)
+        lines.append(rf"\draw[draw={colour}{', dashed' * arrow.dashed}] {a} .. controls {b} and {c} .. {d};")
+        lines.append(rf"\fill[fill={colour}] {' -- '.join(map(_point, arrow.head))} -- cycle;")
+    for oval in scene.ovals:
+        style = f"draw={_colour(oval.stroke)}, fill={_colour(oval.fill)}, line width={oval.thickness}bp"
+        size = f"x radius={oval.half[0]:.1f}, y radius={oval.half[1]:.1f}"
+        lines.append(rf"\draw[{style}{', dashed' * oval.dashed}] {_point(oval.at)} ellipse [{size}];")
+    for text in scene.texts:
+        font = rf"\sffamily\fontsize{{{text.size:g}}}{{{text.size:g}}}\selectfont" + r"\bfseries" * text.bold
+        style = f"text={_colour(text.colour)}, font={font}{', fill=white' * text.boxed}"
+        lines.append(rf"\node[{style}] at {_point(text.at)} {{{_content(text)}}};")
+    return "\n  ".join(lines) + "\n\\end{tikzpicture}\n"
+
+
+def _content(text: Text) -> str:
+    if not text.math:
+        return latex(text.text)
+    parts = re.split(r"((?<!\\)\$.*?(?<!\\)\$)", text.text)
+    return "".join(part if i % 2 else latex(part.replace(r"\$", "$")) for i, part in enumerate(parts))
+
+
+def _point(point: Vector) -> str:
+    return "({:.1f}, {:.1f})".format(*(point.round(1) + 0.0))
+
+
+def _colour(code: str) -> str:
+    return "{{rgb,255:red,{};green,{};blue,{}}}".format(*bytes.fromhex(code[1:]))
