@@ -1,0 +1,92 @@
+"""Adjusted p-values: for each hypothesis, the largest p-value of an intersection that holds it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gmtp._progress import progress
+from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.intersection._rule import MARGIN, Rule
+from gmtp.weighting._intersections import members_of
+from gmtp.weighting._scheme import WeightingScheme
+
+
+class Maxima:
+    """The running maxima over the intersections that are added.
+
+    An intersection is integrated only if its upper bound exceeds the maximum of one of its members,
+    and sampled in full only if it still does after a rough pass.
+    """
+
+    def __init__(self, rule: Rule, p: Vector, alpha: float) -> None:
+        self._rule, self._p, self._alpha = rule, p, alpha
+        self._values = np.full(len(p), -1.0)
+        self._highest = np.zeros(len(p))  # of value plus error
+        #: Row j holds the members of the intersection that gives hypothesis j its maximum.
+        self.attained = np.zeros((len(p), len(p)), dtype=bool)
+
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate(self._values, self._highest - self._values)
+
+    def add(self, members: Flags, weights: Matrix) -> None:
+        rule, p = self._rule, self._p
+        upper = rule.upper_bounds(p, weights)
+        if upper is None:
+            self._record(members, rule.settled_p_values(p, weights, self._alpha))
+            return
+        floor = self._values.copy()
+        sampled = np.zeros(len(upper), dtype=bool)
+        for rows in _contenders(np.arange(len(upper)), members, upper, floor, growth=6):
+            rough = rule.p_values(p, weights[rows], Effort.ROUGH)
+            sampled[rows] = rough.sampled
+            self._record(members[rows[~rough.sampled]], Estimate(*(x[~rough.sampled] for x in rough)))
+            margin = MARGIN * rough.errors * rough.sampled
+            upper[rows] = np.minimum(upper[rows], rough.values + margin)
+            np.maximum(floor, _masked(members[rows], rough.values - margin).max(axis=0), out=floor)
+        # The floors came from estimates, so the intersections that set them must stay in the running.
+        floor = np.maximum(np.nextafter(floor, -1), self._values)
+        for rows in _contenders(np.flatnonzero(sampled), members, upper, floor, growth=1):
+            self._record(members[rows], rule.settled_p_values(p, weights[rows], self._alpha))
+            floor[:] = np.where(members[rows].any(axis=0), self._values, floor)
+
+    def _record(self, members: Flags, found: Estimate) -> None:
+        if not len(members):
+            return
+        values = _masked(members, found.values)
+        rows, largest = values.argmax(axis=0), values.max(axis=0)
+        better = largest > self._values
+        self._values[better], self.attained[better] = largest[better], members[rows[better]]
+        highest = _masked(members, found.values + found.errors).max(axis=0) if found.errors.any() else largest
+        np.maximum(self._highest, highest, out=self._highest)
+
+
+def _masked(members: Flags, values: Vector) -> Matrix:
+    return np.where(members, values[:, None], -1)
+
+
+def _contenders(
+    rows: Indices, members: Flags, upper: Vector, floor: Vector, growth: int
+) -> Iterator[Indices]:
+    """Batches of the rows that may still raise a floor, the most promising first. ``floor`` may change."""
+    width = 1
+    rows = rows[(_masked(members[rows], upper[rows]) > floor).any(axis=1)]
+    rows = rows[np.argsort(-upper[rows], kind="stable")]
+    while True:
+        raises = _masked(members[rows], upper[rows]) > floor
+        chosen = (raises & (raises.cumsum(axis=0) <= width)).any(axis=1)
+        if not chosen.any():
+            return
+        yield rows[chosen]
+        rows, width = rows[raises.any(axis=1) & ~chosen], width * growth
+
+
+def closure(scheme: WeightingScheme, rule: Rule, p: Vector, alpha: float) -> Maxima:
+    """The closure principle, a block of intersections at a time."""
+    maxima = Maxima(rule, p, alpha)
+    with progress("Closed test", 2 ** min(len(p), 62) - 1) as advance:
+        for numbers, weights in scheme._blocks():
+            maxima.add(members_of(numbers, len(p)), weights)
+            advance(len(numbers))
+    return maxima

@@ -1,0 +1,142 @@
+"""Condition (8): no local level falls when another hypothesis leaves the intersection."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gmtp._progress import progress
+from gmtp._types import Flags, Indices, Matrix
+from gmtp.display._escape import plain
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.intersection._rule import MARGIN, Rule
+from gmtp.weighting._intersections import MAX_ENUMERATED, bits, members_of
+from gmtp.weighting._properties import Counterexample, fall
+from gmtp.weighting._scheme import WeightingScheme
+
+_TIE = 1e-11  # Levels that differ by less, relatively, are the same level found twice.
+_FIRST_BATCH = 256
+
+_Pairs = Iterator[tuple[Indices, int, Estimate, Estimate]]
+
+
+@dataclass(frozen=True, repr=False)
+class Consonance:
+    """The verdict on condition (8), which allows the shortcut. It prints as its reason.
+
+    Attributes
+    ----------
+    holds : bool
+        True only if (8) is established, by proof or by checking every intersection.
+    reason : str
+    counterexample : Counterexample or None
+        Where (8) fails: its ``hypothesis`` has a lower level in ``smaller`` than in ``members``.
+    for_every_alpha : bool
+        Whether it is proved, so that adjusted p-values need no enumeration either.
+    """
+
+    holds: bool
+    reason: str
+    counterexample: Counterexample | None = None
+    for_every_alpha: bool = field(default=False, kw_only=True)
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        return plain(self.reason)
+
+
+def proved(scheme: WeightingScheme, rule: Rule) -> Consonance | None:
+    proof = rule.proof(scheme)
+    return (
+        Consonance(True, f"Condition (8) holds at every alpha: {proof}.", for_every_alpha=True)
+        if proof
+        else None
+    )
+
+
+def checked(scheme: WeightingScheme, rule: Rule, alpha: float) -> Consonance:
+    """It is enough to compare intersections that differ by one hypothesis, up to the first failure."""
+    if not rule.has_levels:
+        return Consonance(False, "Condition (8) does not apply: this test has no local levels.")
+    if len(scheme.names) > MAX_ENUMERATED:
+        return Consonance(
+            False,
+            f"Condition (8) is not proved here, and cannot be checked past {MAX_ENUMERATED} hypotheses.",
+        )
+    with progress("Checking consonance", 2 ** len(scheme.names) - 1) as advance:
+        return _search(_pairs(scheme, rule, alpha, advance), scheme, rule, alpha)
+
+
+def _search(pairs: _Pairs, scheme: WeightingScheme, rule: Rule, alpha: float) -> Consonance:
+    unsettled = False
+    for larger, left, before, after in pairs:
+        for effort in (Effort.STANDARD, Effort.REFINED, None):
+            falls, doubtful = _compare(before, after, left)
+            for i, j in np.argwhere(falls)[:1]:
+                levels = (
+                    rule.levels(weights, alpha, Effort.STANDARD).values
+                    for weights in _both(scheme, larger[[i]], left)
+                )
+                high, low = (row[0, j] for row in levels)
+                example = fall("local level", int(larger[i]), left, j, high, low, scheme.names)
+                return Consonance(False, f"Condition (8) fails at alpha = {alpha:g}. {example}", example)
+            larger = larger[doubtful.any(axis=1)]
+            if effort is None or not len(larger):
+                break
+            before, after = (rule.levels(weights, alpha, effort) for weights in _both(scheme, larger, left))
+        unsettled |= bool(len(larger))
+    if unsettled:
+        return Consonance(
+            False, "Condition (8) is not settled: two local levels differ by less than their error."
+        )
+    return Consonance(
+        True, f"Condition (8) holds at alpha = {alpha:g}: it was checked for every intersection."
+    )
+
+
+def _both(scheme: WeightingScheme, larger: Indices, left: int) -> list[Matrix]:
+    m = len(scheme.names)
+    return [scheme._source.rows(members_of(numbers, m)) for numbers in (larger, larger + bits(m)[left])]
+
+
+def _compare(before: Estimate, after: Estimate, left: int) -> tuple[Flags, Flags]:
+    """Where a level surely falls, and where the errors leave it open."""
+    drop = before.values - after.values
+    drop[:, left] = 0
+    differs = abs(drop) > _TIE * before.values
+    slack = MARGIN * (before.errors + after.errors)
+    return differs & (drop > slack), differs & (abs(drop) <= slack)
+
+
+def _pairs(scheme: WeightingScheme, rule: Rule, alpha: float, advance: Callable[[float], None]) -> _Pairs:
+    """Intersections, a hypothesis that leaves them, and rough levels with and without it."""
+    m = len(scheme.names)
+    levels, relative = np.empty((2**m, m)), np.empty((2**m, 1))
+
+    def find(numbers: Indices, weights: Matrix) -> None:
+        found = rule.levels(weights, alpha, Effort.ROUGH)
+        levels[numbers] = found.values
+        relative[numbers, 0] = (found.errors / np.where(found.values > 0, found.values, 1)).max(axis=1)
+
+    def pairs_of(numbers: Indices) -> _Pairs:
+        for left, bit in enumerate(bits(m)):
+            smaller = numbers[numbers & bit > 0]
+            before, after = (
+                Estimate(levels[at], levels[at] * relative[at]) for at in (smaller - bit, smaller)
+            )
+            yield smaller - bit, left, before, after
+
+    if 2**m > _FIRST_BATCH:
+        # Most failures show in the first step, which the standard order would reach late.
+        top = np.array([0, *bits(m)])
+        find(top, scheme._source.rows(members_of(top, m)))
+        yield from pairs_of(top)
+    for numbers, weights in scheme._blocks():
+        # An intersection comes after all that contain it, so their levels are known by then.
+        cuts = _FIRST_BATCH * 4 ** np.arange(3 if numbers[0] == 0 else 0)
+        for batch in np.split(np.arange(len(numbers)), cuts[cuts < len(numbers)]):
+            find(numbers[batch], weights[batch])
+            yield from pairs_of(numbers[batch])
+            advance(len(batch))

@@ -1,0 +1,93 @@
+"""The consonant shortcut: reject a hypothesis that reaches its level, pass its weight on, repeat."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from gmtp._boundary import reaches
+from gmtp._progress import progress
+from gmtp._types import Flags, Matrix, Vector
+from gmtp.intersection._rule import Rule
+from gmtp.procedure._closure import Maxima
+from gmtp.weighting._scheme import WeightingScheme
+
+
+def adjust(scheme: WeightingScheme, rule: Rule, p: Vector, alpha: float) -> tuple[Maxima, list[int]]:
+    """Adjusted p-values where (8) holds at every alpha, and the order in which hypotheses would fall.
+
+    Raising alpha from 0 to 1 passes through one chain of at most m intersections. The maxima over that
+    chain are those over all intersections.
+    """
+    walk, m = scheme._source.walk(), len(p)
+    weights = np.empty((m, m))
+    order: list[int] = []
+    with progress("Shortcut", m) as advance:
+        for row in weights:
+            row[:] = walk.weights
+            j = rule.first(p, row, alpha)
+            if not row[j]:
+                break
+            order.append(j)
+            if len(order) < m:
+                walk.remove(j)
+            advance(1)
+    count = min(len(order) + 1, m)
+    maxima = Maxima(rule, p, alpha)
+    maxima.add(chain(order, m)[:count], weights[:count])
+    return maxima, order
+
+
+def reject(scheme: WeightingScheme, rule: Rule, p: Vector, alpha: float) -> list[int]:
+    """The rejections in order, where (8) holds at this alpha: Algorithm 3 of Bretz et al. (2011)."""
+    walk = scheme._source.walk()
+    order: list[int] = []
+    while len(order) < len(p) and reaches(
+        rule.settled_p_values(p, walk.weights[None], alpha).values[0], alpha
+    ):
+        order.append(rule.first(p, walk.weights, alpha))
+        walk.remove(order[-1])
+    return order
+
+
+def chain(order: Sequence[int], m: int) -> Flags:
+    """The members before each step, and after the last."""
+    step = np.full(m, m)
+    step[list(order)] = np.arange(len(order))
+    return step >= np.arange(len(order) + 1)[:, None]
+
+
+def weights_along(scheme: WeightingScheme, order: Sequence[int]) -> Matrix:
+    """The weights before each step."""
+    walk = scheme._source.walk()
+    weights = np.empty((len(order), len(scheme.names)))
+    for row, j in zip(weights, order, strict=True):
+        row[:] = walk.weights
+        walk.remove(j)
+    return weights
+
+
+def orders(taken: Sequence[int], m: int, ready: Callable[[Flags], Flags]) -> Iterator[tuple[int, ...]]:
+    """Every order of the rejections, depth first, starting with the one taken.
+
+    ``ready(members)`` says who reaches its level. Levels never fall, so no branch is a dead end.
+    """
+    members = np.ones(m, dtype=bool)
+    path: list[int] = []
+    choices: list[list[int]] = []
+    while True:
+        while len(path) < len(taken):
+            left, able = [j for j in taken if members[j]], ready(members)
+            on_course = path == list(taken[: len(path)])
+            options = [j for j in left if able[j] or (on_course and j == left[0])] or left[:1]
+            choices.append(options[:0:-1])
+            path.append(options[0])
+            members[path[-1]] = False
+        yield tuple(path)
+        while choices and not choices[-1]:
+            choices.pop()
+            members[path.pop()] = True
+        if not choices:
+            return
+        members[path[-1]] = True
+        path[-1] = choices[-1].pop()
+        members[path[-1]] = False
