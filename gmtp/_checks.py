@@ -288,3 +288,14 @@ def matrix_rows(matrix: Any, names: Names | None, what: str) -> list[list[Any]]:
     if is_frame(matrix):
         matrix = matrix.to_numpy()
     return as_square(matrix, None if names is None else len(names), what)
+
+
+def as_generator(rng: Any) -> np.random.Generator:
+    if not isinstance(rng, bool):
+        try:
+            return np.random.default_rng(rng)
+        except (TypeError, ValueError):
+            pass
+    raise InputError(
+        f"rng is {brief(rng)}. It must be a seed, which is a whole number from 0, or a Generator."
+    )

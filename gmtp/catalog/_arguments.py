@@ -1,0 +1,72 @@
+"""The arguments that the entries of the catalog share."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from gmtp import _checks
+from gmtp._errors import InputError
+from gmtp._numbers import series_of
+from gmtp._types import Names, PerHypothesis
+from gmtp.weighting._shares import read_weights
+
+#: How many hypotheses, or their names.
+Family: TypeAlias = int | Iterable[str]
+#: The same, for equal weights; or the weights.
+Hypotheses: TypeAlias = int | PerHypothesis
+
+
+def as_family(family: Any, what: str, prefix: str = "H", first: int = 1) -> Names:
+    if not _checks.is_scalar(family):
+        return _checks.as_names(family, what)
+    count = _checks.as_integer(
+        family, f"The number of {what.removeprefix('the ')}", most=_checks.MAX_HYPOTHESES
+    )
+    return tuple(f"{prefix}{first + i}" for i in range(count))
+
+
+def as_families(families: Iterable[Any]) -> list[Names]:
+    """Default names run on from one family to the next."""
+    groups: list[Names] = []
+    for family in families:
+        groups.append(as_family(family, "the hypotheses of a family", first=1 + sum(map(len, groups))))
+    _checks.as_names([name for group in groups for name in group], "the families")
+    return groups
+
+
+def as_fraction(value: Any, what: str) -> Fraction:
+    _checks.as_real(value, what)
+    return min(series_of(_checks.as_share(value, what))[0], Fraction(1))
+
+
+def equal(names: Names, total: Any = 1) -> dict[str, Any]:
+    """Equal parts of a fraction, or of text such as ``"1-eps"``."""
+    if not names:
+        return {}
+    return dict.fromkeys(
+        names, f"({total})/{len(names)}" if isinstance(total, str) else Fraction(total, len(names))
+    )
+
+
+def as_weights(hypotheses: Any) -> dict[str, Fraction]:
+    if not _checks.is_scalar(hypotheses) and not _checks.is_named(hypotheses):
+        hypotheses = _checks.as_list(hypotheses, "The hypotheses")
+    if _checks.is_scalar(hypotheses) or (isinstance(hypotheses, list) and all(map(_is_name, hypotheses))):
+        return equal(as_family(hypotheses, "the hypotheses"))
+    return {
+        name: as_fraction(w, f"The weight of {name!r}") for name, w in read_weights(hypotheses, None).items()
+    }
+
+
+def _is_name(item: Any) -> bool:
+    """Text is a name unless it reads as a weight, as "1/3" does."""
+    try:
+        _checks.as_share(item, "")
+    except InputError:
+        return isinstance(item, str)
+    return False
+
+
+def in_proportion(weights: Mapping[str, Any], without: str) -> dict[str, Any]:
+    total = sum(w for name, w in weights.items() if name != without)
+    return {name: w / total for name, w in weights.items() if name != without and w}

@@ -1,0 +1,165 @@
+"""Families of hypotheses, of which the earlier ones guard the later."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._types import Names
+from gmtp.catalog._arguments import Family, as_families, as_fraction, equal
+from gmtp.weighting._entangled import EntangledGraph
+from gmtp.weighting._graph import Graph
+from gmtp.weighting._intersections import check_enumerable, members_of
+from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._sources import TableSource
+
+
+def serial_gatekeeping(first: Family = 2, second: Family = 2, *later: Family) -> Graph:
+    """Holm's procedure in each family, once all of the family before it are rejected.
+
+    The graph, with its infinitesimal edges, follows Bretz et al. 2009, Stat Med 28, 586-604.
+
+    Parameters
+    ----------
+    first, second, *later : int or sequence of str
+        The size or the names of each family.
+
+    Examples
+    --------
+    >>> graph = gmtp.catalog.serial_gatekeeping(2, 2)
+    >>> graph.reject("H1").weights, graph.reject("H1", "H2").weights
+    ({'H2': 1.0, 'H3': 0.0, 'H4': 0.0}, {'H3': 0.5, 'H4': 0.5})
+    """
+    families = as_families([first, second, *later])
+    transitions = {
+        name: _within_then(family, name, following)
+        for family, following in zip(families, [*families[1:], ()], strict=True)
+        for name in family
+    }
+    return _graph(families, transitions)
+
+
+def parallel_gatekeeping(primary: Family = 2, secondary: Family = 2) -> Graph:
+    """Each rejected primary hypothesis passes its weight to Holm's procedure on the secondary ones.
+
+    From Dmitrienko, Offen and Westfall 2003, Stat Med 22, 2387-2400.
+
+    Parameters
+    ----------
+    primary, secondary : int or sequence of str
+        The size or the names of each family.
+
+    Examples
+    --------
+    >>> gmtp.catalog.parallel_gatekeeping().reject("H1").weights
+    {'H2': 0.5, 'H3': 0.25, 'H4': 0.25}
+    """
+    first, second = as_families([primary, secondary])
+    transitions = {name: equal(second) for name in first}
+    return _graph([first, second], transitions | {name: _within_then(second, name, ()) for name in second})
+
+
+def improved_parallel_gatekeeping(primary: Family = 2, secondary: Family = 2) -> Graph:
+    """Parallel gatekeeping in which weight returns once all secondary hypotheses are rejected.
+
+    From Bretz et al. 2009, Stat Med 28, 586-604.
+
+    Parameters
+    ----------
+    primary, secondary : int or sequence of str
+
+    Examples
+    --------
+    >>> gmtp.catalog.improved_parallel_gatekeeping().reject("H1", "H3", "H4").weights
+    {'H2': 1.0}
+    """
+    first, second = as_families([primary, secondary])
+    transitions = {name: equal(second) for name in first}
+    for i, name in enumerate(second):
+        # In families of one size, a single edge back from each does what edges to all would do.
+        transitions[name] = _within_then(
+            second, name, first[i : i + 1] if len(first) == len(second) else first
+        )
+    return _graph([first, second], transitions)
+
+
+def truncated_holm(gamma: Any = "1/2", primary: Family = 2, secondary: Family = 2) -> Graph | EntangledGraph:
+    """Parallel gatekeeping with the truncated Holm procedure in the primary family.
+
+    With ``i`` of its ``n`` hypotheses left, each has the weight ``gamma / i + (1 - gamma) / n``
+    (Dmitrienko, Tamhane and Wiens 2008, Biom J 50, 667-677).
+
+    Parameters
+    ----------
+    gamma : number, default 1/2
+        0 gives parallel gatekeeping and 1 serial gatekeeping.
+    primary, secondary : int or sequence of str
+
+    Returns
+    -------
+    Graph or EntangledGraph
+        No single graph gives these weights for more than two primary hypotheses. An entangled one does.
+
+    Examples
+    --------
+    >>> gmtp.catalog.truncated_holm(0.5).reject("H1").weights
+    {'H2': 0.75, 'H3': 0.125, 'H4': 0.125}
+    """
+    share = as_fraction(gamma, "gamma")
+    first, second = as_families([primary, secondary])
+    serial, parallel = serial_gatekeeping(first, second), parallel_gatekeeping(first, second)
+    if share in (0, 1) or len(first) == 1:
+        return serial if share else parallel
+    if len(first) > 2:
+        return EntangledGraph([serial, parallel], [share, 1 - share])
+    rows = {a: {b: share} | equal(second, 1 - share) for a, b in (first, first[::-1])}
+    return _graph([first, second], parallel._transitions() | rows)
+
+
+def k_out_of_n_gatekeeping(k: int, primary: Family, secondary: Family, *, gamma: Any = 0) -> WeightingScheme:
+    """The secondary hypotheses are tested once ``k`` of the ``n`` primary ones are rejected.
+
+    Until then the primary family uses Holm's weights. After that, with ``i`` left, each has the weight
+    ``gamma / i + (1 - gamma) / (n - k + 1)``, and the secondary hypotheses share the rest equally
+    (Xi and Tamhane 2014, Stat Med 33, 1321-1335). No graph gives this scheme in general.
+
+    Parameters
+    ----------
+    k : int
+    primary, secondary : int or sequence of str
+    gamma : number, default 0
+        The truncation, as in `truncated_holm`.
+
+    Examples
+    --------
+    >>> scheme = gmtp.catalog.k_out_of_n_gatekeeping(2, primary=3, secondary=1)
+    >>> scheme["H2", "H3", "H4"], scheme["H3", "H4"]
+    ({'H2': 0.5, 'H3': 0.5, 'H4': 0.0}, {'H3': 0.5, 'H4': 0.5})
+    """
+    share = as_fraction(gamma, "gamma")
+    first, second = as_families([primary, secondary])
+    n, m = len(first), len(first) + len(second)
+    open_below = n - _checks.as_integer(k, "k", most=n) + 1
+    check_enumerable(m)
+    own = [Fraction(0), *(share / i + (1 - share) / max(i, open_below) for i in range(1, n + 1))]
+    each, rest = np.array(own, dtype=float), np.array([1 - i * w for i, w in enumerate(own)], dtype=float)
+    table = members_of(np.arange(2**m), m).astype(float)
+    left = np.count_nonzero(table[:, :n], axis=1)
+    table[:, n:] *= (rest[left] / np.maximum(table[:, n:].sum(axis=1), 1))[:, None]
+    table[:, :n] *= each[left, None]
+    return WeightingScheme._of(first + second, TableSource(table))
+
+
+def _within_then(family: Names, name: str, following: Names) -> dict[str, Any]:
+    """Weight stays in the family while any of it stands, and then goes to ``following``."""
+    others = tuple(other for other in family if other != name)
+    return (
+        equal(others, "1-eps") | equal(following, "eps")
+        if others and following
+        else equal(others + following)
+    )
+
+
+def _graph(families: list[Names], transitions: dict[str, Any]) -> Graph:
+    return Graph({name: 0 for family in families for name in family} | equal(families[0]), transitions)

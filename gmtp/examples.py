@@ -1,0 +1,72 @@
+"""The two trials of the paper."""
+
+from typing import Any as _Any
+
+from gmtp.distribution._trials import nested_correlation as _nested
+from gmtp.weighting._graph import Graph as _Graph
+
+__all__ = ["bauer", "bauer_correlation", "buparlisib", "buparlisib_correlation"]
+
+
+def bauer() -> _Graph:
+    """Three doses against a control, for efficacy (H1 to H3) and safety (H4 to H6): section 5 of the paper.
+
+    Examples
+    --------
+    >>> gmtp.examples.bauer().reject("H1").weights
+    {'H2': 0.4, 'H3': 0.2, 'H4': 0.4, 'H5': 0.0, 'H6': 0.0}
+    """
+    return _Graph(
+        {"H1": 0.4, "H2": 0.4, "H3": 0.2, "H4": 0, "H5": 0, "H6": 0},
+        {
+            "H1": {"H4": 1},
+            "H2": {"H5": 1},
+            "H3": {"H6": 1},
+            "H4": {"H2": 0.5, "H3": 0.5},
+            "H5": {"H1": 0.5, "H3": 0.5},
+            "H6": {"H1": 0.5, "H2": 0.5},
+        },
+    ).with_layout(
+        grid=[["H1", "H2", "H3"], ["H4", "H5", "H6"]],
+        rows=["Efficacy", "Safety"],
+        columns=["High dose", "Medium dose", "Low dose"],
+    )
+
+
+def bauer_correlation() -> dict[tuple[str, ...], _Any]:
+    """What the paper takes as known for `bauer`: equal arms and a shared control, for efficacy alone.
+
+    Examples
+    --------
+    >>> gmtp.examples.bauer_correlation()
+    {('H1', 'H2', 'H3'): 0.5}
+    """
+    return {("H1", "H2", "H3"): 0.5}
+
+
+def buparlisib() -> _Graph:
+    """Progression-free and overall survival, in all patients and in a subgroup. Illustrative.
+
+    PFS is analysed long before OS, so nothing flows back from OS and the scheme is not exhaustive. The
+    paper describes this trial but gives no numbers: the weights here are not those of the real trial.
+
+    Examples
+    --------
+    >>> gmtp.examples.buparlisib().weighting_scheme().is_exhaustive
+    False
+    """
+    return _Graph(
+        {"PFS full": 0.6, "PFS subgroup": 0.4, "OS full": 0, "OS subgroup": 0},
+        [[0, 0.5, 0.5, 0], [0.5, 0, 0, 0.5], [0, 0, 0, 1], [0, 0, 1, 0]],
+    )
+
+
+def buparlisib_correlation() -> dict[tuple[str, ...], _Any]:
+    """Correlations for `buparlisib`, where the subgroup has 40% of the events. Illustrative.
+
+    Examples
+    --------
+    >>> list(gmtp.examples.buparlisib_correlation())
+    [('PFS full', 'PFS subgroup'), ('OS full', 'OS subgroup')]
+    """
+    return _nested({"PFS full": 1, "PFS subgroup": 0.4}) | _nested({"OS full": 1, "OS subgroup": 0.4})
