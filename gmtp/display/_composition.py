@@ -14,7 +14,7 @@ from gmtp.display._drawing import Drawing
 from gmtp.display._format import share
 from gmtp.display._shapes import INK, Arrow, Oval, Scene, Text
 
-_GAP = 62.0  # between neighbouring nodes, before any growth
+_GAP = 70.0  # between neighbouring nodes, before any growth
 _GROWTH = 1.18
 _TRIES = 12
 _TRIES_FOR_LOOKS = 4

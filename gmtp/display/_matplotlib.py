@@ -30,6 +30,9 @@ class _Zoom(Artist):
         self._sized = sized
 
     def draw(self, renderer: Any) -> None:
+        self.apply()
+
+    def apply(self) -> None:
         assert self.axes is not None
         pixels = np.diff(self.axes.transData.transform([(0, 0), (1, 0)])[:, 0])[0]
         zoom = abs(pixels) * 72 / self.axes.figure.dpi
@@ -105,7 +108,7 @@ def plot(scene: Scene, ax: Axes | None) -> Axes:
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     ax.apply_aspect()
-    zoom.draw(None)
+    zoom.apply()
     return ax
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from gmtp import _checks
 from gmtp._errors import InputError, brief, quoted
 from gmtp._frozen import Frozen
-from gmtp._types import Flags, Matrix, Members, Names, Vector
+from gmtp._types import Flags, Indices, Matrix, Members, Names, Vector
 from gmtp.distribution._estimate import Effort
 from gmtp.intersection._custom import CustomRule
 from gmtp.intersection._rule import Rule
@@ -94,6 +94,10 @@ class IntersectionTest(ABC):
     def _margins(self, names: Names) -> tuple[Vector, Flags]:
         """The degrees of freedom of each statistic, infinite if normal, and whether it is two-sided."""
         return np.full(len(names), np.inf), np.zeros(len(names), dtype=bool)
+
+    def _variance_groups(self, names: Names) -> list[Indices]:
+        """The sets of t statistics that share a variance estimate."""
+        return []
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"

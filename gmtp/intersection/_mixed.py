@@ -7,7 +7,7 @@ import numpy as np
 
 from gmtp import _checks
 from gmtp._errors import InputError, brief, listed, quoted
-from gmtp._types import Flags, Names, Vector
+from gmtp._types import Flags, Indices, Names, Vector
 from gmtp.intersection._base import BuiltIn, IntersectionTest, as_test
 from gmtp.intersection._grouped import joined
 from gmtp.intersection._rule import Rule
@@ -76,6 +76,13 @@ class Mixed(BuiltIn):
             at = _checks.indices_of(group, names, "the mixed test")
             df[at], two_sided[at] = test._margins(group)
         return df, two_sided
+
+    def _variance_groups(self, names: Names) -> list[Indices]:
+        return [
+            np.array(_checks.indices_of(group, names, "the mixed test"))[at]
+            for group, test in self._groups
+            for at in test._variance_groups(group)
+        ]
 
     def _arguments(self) -> tuple[object, ...]:
         return self._groups

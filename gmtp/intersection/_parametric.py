@@ -31,6 +31,9 @@ class Parametric(BuiltIn):
     def _margins(self, names: Names) -> tuple[Vector, Flags]:
         return spread_degrees(self.joint._df, names), np.full(len(names), self.joint.two_sided)
 
+    def _variance_groups(self, names: Names) -> list[Indices]:
+        return [subset.indices for subset in self.joint._subsets(names) if subset.df]
+
     def _arguments(self) -> tuple[object, ...]:
         return (self.joint,)
 

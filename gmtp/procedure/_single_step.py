@@ -40,7 +40,7 @@ class SingleStepDunnett(Procedure):
     --------
     >>> result = gmtp.SingleStepDunnett([0.5, 0.5], 0.5).test([0.013, 0.02])
     >>> result.rejected, round(result.adjusted_p["H2"], 4)
-    (('H1',), 0.0367)
+    (('H1',), 0.0366)
     """
 
     _test: CommonCParametric

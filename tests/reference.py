@@ -1,0 +1,35 @@
+"""The reference cases in data/cases.json.
+
+Their weights come from exact fractions and their probabilities from fine quadrature, independently of gmtp.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import gmtp
+
+DATA = Path(__file__).parent / "data"
+CASES = {case["name"]: case for case in json.loads((DATA / "cases.json").read_text(encoding="utf-8"))}
+PARAMETRIC = {"common_c": gmtp.CommonCParametric, "subset": gmtp.SubsetParametric, "xie": gmtp.XieExhaustive}
+BAUER_P = [0.009, 0.011, 0.009, 0.013, 0.016, 0.004]
+
+every_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+
+
+def graph_of(case):
+    return gmtp.Graph(case["weights"], case["transitions"], case["names"])
+
+
+def procedure_of(case, kind):
+    if kind in PARAMETRIC:
+        joint = gmtp.JointDistribution(case["correlation"], case.get("df"), case.get("two_sided", False))
+        test = PARAMETRIC[kind](joint)
+    else:
+        test = {"bonferroni": gmtp.Bonferroni, "simes": gmtp.Simes}[kind]()
+    return gmtp.ClosedProcedure(graph_of(case), test, case["alpha"])
+
+
+def close_to(expected, case):
+    return pytest.approx(expected, rel=1e-8, abs=1e-8 if case["name"] == "general_correlation" else 0)
