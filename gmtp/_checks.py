@@ -96,6 +96,14 @@ def as_members(members: Any, names: Names) -> Flags:
     return flags
 
 
+def as_flags(members: Any, names: Names, where: str) -> Flags:
+    """Some hypotheses, or none."""
+    flags = np.zeros(len(names), dtype=bool)
+    if not (isinstance(members, list | tuple | Set) and not members):
+        flags[indices_of(members, names, where)] = True
+    return flags
+
+
 def names_in(members: Flags, names: Names) -> Names:
     return tuple(names[j] for j in np.flatnonzero(members))
 
@@ -206,9 +214,8 @@ def as_vector(
     values: Any, names: Names, what: str, *, shared: bool = False, infinite: bool = False
 ) -> Vector:
     """A float for each hypothesis. ``what`` is a singular. With ``shared``, one number serves for all."""
-    items = (
-        [values] * len(names) if shared and is_scalar(values) else per_hypothesis(values, names, f"{what}s")
-    )
+    plural = f"{what}s".replace("ys", "ies")
+    items = [values] * len(names) if shared and is_scalar(values) else per_hypothesis(values, names, plural)
     return np.array(
         [
             as_float(item, f"The {what} of {name!r}", infinite=infinite)

@@ -58,6 +58,8 @@ def forest(
 
 def dots(rows: Sequence[str], series: Series, label: str, ax: "Axes | None") -> "Axes":
     """A row of points for each of ``rows``, with bars of two standard errors."""
+    from gmtp.display._matplotlib import literal
+
     ax = _start(ax, rows, len(rows) * max(1, len(series) / 3))
     offsets = 0.6 * (np.arange(len(series)) - (len(series) - 1) / 2) / len(series)
     handles = [
@@ -68,23 +70,26 @@ def dots(rows: Sequence[str], series: Series, label: str, ax: "Axes | None") -> 
         ax.axhspan(y - 0.5, y + 0.5, color="#F3F3F3", zorder=0, linewidth=0)
     ax.grid(axis="x", color="#DDDDDD", linewidth=0.6)
     ax.set_axisbelow(True)
-    ax.set_xlabel(f"{label} (bars: two standard errors)")
+    ax.set_xlabel(f"{plain(label)} (bars: two standard errors)", **literal(label))
     return _legend(ax, handles, list(series))
 
 
-def curves(x: Vector, series: Series, x_label: str, y_label: str, ax: "Axes | None") -> "Axes":
-    from gmtp.display._matplotlib import axes_of
+def curves(
+    x: Vector, series: Sequence[tuple[str, Vector]], x_label: str, y_label: str, ax: "Axes | None"
+) -> "Axes":
+    from gmtp.display._matplotlib import axes_of, literal
 
     ax = axes_of(ax, (7.5, 4.2))
     order = np.argsort(x)
     handles = [
         ax.plot(x[order], values[order], **style)[0]
-        for (values, _), style in zip(series.values(), _styles(), strict=False)
+        for (_, values), style in zip(series, _styles(), strict=False)
     ]
-    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.set_xlabel(plain(x_label), **literal(x_label))
+    ax.set_ylabel(plain(y_label), **literal(y_label))
     ax.grid(color="#DDDDDD", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)
-    return _legend(ax, handles, list(series))
+    return _legend(ax, handles, [name for name, _ in series])
 
 
 def _styles() -> Any:

@@ -1,0 +1,131 @@
+"""Power as a function of one quantity."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief, suggestion
+from gmtp._frozen import Frozen
+from gmtp.display import _charts
+from gmtp.display._table import Column, Table, Tabular
+from gmtp.planning._criteria import Success
+from gmtp.planning._designs import read_designs
+from gmtp.planning._result import PowerResult, figure_column
+from gmtp.planning._simulation import SCENARIO, TRIALS, Simulation
+from gmtp.procedure._base import Procedure, as_procedure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class PowerCurve(Frozen, Tabular):
+    """The power of one or more designs at each of ``values``."""
+
+    values: tuple[float, ...]
+    _over: str
+    _powers: dict[str, tuple[PowerResult, ...]]
+
+    def __init__(
+        self, over: str, values: tuple[float, ...], powers: dict[str, tuple[PowerResult, ...]]
+    ) -> None:
+        self._set(_over=over, values=values, _powers=powers)
+
+    def powers(self, design: str | None = None) -> tuple[PowerResult, ...]:
+        """The power at each value. ``design`` may be left out if there is only one."""
+        if design is None and len(self._powers) == 1:
+            return next(iter(self._powers.values()))
+        _checks.check_choice(design, list(self._powers), "The design")
+        return self._powers[str(design)]
+
+    def plot(self, measure: str | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Draw one measure, or all chances and criteria."""
+        measures = next(iter(self._powers.values()))[0]._measures
+        shown = measures.chances() if measure is None else [measures.find(measure)]
+        series = [
+            (
+                ": ".join(filter(None, [design, measures.labels[i] * (measure is None or not design)])),
+                np.array([power._values[i] for power in powers]),
+            )
+            for design, powers in self._powers.items()
+            for i in shown
+        ]
+        y_label = "Power" if measure is None else measures.labels[shown[0]]
+        return _charts.curves(np.array(self.values), series, self._over, y_label, ax)
+
+    def _table(self) -> Table:
+        named = any(self._powers)
+        rows = [
+            (x, *[design] * named, *row)
+            for i, x in enumerate(self.values)
+            for design, powers in self._powers.items()
+            for row in powers[i]._rows()
+        ]
+        columns = [Column(self._over, "{:.10g}".format), *[Column("design")] * named, Column("measure")]
+        notes = [f"Each point uses the same {next(iter(self._powers.values()))[0]._trials()}"]
+        return Table(
+            "Power curve", [*columns, *map(figure_column, ("estimate", "standard error"))], rows, notes=notes
+        )
+
+    def _key(self) -> object:
+        return self._over, self.values, tuple(self._powers.items())
+
+
+def power_curve(
+    procedure: Procedure | Mapping[str, Procedure],
+    over: str,
+    values: Iterable[float],
+    *,
+    success: Success = None,
+    n: int = TRIALS,
+    rng: Any = None,
+    executor: Executor | None = None,
+    **scenario: Any,
+) -> PowerCurve:
+    """Simulate power along a range of values, on the same draws.
+
+    Parameters
+    ----------
+    procedure : procedure, or mapping of named procedures
+    over : str
+        The argument of `simulate_power` that takes each value, such as "sample_size". If functions in
+        ``scenario`` do all the varying, this is only the label of the axis.
+    values : sequence of numbers
+    success, n, rng, executor
+        As for `simulate_power`.
+    **scenario
+        The other effects and the ``correlation``. Each may be a function of the value, as in
+        ``control_size=lambda size: size / 2``.
+
+    Returns
+    -------
+    PowerCurve
+        A table, with ``values``, ``powers()`` and ``plot()``.
+
+    Examples
+    --------
+    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.fixed_sequence(2))
+    >>> curve = gmtp.power_curve(procedure, "sample_size", [32, 63], effect_size=0.5, rng=1)
+    >>> [round(power.local["H1"], 1) for power in curve.powers()]
+    [0.5, 0.8]
+    >>> ax = curve.plot()
+    """
+    designs = read_designs(procedure) if isinstance(procedure, Mapping) else {"": as_procedure(procedure)}
+    points = tuple(_checks.as_float(x, "A value of the curve") for x in _checks.as_list(values, "The values"))
+    if not points:
+        raise InputError("There are no values for the curve.")
+    if not isinstance(over, str) or not (over in SCENARIO or any(map(callable, scenario.values()))):
+        raise InputError(f"Nothing varies with {brief(over)}. {suggestion(over, SCENARIO)}")
+    if over in scenario and not callable(scenario[over]):
+        raise InputError(f"{over} is to vary, but is also given as {brief(scenario[over])}.")
+    simulation = Simulation(list(designs.values()), success, n, rng, executor)
+
+    def at(x: float) -> dict[str, Any]:
+        others = {key: value(x) if callable(value) else value for key, value in scenario.items()}
+        return ({over: x} if over in SCENARIO else {}) | others
+
+    outcomes = simulation.run([simulation.scenario(at(x)) for x in points])
+    powers = {name: tuple(outcome.powers[k] for outcome in outcomes) for k, name in enumerate(designs)}
+    return PowerCurve(over.replace("_", " ") if over in SCENARIO else over, points, powers)

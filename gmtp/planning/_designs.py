@@ -1,0 +1,157 @@
+"""Several designs under several scenarios, on the same draws."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief
+from gmtp._frozen import Frozen
+from gmtp.display import _charts
+from gmtp.display._table import Column, Table, Tabular
+from gmtp.planning._criteria import Success
+from gmtp.planning._result import PowerResult, figure_column
+from gmtp.planning._simulation import TRIALS, Outcome, Simulation
+from gmtp.procedure._base import Procedure, as_procedure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class DesignComparison(Frozen, Tabular):
+    """The power of each design under each scenario, and its difference from that of the first design."""
+
+    designs: tuple[str, ...]
+    scenarios: tuple[str, ...]
+    _outcomes: list[Outcome]
+
+    def __init__(self, designs: tuple[str, ...], scenarios: tuple[str, ...], outcomes: list[Outcome]) -> None:
+        self._set(designs=designs, scenarios=scenarios, _outcomes=outcomes)
+
+    def power(self, design: str, scenario: str | None = None) -> PowerResult:
+        """The power of a design. ``scenario`` may be left out if there is only one."""
+        return self._outcome(scenario).powers[self._index(design)]
+
+    def difference(self, design: str, scenario: str | None = None) -> PowerResult:
+        """Its power less that of the first design, with the standard errors of the paired differences."""
+        return self._outcome(scenario).differences[self._index(design)]
+
+    def plot(
+        self, measure: str | None = None, ax: "Axes | None" = None, *, difference: bool = False
+    ) -> "Axes":
+        """Draw one measure, or all chances and criteria; with ``difference``, as gains over the first design."""
+        measures = self._outcomes[0].powers[0]._measures
+        shown = measures.chances() if measure is None else [measures.find(measure)]
+        prefixes = [f"{name}: " for name in self.scenarios] if len(self.scenarios) > 1 else [""]
+        rows = [prefix + measures.labels[i] for prefix in prefixes for i in shown]
+        series = {}
+        for k, design in list(enumerate(self.designs))[difference and len(self.designs) > 1 :]:
+            results = [(o.differences if difference else o.powers)[k] for o in self._outcomes]
+            series[design] = (
+                np.concatenate([result._values[shown] for result in results]),
+                np.concatenate([result.standard_errors._values[shown] for result in results]),
+            )
+        return _charts.dots(rows, series, f"Gain over {self.designs[0]}" if difference else "Estimate", ax)
+
+    def _index(self, design: str) -> int:
+        _checks.check_choice(design, self.designs, "The design")
+        return self.designs.index(design)
+
+    def _outcome(self, scenario: str | None) -> Outcome:
+        if scenario is None and len(self.scenarios) == 1:
+            return self._outcomes[0]
+        _checks.check_choice(scenario, self.scenarios, "The scenario")
+        return self._outcomes[self.scenarios.index(str(scenario))]
+
+    def _table(self) -> Table:
+        rows, notes = [], []
+        named = any(self.scenarios)
+        for scenario, outcome in zip(self.scenarios, self._outcomes, strict=True):
+            own = zip(*(power._rows() for power in outcome.powers), strict=True)
+            gains = zip(*(gain._rows() for gain in outcome.differences), strict=True)
+            for powers, differences in zip(own, gains, strict=True):
+                for k, (label, *figures) in enumerate(powers):
+                    gain = differences[k][1:] if k else (None, None)
+                    rows.append((*[scenario] * named, label, self.designs[k], *figures, *gain))
+            notes += [f"{scenario}: {note}" if named else note for note in outcome.powers[0]._notes]
+        columns = [*[Column("scenario")] * named, Column("measure"), Column("design")]
+        columns += map(figure_column, ("estimate", "standard error", "difference", "its standard error"))
+        notes += [
+            f"Differences are from {self.designs[0]}, on the same {self._outcomes[0].powers[0]._trials()}"
+        ]
+        return Table("Comparison of designs", columns, rows, notes=notes)
+
+    def _key(self) -> object:
+        return self.designs, self.scenarios, tuple(tuple(outcome.powers) for outcome in self._outcomes)
+
+
+def compare_designs(
+    designs: Mapping[str, Procedure],
+    scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+    *,
+    success: Success = None,
+    n: int = TRIALS,
+    rng: Any = None,
+    executor: Executor | None = None,
+    **shared: Any,
+) -> DesignComparison:
+    """Compare the power of designs on the same draws, so that small differences show.
+
+    Parameters
+    ----------
+    designs : mapping
+        Named procedures on the same hypotheses. The first is the baseline. It also gives the order of
+        the hypotheses, and the alpha to which marginal powers refer.
+    scenarios : mapping, optional
+        For each name, the effects and the ``correlation`` as `simulate_power` takes them.
+    success, n, rng, executor
+        As for `simulate_power`.
+    **shared
+        Effects or ``correlation`` for the scenarios that give none of their own.
+
+    Returns
+    -------
+    DesignComparison
+        A table, with ``power(design, scenario)``, ``difference(design, scenario)`` and ``plot()``.
+
+    Examples
+    --------
+    >>> designs = {
+    ...     "Bonferroni": gmtp.ClosedProcedure(gmtp.catalog.bonferroni(2)),
+    ...     "Holm": gmtp.ClosedProcedure(gmtp.catalog.holm(2)),
+    ... }
+    >>> scenarios = {"strong": {"marginal_power": 0.9}, "weak": {"marginal_power": 0.6}}
+    >>> comparison = gmtp.compare_designs(designs, scenarios, rng=1)
+    >>> round(comparison.difference("Holm", "strong").all, 2)
+    0.1
+    >>> ax = comparison.plot("all")
+    """
+    procedures = read_designs(designs)
+    simulation = Simulation(list(procedures.values()), success, n, rng, executor)
+    cases = {"": {}} if scenarios is None else _named(scenarios, "scenarios")
+    checked = []
+    for name, arguments in cases.items():
+        if not isinstance(arguments, Mapping):
+            raise InputError(
+                f"The scenario {name!r} is {brief(arguments)}. It must be a mapping, such as {{'marginal_power': 0.8}}."
+            )
+        try:
+            checked.append(simulation.scenario({**shared, **arguments}))
+        except InputError as error:
+            raise InputError(f"In the scenario {name!r}: {error}" if name else str(error)) from None
+    return DesignComparison(tuple(procedures), tuple(cases), simulation.run(checked))
+
+
+def read_designs(designs: Any) -> dict[str, Procedure]:
+    return {
+        name: as_procedure(design, f"The design {name!r}")
+        for name, design in _named(designs, "designs").items()
+    }
+
+
+def _named(items: Any, what: str) -> dict[str, Any]:
+    if not isinstance(items, Mapping) or not items or not all(isinstance(name, str) for name in items):
+        raise InputError(f"The {what} must be a mapping with one or more names as text, not {brief(items)}.")
+    return dict(items)

@@ -1,0 +1,80 @@
+"""The true effects as noncentralities, from any of the forms in which users give them."""
+
+from typing import Any
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._boundary import ties
+from gmtp._errors import InputError, listed
+from gmtp._types import Names, Vector
+from gmtp.distribution._margins import thresholds
+from gmtp.planning._statistics import Statistics
+
+
+def read_effects(
+    names: Names,
+    statistics: Statistics,
+    alpha: float,
+    marginal_power: Any = None,
+    noncentrality: Any = None,
+    effect_size: Any = None,
+    sample_size: Any = None,
+    control_size: Any = None,
+) -> Vector:
+    forms = {"marginal_power": marginal_power, "noncentrality": noncentrality, "effect_size": effect_size}
+    given = [form for form, value in forms.items() if value is not None]
+    if len(given) != 1:
+        found = f"{listed(given)} are" if given else "None is"
+        raise InputError(
+            f"Give the effects as one of marginal_power, noncentrality or effect_size. {found} given."
+        )
+    if (effect_size is None) != (sample_size is None) or (control_size is not None and sample_size is None):
+        raise InputError("effect_size and sample_size go together, and control_size needs both.")
+    if marginal_power is not None:
+        power = _checks.as_probabilities(marginal_power, names, "marginal power", shared=True)
+        return _from_power(power, names, statistics, alpha)
+    if noncentrality is not None:
+        return _checks.as_vector(noncentrality, names, "noncentrality", shared=True)
+    treated = read_sizes(sample_size, names, "sample size")
+    control = treated if control_size is None else read_sizes(control_size, names, "control size")
+    return _checks.as_vector(effect_size, names, "effect size", shared=True) / np.sqrt(
+        1 / treated + 1 / control
+    )
+
+
+def read_sizes(sizes: Any, names: Names, what: str) -> Vector:
+    values = _checks.as_vector(sizes, names, what, shared=True)
+    _checks.require(values > 0, values, names, what, "be above 0")
+    return values
+
+
+def _from_power(power: Vector, names: Names, statistics: Statistics, alpha: float) -> Vector:
+    """The noncentralities at which each test, alone and at the full alpha, has this power."""
+    null, two_sided = ties(power, alpha), statistics.two_sided
+    possible = ~two_sided | (power == 0) | null | (power > alpha)
+    _checks.require(
+        possible, power, names, "marginal power", "be 0 or at least alpha, as the test is two-sided"
+    )
+    critical = thresholds(alpha / (1 + two_sided), statistics.df)
+    result = critical - thresholds(power, np.full(len(names), np.inf))
+    for j in np.flatnonzero((two_sided | np.isfinite(statistics.df)) & np.isfinite(result) & ~null):
+        result[j] = _solve(power[j], critical[j], statistics.df[j], two_sided[j])
+    return np.where(null, 0, result)
+
+
+def _solve(power: float, critical: float, df: float, two_sided: bool) -> float:
+    from scipy import optimize, stats
+
+    def beyond(shift: float) -> float:
+        return stats.norm.sf(critical - shift) if df == np.inf else stats.nct.sf(critical, df, shift)
+
+    def excess(shift: float) -> float:
+        return beyond(shift) + (beyond(-shift) if two_sided else 0) - power
+
+    far = 1.0 if excess(0) < 0 else -1.0
+    while excess(far) * far < 0 and abs(far) < 1e6:
+        far *= 2
+    if not excess(far) * far >= 0:
+        raise InputError(f"No noncentrality is found for the marginal power {power} with df = {df:g}.")
+    return optimize.brentq(excess, 0, far)

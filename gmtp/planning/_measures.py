@@ -1,0 +1,84 @@
+"""What a simulation estimates, and the running sums from which it does so."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gmtp._errors import InputError, brief, suggestion
+from gmtp._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.planning._criteria import Criterion, evaluate
+
+OVERALL = ("at_least_one", "all", "expected_rejections", "familywise_error")
+
+
+class Measures:
+    """The order of a vector of figures: the local powers, `OVERALL`, and the success criteria."""
+
+    def __init__(self, names: Names, criteria: Names) -> None:
+        self.names, self.criteria = names, criteria
+        self.keys = (*names, *OVERALL, *criteria)
+        self.labels = (
+            *(f"reject {name}" for name in names),
+            *(key.replace("_", " ") for key in OVERALL),
+            *criteria,
+        )
+
+    def overall(self, key: str) -> int:
+        return len(self.names) + OVERALL.index(key)
+
+    def find(self, key: Any) -> int:
+        """By the name of a hypothesis, of a criterion or of an attribute; or as a table labels it."""
+        for known in (self.keys, self.labels):
+            found = [i for i, name in enumerate(known) if name == key]
+            if len(found) > 1:
+                raise InputError(
+                    f"The measure {key!r} has two meanings. Give a success criterion another name for it."
+                )
+            if found:
+                return found[0]
+        raise InputError(f"The measure {brief(key)} is not known. {suggestion(key, self.keys)}")
+
+    def chances(self) -> list[int]:
+        """The measures that a chart shows by default."""
+        return [*range(len(self.names) + 2), *range(len(self.names) + len(OVERALL), len(self.keys))]
+
+    def values(self, rejected: Flags, nulls: Flags, criteria: Mapping[str, Criterion]) -> Matrix:
+        """A row for each measure, and a column for each row of decisions."""
+        overall = [
+            rejected.any(axis=1),
+            rejected.all(axis=1),
+            rejected.sum(axis=1),
+            rejected[:, nulls].any(axis=1),
+        ]
+        own = [evaluate(label, criterion, rejected, self.names) for label, criterion in criteria.items()]
+        return np.vstack([rejected.T, *overall, *own], dtype=float)
+
+
+class Moments:
+    """Means and their standard errors. Sums are taken about the first value, so that no variance cancels."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._origin: Any = None
+        self._sum: Any = 0.0
+        self._shifted: Any = 0.0
+        self._squares: Any = 0.0
+
+    def add(self, values: Matrix, counts: Indices) -> None:
+        if self._origin is None:
+            self._origin = values[..., :1].copy()
+        shifted = values - self._origin
+        self._count += int(counts.sum())
+        self._sum += (values * counts).sum(axis=-1)
+        self._shifted += (shifted * counts).sum(axis=-1)
+        self._squares += (shifted**2 * counts).sum(axis=-1)
+
+    @property
+    def means(self) -> Vector:
+        return self._sum / self._count
+
+    @property
+    def errors(self) -> Vector:
+        variance = self._squares / self._count - (self._shifted / self._count) ** 2
+        return np.sqrt(np.maximum(variance, 0) / self._count)

@@ -1,0 +1,90 @@
+"""The power of one procedure."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+from gmtp import _checks
+from gmtp._errors import InputError
+from gmtp._types import Members
+from gmtp.planning._criteria import Success
+from gmtp.planning._result import PowerResult
+from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
+from gmtp.procedure._base import Procedure, as_procedure
+
+
+def simulate_power(
+    procedure: Procedure,
+    *,
+    marginal_power: Any = None,
+    noncentrality: Any = None,
+    effect_size: Any = None,
+    sample_size: Any = None,
+    control_size: Any = None,
+    correlation: Any = None,
+    p_values: Any = None,
+    true_nulls: Members | None = None,
+    success: Success = None,
+    n: int | None = None,
+    rng: Any = None,
+    executor: Executor | None = None,
+) -> PowerResult:
+    """Simulate the power of a procedure.
+
+    Give the effects in one of four ways: ``marginal_power``, ``noncentrality``, ``effect_size`` with
+    ``sample_size``, or ``p_values``. An effect or a size is one number for all hypotheses, or one for each.
+
+    Parameters
+    ----------
+    procedure : ClosedProcedure or SingleStepDunnett
+    marginal_power : number, mapping or sequence
+        The power of each test alone at the full alpha. Alpha itself makes a true null hypothesis.
+    noncentrality : number, mapping or sequence
+        The mean of each normal statistic, or of the numerator of each t statistic.
+    effect_size, sample_size, control_size : number, mapping or sequence
+        The difference in standard deviations, and the sizes of the treatment arm and of the control arm,
+        which by default is as large. The noncentrality is ``effect_size / sqrt(1/n_t + 1/n_c)``.
+    correlation : number, matrix, mapping or JointDistribution, optional
+        The true correlation of every pair, whatever the test assumes. By default 0. Statistics are t or
+        two-sided if the test's are, or if a `JointDistribution` here says so.
+    p_values : array of shape (n, m)
+        Trials that you have simulated yourself.
+    true_nulls : sequence of str, optional
+        With ``p_values``, the hypotheses that count towards the familywise error.
+    success : mapping, optional
+        Named functions of the rejections, such as ``lambda r: r["H1"] & (r["H4"] | r["H5"])``, or a gain
+        such as ``lambda r: 2 * r["H1"] + r["H2"]``. A lone function gets the name "success".
+    n : int, default 100,000
+        The number of trials, at most 10^10.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same answer, with or without an executor.
+    executor : concurrent.futures.Executor, optional
+        Runs the blocks of trials. The criteria stay in this process, so they may be lambdas.
+
+    Returns
+    -------
+    PowerResult
+        With ``local``, ``at_least_one``, ``all``, ``expected_rejections``, ``familywise_error`` and
+        ``success``, and their ``standard_errors``.
+
+    Examples
+    --------
+    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.fixed_sequence(2))
+    >>> power = gmtp.simulate_power(procedure, marginal_power=[0.9, 0.8], rng=1)
+    >>> round(power.local["H2"], 2), round(power.standard_errors.local["H2"], 4)
+    (0.72, 0.0014)
+    """
+    designs = [as_procedure(procedure)]
+    values = marginal_power, noncentrality, effect_size, sample_size, control_size, correlation
+    arguments = dict(zip(SCENARIO, values, strict=True))
+    if p_values is None:
+        if true_nulls is not None:
+            raise InputError("true_nulls goes with p_values. Otherwise the effects say which nulls are true.")
+        simulation = Simulation(designs, success, TRIALS if n is None else n, rng, executor)
+        return simulation.run([simulation.scenario(arguments)])[0].powers[0]
+    for key in (key for key, value in arguments.items() if value is not None):
+        raise InputError(f"{key} has no use beside p_values, which are drawn already.")
+    p = _checks.as_trials(p_values, procedure.names)
+    if not len(p) or n not in (None, len(p)):
+        raise InputError(f"p_values has {len(p):,} trials" + ("." if n is None else f", but n is {n}."))
+    nulls = None if true_nulls is None else _checks.as_flags(true_nulls, procedure.names, "the true nulls")
+    return Simulation(designs, success, len(p), rng, executor).run([Scenario(p, nulls)])[0].powers[0]

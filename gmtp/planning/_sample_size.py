@@ -1,0 +1,190 @@
+"""The smallest sample size that reaches power targets."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief, listed
+from gmtp._frozen import Frozen
+from gmtp._progress import progress
+from gmtp._types import Flags, Vector
+from gmtp.display._table import Table, Tabular
+from gmtp.planning._criteria import Success
+from gmtp.planning._effects import read_sizes
+from gmtp.planning._measures import OVERALL, Measures
+from gmtp.planning._result import PowerResult
+from gmtp.planning._simulation import TRIALS, Simulation
+from gmtp.procedure._base import Procedure, as_procedure
+
+MAX_SIZE = 10**8
+
+
+class SampleSize(Frozen, Tabular):
+    """A sample size and the power that it gives.
+
+    Attributes
+    ----------
+    size : int
+        The size of an arm whose allocation is 1.
+    sample_size, control_size : dict
+        The two arms of each hypothesis, as `simulate_power` takes them.
+    power : PowerResult
+    """
+
+    size: int
+    power: PowerResult
+    _arms: tuple[Vector, Vector]
+
+    def __init__(self, size: int, arms: tuple[Vector, Vector], power: PowerResult) -> None:
+        self._set(size=size, _arms=arms, power=power)
+
+    @property
+    def sample_size(self) -> dict[str, int]:
+        return dict(zip(self.power.local, map(int, self._arms[0]), strict=True))
+
+    @property
+    def control_size(self) -> dict[str, int]:
+        return dict(zip(self.power.local, map(int, self._arms[1]), strict=True))
+
+    def _table(self) -> Table:
+        arms: dict[str, list[str]] = {}
+        for name, treated in self.sample_size.items():
+            arms.setdefault(f"{treated:,} treated and {self.control_size[name]:,} controls", []).append(name)
+        sizes = [text + (f" for {listed(names)}" if len(arms) > 1 else "") for text, names in arms.items()]
+        table = self.power._table()
+        return Table(
+            f"Smallest sample size: {'; '.join(sizes)}", table._columns, list(table), notes=table._notes
+        )
+
+    def _key(self) -> object:
+        return self.size, self.power
+
+
+def sample_size(
+    procedure: Procedure,
+    *,
+    effect_size: Any,
+    target: Mapping[str, float],
+    allocation: Any = 1,
+    control_allocation: Any = 1,
+    correlation: Any = None,
+    success: Success = None,
+    n: int = TRIALS,
+    rng: Any = None,
+    executor: Executor | None = None,
+) -> SampleSize:
+    """Find the smallest sample size at which simulated power reaches every target.
+
+    All sizes are tried on the same draws. The search takes power to grow with the size, as it does
+    unless an effect is negative or a criterion rewards a hypothesis for standing. The correlation and
+    the degrees of freedom do not change with the size.
+
+    Parameters
+    ----------
+    procedure : ClosedProcedure or SingleStepDunnett
+    effect_size : number, mapping or sequence
+        The difference between the arms, in standard deviations.
+    target : mapping
+        The least value of each measure that matters. A key is a hypothesis, a success criterion,
+        "at_least_one", "all" or "expected_rejections".
+    allocation, control_allocation : number, mapping or sequence, default 1
+        The treatment and the control arm of each hypothesis have these multiples of the size, rounded up.
+    correlation, success, n, rng, executor
+        As for `simulate_power`.
+
+    Returns
+    -------
+    SampleSize
+        With ``size``, the arms ``sample_size`` and ``control_size``, and ``power``.
+
+    Examples
+    --------
+    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.fixed_sequence(2))
+    >>> gmtp.sample_size(procedure, effect_size=1.0, target={"H1": 0.8}, rng=1).size
+    16
+    """
+    simulation = Simulation([as_procedure(procedure)], success, n, rng, executor)
+    names, statistics = simulation.names, simulation.statistics(correlation)
+    effects = _checks.as_vector(effect_size, names, "effect size", shared=True)
+    ratios = (
+        read_sizes(allocation, names, "allocation"),
+        read_sizes(control_allocation, names, "control allocation"),
+    )
+    targets = _read_targets(target, simulation.measures)
+
+    def arms(size: int) -> tuple[Vector, Vector]:
+        treated, control = (np.ceil(size * ratio * (1 - 1e-12)) for ratio in ratios)
+        return treated, control
+
+    with progress("Searching for the sample size", None):
+
+        @cache
+        def power(size: int) -> PowerResult:
+            noncentrality = effects / np.sqrt(sum(1 / arm for arm in arms(size)))
+            return simulation.run([simulation.drawn(statistics, noncentrality)])[0].powers[0]
+
+        size = _smallest(lambda size: all(power(size)._values[i] >= aim for i, aim in targets.items()))
+        if size is None:
+            without_effect = np.where(statistics.two_sided, effects == 0, effects <= 0)
+            raise InputError(_why_not(procedure, targets, power(MAX_SIZE), without_effect))
+        return SampleSize(size, arms(size), power(size))
+
+
+def _read_targets(target: Any, measures: Measures) -> dict[int, float]:
+    if not isinstance(target, Mapping) or not target:
+        raise InputError(
+            f"The target is {brief(target)}. It must name a measure, as in {{'at_least_one': 0.9}}."
+        )
+    targets: dict[int, float] = {}
+    m = len(measures.names)
+    for key, value in target.items():
+        i, aim = measures.find(key), _checks.as_float(value, f"The target for {brief(key)}")
+        if i == measures.overall("familywise_error"):
+            raise InputError("The familywise error is no target: the procedure keeps it at or below alpha.")
+        most = m if i == measures.overall("expected_rejections") else 1
+        if i < m + len(OVERALL) and not 0 < aim < most:
+            raise InputError(
+                f"The target for {key!r} is {aim:g}. It must be above 0 and below {most}, which no sample size reaches."
+            )
+        targets[i] = max(aim, targets.get(i, aim))
+    return targets
+
+
+def _smallest(is_enough: Callable[[int], bool]) -> int | None:
+    low, high = 0, 1
+    while not is_enough(high):
+        if high == MAX_SIZE:
+            return None
+        low, high = high, min(4 * high, MAX_SIZE)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
+    return high
+
+
+def _why_not(
+    procedure: Procedure, targets: dict[int, float], largest: PowerResult, without_effect: Flags
+) -> str:
+    i, aim = next((i, aim) for i, aim in targets.items() if largest._values[i] < aim)
+    sentences = [
+        f"The target {aim:g} for {largest._measures.keys[i]!r} cannot be reached: even at the limit of "
+        f"{MAX_SIZE:,} for each arm, the estimate is {largest._values[i]:.4g}."
+    ]
+    starved = procedure._scheme._source.alone() == 0
+    if starved.any():
+        sentences.append(f"No weight can reach {listed(_checks.names_in(starved, procedure.names))}.")
+    if without_effect.any():
+        sentences.append(
+            f"There is no positive effect for {listed(_checks.names_in(without_effect, procedure.names))}. Such a "
+            "hypothesis is rejected with a chance of at most alpha, and so are those that wait for its weight."
+        )
+    if len(sentences) == 1:
+        certain = largest.all == 1
+        sentences.append(
+            "That is its value when all hypotheses are rejected." if certain else "The effects are too small."
+        )
+    return " ".join(sentences)
