@@ -18,14 +18,17 @@ def test_weights_match_the_exact_fractions(case):
     table = dict(zip(scheme, scheme.to_array().tolist(), strict=True))
     assert len(table) == len(case["intersections"])
     for row in case["intersections"]:
-        assert table[tuple(row["members"])] == pytest.approx(padded(row["weights"], row, case), rel=1e-12, abs=0)
+        assert table[tuple(row["members"])] == pytest.approx(
+            padded(row["weights"], row, case), rel=1e-12, abs=0
+        )
         expected = by_name(row["weights"], row)
         assert scheme[row["members"]] == pytest.approx(expected, rel=1e-12, abs=0)
     assert scheme.is_exhaustive == case["exhaustive"]
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), [(name, kind) for name, case in CASES.items() for kind in case["intersections"][0]["levels"]]
+    ("name", "kind"),
+    [(name, kind) for name, case in CASES.items() for kind in case["intersections"][0]["levels"]],
 )
 def test_local_levels_match_the_reference(name, kind):
     case = CASES[name]

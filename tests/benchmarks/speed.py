@@ -1,0 +1,44 @@
+"""Time the workloads against their budgets, and the R packages beside them where they are installed."""
+
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy import special
+
+from tests.benchmarks.workloads import WORKLOADS, dense
+
+
+def seconds(function, *arguments, **options):
+    start = time.perf_counter()
+    function(*arguments, **options)
+    return time.perf_counter() - start
+
+
+def unit():
+    x, y = np.linspace(-4, 4, 10**6), np.empty(10**6)
+    return min(seconds(special.ndtr, x, out=y) for _ in range(9))
+
+
+def peers(name):
+    """The seconds of each R package that is installed and can do this workload."""
+    if not shutil.which("Rscript"):
+        return {}
+    script = Path(__file__).with_name("peers.R")
+    output = subprocess.run(["Rscript", script, name], capture_output=True, text=True, check=True).stdout
+    return {peer: float(taken) for peer, taken in (line.split("\t") for line in output.splitlines())}
+
+
+def main(names, with_peers):
+    print(f"One unit is {1000 * unit():.1f} ms. Each time is the best of nine, in units.")
+    for name in names or WORKLOADS:
+        m, work, budget = WORKLOADS[name]
+        ours = min(seconds(work, graph) for graph in [dense(m) for _ in range(9)])
+        size = unit()
+        line = f"{name:18} {ours / size:6.2f}  budget {budget:<4} {'met' if ours <= budget * size else 'MISSED':6}"
+        for peer, theirs in peers(name).items() if with_peers else ():
+            verdict = f"{theirs / ours:.1f} times ours" if theirs > ours else "THE PEER WINS"
+            line += f"  {peer}: {theirs / size:.2f} ({verdict})"
+        print(line, flush=True)

@@ -1,0 +1,52 @@
+"""The workloads that have a speed budget. Only the graph is built beforehand."""
+
+from functools import partial
+
+import numpy as np
+
+import gmtp
+
+
+def dense(m):
+    i = np.arange(m)
+    weights, edges = 1.0 + i % 3, (1.0 + (3 * i[:, None] + 5 * i) % 7) * (1 - np.eye(m))
+    return gmtp.Graph(weights / weights.sum(), edges / edges.sum(axis=1, keepdims=True))
+
+
+def p_values(m):
+    return 0.001 * np.arange(1, m + 1)
+
+
+def scheme(graph):
+    return graph.weighting_scheme().to_array()
+
+
+def shortcut(graph):
+    return gmtp.ClosedProcedure(graph).test(p_values(len(graph.names)) / 500).adjusted_p
+
+
+def parametric(graph, correlation, method):
+    procedure = gmtp.ClosedProcedure(graph, gmtp.SubsetParametric(correlation))
+    return procedure.test(p_values(len(graph.names)), method).adjusted_p
+
+
+def power(graph, make_test):
+    procedure = gmtp.ClosedProcedure(graph, make_test())
+    return gmtp.simulate_power(procedure, marginal_power=0.8, correlation=0.5, n=100_000, rng=1)
+
+
+DECAYING = 0.7 ** abs(np.subtract.outer(np.arange(8), np.arange(8)))
+BLOCKS = {("H1", "H2", "H3", "H4"): 0.5, ("H5", "H6", "H7", "H8"): 0.5}
+
+#: For each name: the number of hypotheses, a function of the graph, and the budget in units.
+WORKLOADS = {
+    "scheme16": (16, scheme, 2),
+    "shortcut200": (200, shortcut, 1),
+    "dunnett10": (10, partial(parametric, correlation=0.5, method="closure"), 3),
+    "dunnett10_auto": (10, partial(parametric, correlation=0.5, method="auto"), 24),
+    "general8": (8, partial(parametric, correlation=DECAYING, method="closure"), 16),
+    "general8_auto": (8, partial(parametric, correlation=DECAYING, method="auto"), 128),
+    "power8_bonferroni": (8, partial(power, make_test=gmtp.Bonferroni), 3.5),
+    "power8_simes": (8, partial(power, make_test=gmtp.Simes), 40),
+    "power8_parametric": (8, partial(power, make_test=partial(gmtp.SubsetParametric, BLOCKS)), 18),
+}
