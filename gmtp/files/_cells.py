@@ -1,0 +1,184 @@
+"""Rows of cells, and the numbers and names in them."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from gmtp._errors import InputError, brief, quoted, suggestion
+from gmtp._numbers import MAX_EXPONENT
+from gmtp._types import Names
+
+_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE]([+-]?\d+))?( ?%)?", re.ASCII)
+_MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "-", "–", "—", "?"}
+_INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+_LONGEST_NUMBER = 400
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that is not empty. ``number`` is the one that an editor or a spreadsheet shows."""
+
+    number: int
+    cells: tuple[str, ...]
+    delimiter: str = ""
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[int]:
+        return [i for i, cell in enumerate(self.cells) if cell]
+
+    def error(self, text: str) -> InputError:
+        return InputError(f"Row {self.number}: {text}")
+
+
+def clean(cell: str) -> str:
+    cell = cell.translate(_INVISIBLE).strip()
+    return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def plain_number(cell: str) -> str | None:
+    """The decimal in a cell, with a point. Nothing here exceeds 1, so a comma never marks thousands."""
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
+    if not (found := _NUMBER.fullmatch(text)):
+        return None
+    text = text.replace(",", ".").rstrip(" %")
+    return str(Decimal(text).scaleb(-2)) if found[2] and len(found[1] or "") < 6 else text
+
+
+def is_number(cell: str) -> bool:
+    return plain_number(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is meant as a number, usable or not."""
+    return is_number(cell.lstrip("<>=≤≥ ")) or is_missing(cell) or bool(re.fullmatch(r"\d+/\d+", cell))
+
+
+def number_in(row: Row, column: int, what: str) -> float:
+    cell = row[column]
+    if not cell:
+        raise row.error(f"{what} is empty.")
+    if (text := plain_number(cell)) is not None:
+        value = float(text)
+        if re.match("[^eE]*[1-9]", text) and abs(value) in (0, float("inf")):
+            raise row.error(
+                f"{what} is {brief(cell)}, past the limits 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}."
+            )
+        return value
+    if is_missing(cell):
+        cause = "which marks a missing value"
+    elif re.match("p? ?[<>≤≥]", cell):
+        cause = "which is a bound, not a value. Export the number with all its digits"
+    else:
+        cause = "which is not a number"
+    raise row.error(f"{what} is {brief(cell)}, {cause}.")
+
+
+def folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
+
+
+def _as_r_writes(name: str) -> str:
+    """A column name after R's make.names."""
+    name = re.sub(r"[^\w.]", ".", name)
+    return folded(name if re.match(r"[^\W\d_]|\.(?!\d)", name) else f"X{name}")
+
+
+class Matcher:
+    """Finds the hypothesis that a cell names: exactly or, where only one fits, in another spelling."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names: Names = tuple(names)
+        self._exact = {f"'{name}": name for name in self.names} | {name: name for name in self.names}
+        self._loose = [self._index(spelling) for spelling in (folded, _as_r_writes)]
+        self._stems = {self._stem(name) for name in self.names} - {""}
+
+    def _index(self, spelling: Callable[[str], str]) -> dict[str, list[str]]:
+        index = defaultdict(list)
+        for name in self.names:
+            index[spelling(name)].append(name)
+        return dict(index)
+
+    def __call__(self, cell: str) -> str | None:
+        if cell in self._exact or not cell:
+            return self._exact.get(cell)
+        key = folded(cell)
+        fits = next((index[key] for index in self._loose if key in index), [])
+        return fits[0] if len(fits) == 1 else None
+
+    def require(self, row: Row, column: int) -> str:
+        if name := self(row[column]):
+            return name
+        if not row[column]:
+            raise row.error("the name of the hypothesis is empty.")
+        if fits := self._loose[0].get(folded(row[column])):
+            raise row.error(f"{brief(row[column])} could be any of {quoted(fits)}.")
+        raise row.error(f"unknown hypothesis {brief(row[column])}. {suggestion(row[column], self.names)}")
+
+    def columns(self, header: Row) -> dict[str, int]:
+        """The column of every hypothesis. Others are ignored, unless they look like one more hypothesis."""
+        found: dict[str, int] = {}
+        for column in header.filled:
+            if self(header[column]) or self._stem(header[column]) in self._stems:
+                name = self.require(header, column)
+                if found.setdefault(name, column) != column:
+                    raise header.error(
+                        f"{name!r} is repeated, in columns {found[name] + 1} and {column + 1}."
+                    )
+        if missing := [name for name in self.names if name not in found]:
+            raise header.error(f"the column for {quoted(missing)} is missing.")
+        return found
+
+    def rows(self, body: list[Row], column: int) -> dict[str, Row]:
+        """The row of every hypothesis, in the order of the names."""
+        found: dict[str, Row] = {}
+        for row in body:
+            name = self.require(row, column)
+            if found.setdefault(name, row) is not row:
+                raise row.error(f"{name!r} is repeated. It is also in row {found[name].number}.")
+        if missing := [name for name in self.names if name not in found]:
+            raise InputError(f"The row for {quoted(missing)} is missing.")
+        return {name: found[name] for name in self.names}
+
+    def without_footnotes(self, body: list[Row]) -> list[Row]:
+        """Without comments, and without lone pieces of prose below the last row."""
+
+        def is_prose(row: Row) -> bool:
+            cells = [row[i] for i in row.filled]
+            named = any(map(self, cells))
+            return not named and " " in cells[0] and not any(map(is_value, cells))
+
+        rows = [row for row in body if not row[0].startswith("#") or any(map(self, row.cells))]
+        while rows and is_prose(rows[-1]):
+            rows.pop()
+        return rows
+
+    @staticmethod
+    def _stem(text: str) -> str:
+        return re.sub(r"[\d.]+", "", folded(text))
+
+
+def aligned(header: Row, body: list[Row]) -> Row:
+    """The header over its columns: R's write.table gives the row names no heading."""
+    short = body and all(row.filled[-1] == header.filled[-1] + 1 == len(header.cells) for row in body)
+    return replace(header, cells=("", *header.cells)) if short else header
+
+
+def check_width(header: Row, body: list[Row]) -> None:
+    for row in body:
+        if row.filled[-1] >= len(header.cells):
+            hint = " A decimal comma needs semicolons between the cells." if row.delimiter == "," else ""
+            raise row.error(
+                f"it has {row.filled[-1] + 1} cells, but there are {len(header.cells)} columns.{hint}"
+            )

@@ -1,0 +1,183 @@
+"""Reading a design file. docs/format.md is its specification."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief
+from gmtp._types import FilePath, Names
+from gmtp.display._layout import Layout
+from gmtp.distribution._joint import JointDistribution
+from gmtp.files import _text, _toml
+from gmtp.files._section import Section
+from gmtp.intersection._base import IntersectionTest
+from gmtp.intersection._bonferroni import Bonferroni
+from gmtp.intersection._common_c import CommonCParametric
+from gmtp.intersection._hochberg import Hochberg
+from gmtp.intersection._mixed import Mixed
+from gmtp.intersection._per_subset import SubsetParametric
+from gmtp.intersection._simes import Simes
+from gmtp.intersection._xie import XieExhaustive
+from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._single_step import SingleStepDunnett
+from gmtp.weighting._base import BaseGraph
+from gmtp.weighting._entangled import EntangledGraph
+from gmtp.weighting._graph import Graph
+from gmtp.weighting._scheme import WeightingScheme
+
+FORMAT = 1
+PLAIN = {"bonferroni": Bonferroni, "simes": Simes, "hochberg": Hochberg}
+PARAMETRIC = {"common_c": CommonCParametric, "subset": SubsetParametric, "xie": XieExhaustive}
+SINGLE_STEP = "single_step_dunnett"
+
+_GRAPH = ("weights", "transitions", "layout")
+_SCHEME = (*_GRAPH, "graph", "hypotheses", "intersection", "proportional", "normalized")
+_JOINT = ("correlation", "df", "two_sided")
+_TEST = ("kind", *_JOINT, "group")
+_LAYOUT = ("positions", "grid", "rows", "columns", "labels", "descriptions", "groups", "math")
+_MAX_NESTING = 10
+
+
+def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett:
+    """Read a procedure from a design file. No code is ever run from it.
+
+    Parameters
+    ----------
+    path : str or Path
+        A TOML file of at most 10 MiB.
+
+    Returns
+    -------
+    ClosedProcedure or SingleStepDunnett
+
+    Examples
+    --------
+    >>> gmtp.save(gmtp.ClosedProcedure(gmtp.examples.bauer()), "design.toml")
+    >>> gmtp.load("design.toml").graph == gmtp.examples.bauer()
+    True
+    """
+    with _text.reading(path) as data:
+        procedure = build(_text.interpret(data, _toml.parse))
+    procedure._set(_file=(Path(path).name, hashlib.sha256(data).hexdigest()))
+    return procedure
+
+
+def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett:
+    # The format comes first: a newer file may well have keys that are unknown here.
+    if (version := _checks.as_integer(document.get("format", FORMAT), "The format")) > FORMAT:
+        raise InputError(
+            f"The file has format {brief(version)}, and this version of gmtp reads up to format {FORMAT}. Upgrade gmtp."
+        )
+    design = Section(document, "the design", ("format", "alpha", *_SCHEME, "test"))
+    for key in ("format", "alpha"):
+        if key not in design:
+            raise InputError(
+                f"The key {key!r} is missing. It must stand at the top, above the first [table]."
+            )
+    alpha = _checks.as_real(design["alpha"], "alpha")
+    test = Section(design.get("test", {"kind": "bonferroni"}), "[test]", _TEST)
+    if test["kind"] != SINGLE_STEP:
+        return ClosedProcedure(_scheme(design), _test(test, "test"), alpha)
+    design.forbid(_SCHEME[1:], "the single-step test")
+    test.forbid(["group"], "the single-step test")
+    return SingleStepDunnett(_weights(design, "weights"), _joint(test, "test"), alpha)
+
+
+def _scheme(design: Section) -> WeightingScheme:
+    def only(own: tuple[str, ...], beside: str) -> None:
+        design.forbid([key for key in _SCHEME if key not in (*own, "normalized")], beside)
+
+    if "intersection" in design:
+        only(("intersection", "hypotheses"), "[[intersection]]")
+        scheme = _from_table(design)
+    elif "proportional" in design:
+        only(("proportional",), "[proportional]")
+        scheme = WeightingScheme.proportional(_weights(design, "proportional"))
+    elif "graph" in design:
+        only(("graph", "layout"), "[[graph]]")
+        scheme = _entangled(design).weighting_scheme()
+    else:
+        only(_GRAPH, "a graph")
+        scheme = _graph(design).weighting_scheme()
+    return scheme.normalized() if _checks.as_flag(design.get("normalized", False), "normalized") else scheme
+
+
+def _weights(section: Section, key: str) -> dict[str, Any]:
+    weights = section[key]
+    if not isinstance(weights, dict):
+        raise InputError(f"{key} must be a table with a weight for each name, not {brief(weights)}.")
+    for name, value in weights.items():
+        if isinstance(value, dict) and value:
+            raise InputError(f'Put a name with a point in quotes, as in "{name}.{next(iter(value))}".')
+    return weights
+
+
+def _graph(section: Section) -> BaseGraph:
+    return _laid_out(Graph(_weights(section, "weights"), section.get("transitions", {})), section)
+
+
+def _entangled(design: Section) -> BaseGraph:
+    graphs: list[Any] = []
+    parts = design.each("graph", "graph", ("share", *_GRAPH))
+    for part in parts:
+        with part.named_in_errors():
+            graphs.append(_graph(part))
+    return _laid_out(EntangledGraph(graphs, [part["share"] for part in parts]), design)
+
+
+def _laid_out(graph: BaseGraph, section: Section) -> BaseGraph:
+    if "layout" not in section:
+        return graph
+    layout = Section(section["layout"], "[layout]", _LAYOUT)
+    with layout.named_in_errors():
+        return graph._looking(Layout(), None).with_layout(**layout.content)
+
+
+def _from_table(design: Section) -> WeightingScheme:
+    table: dict[Names, Any] = {}
+    for row in design.each("intersection", "intersection", ("weights",)):
+        weights = _weights(row, "weights")
+        if tuple(weights) in table:
+            raise InputError(f"{row.where} repeats an earlier intersection.")
+        table[tuple(weights)] = weights
+    return WeightingScheme.from_table(table, design.get("hypotheses"))
+
+
+def _test(section: Section, path: str) -> IntersectionTest:
+    kind = section["kind"]
+    kinds = [*PLAIN, *PARAMETRIC, "mixed", *[SINGLE_STEP] * (path == "test")]
+    _checks.check_choice(kind, kinds, f"The kind in {section.where}")
+    section.forbid([*_JOINT * (kind not in PARAMETRIC), *["group"] * (kind != "mixed")], f"the kind {kind!r}")
+    if kind in PLAIN:
+        return PLAIN[kind]()
+    if kind in PARAMETRIC:
+        return PARAMETRIC[kind](_joint(section, path))
+    if path.count(".") >= _MAX_NESTING:
+        raise InputError(f"Mixed tests nest deeper than the limit of {_MAX_NESTING}.")
+    groups = section.each("group", f"{path}.group", ("hypotheses", *_TEST))
+    return Mixed({members: _test(group, f"{path}.group") for members, group in _by_members(groups).items()})
+
+
+def _joint(section: Section, path: str) -> JointDistribution:
+    def value_or_groups(key: str) -> Any:
+        value = section[key]
+        if not (
+            isinstance(value, dict) or (isinstance(value, list) and (not value or isinstance(value[0], dict)))
+        ):
+            return value
+        groups = _by_members(section.each(key, f"{path}.{key}", ("hypotheses", "value")))
+        return {members: group["value"] for members, group in groups.items()}
+
+    correlation, df = value_or_groups("correlation"), value_or_groups("df") if "df" in section else None
+    with section.named_in_errors():
+        return JointDistribution(correlation, df, section.get("two_sided", False))
+
+
+def _by_members(sections: list[Section]) -> dict[Names, Section]:
+    found: dict[Names, Section] = {}
+    for section in sections:
+        members = _checks.as_group(section["hypotheses"], f"the hypotheses of {section.where}")
+        if found.setdefault(members, section) is not section:
+            raise InputError(f"{section.where} repeats the hypotheses of {found[members].where}.")
+    return found

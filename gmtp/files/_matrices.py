@@ -1,0 +1,266 @@
+"""Transitions and correlations from a spreadsheet, as a square table or as a list of pairs."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gmtp import _checks
+from gmtp._errors import InputError, brief
+from gmtp._types import FilePath, Matrix, Names
+from gmtp.distribution._joint import JointDistribution
+from gmtp.files import _sheets
+from gmtp.files._cells import (
+    Matcher,
+    Row,
+    aligned,
+    check_width,
+    folded,
+    is_missing,
+    is_number,
+    is_value,
+    number_in,
+)
+from gmtp.weighting._graph import Graph
+
+#: For a pair of hypotheses, the row and the column of its cell.
+_Places: TypeAlias = dict[tuple[str, str], tuple[Row, int]]
+
+_PAIR_HEADINGS = [("from", "to"), ("source", "target"), ("var1", "var2"), ("hypothesis1", "hypothesis2")]
+_VALUE_HEADINGS = {"weight", "transition", "correlation", "value", "freq", "r", "rho"}
+_TOP = 50  # rows among which the headings are looked for
+
+
+def read_transitions(
+    path: FilePath,
+    names: Iterable[str] | None = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> dict[str, dict[str, float | str]]:
+    """Read transitions from a CSV, TSV or xlsx file.
+
+    The file holds a square table with a row for each source, or the columns ``from``, ``to`` and
+    ``weight``. A cell may be an expression such as ``1/3`` or ``1-eps``.
+
+    Parameters
+    ----------
+    path : str or Path
+    names, sheet, encoding
+        As for `read_p_values`.
+
+    Returns
+    -------
+    dict
+        The ``transitions`` of a `Graph`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("g.csv").write_text(",PFS,OS\\nOS,1/3,0\\nPFS,0,1\\n")
+    >>> gmtp.read_transitions("g.csv")
+    {'PFS': {'OS': 1.0}, 'OS': {'PFS': '1/3'}}
+    """
+    return _sheets.read(path, _transitions, names, sheet, encoding)
+
+
+def read_correlation(
+    path: FilePath,
+    names: Iterable[str] | None = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> dict[Names, Matrix]:
+    """Read correlations from a CSV, TSV or xlsx file.
+
+    The file holds a square table, one triangle of it, or the columns ``from``, ``to`` and
+    ``correlation``. ``NA`` marks an unknown correlation, as does a pair that is not listed.
+
+    Parameters
+    ----------
+    path : str or Path
+    names, sheet, encoding
+        As for `read_p_values`.
+
+    Returns
+    -------
+    dict
+        ``{names: matrix}``, the ``correlation`` of a `JointDistribution`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("r.csv").write_text(";high;low\\nhigh;1\\nlow;0,5;1\\n")
+    >>> gmtp.read_correlation("r.csv")
+    {('high', 'low'): array([[1. , 0.5],
+           [0.5, 1. ]])}
+    """
+    names, rows = _sheets.read(path, _correlation, names, sheet, encoding)
+    return {names: np.array(rows)}
+
+
+def _transitions(rows: list[Row], matcher: Matcher | None) -> dict[str, dict[str, float | str]]:
+    names, places = _places(rows, matcher)
+    result: dict[str, dict[str, float | str]] = {name: {} for name in names}
+    for (a, b), (row, column) in places.items():
+        if a == b and (not row[column] or is_missing(row[column])):
+            continue
+        what = f"the transition from {a!r} to {b!r}"
+        value = _entry(row, column, what)
+        if _checks.as_share(value, f"Row {row.number}: {what}"):
+            result[a][b] = value
+    Graph(dict.fromkeys(names, 0), result)  # Its checks then speak with the name of the file.
+    return result
+
+
+def _correlation(rows: list[Row], matcher: Matcher | None) -> tuple[Names, list[list[float]]]:
+    names, places = _places(rows, matcher)
+    given = {pair for pair, (row, column) in places.items() if row[column]}
+    triangle = not any((b, a) in given for a, b in given if a != b)
+
+    def entry(a: str, b: str) -> float:
+        if (a, b) not in given and a == b:
+            return 1.0
+        if (a, b) not in given and (b, a) in given and (triangle or (a, b) not in places):
+            a, b = b, a
+        if (a, b) not in places or is_missing(places[a, b][0][places[a, b][1]]):
+            return math.nan
+        (row, column), what = places[a, b], f"the correlation of {a!r} and {b!r}"
+        if not row[column]:
+            raise row.error(f"{what} is empty. Write NA if it is unknown.")
+        return _checks.as_real(_entry(row, column, what), f"Row {row.number}: {what}")
+
+    matrix = [[entry(a, b) for b in names] for a in names]
+    JointDistribution({names: matrix})
+    return names, matrix
+
+
+def _is_expression(cell: str) -> bool:
+    return bool(
+        re.fullmatch(r"(?:[-+*/^().,\d\s−]|\\?eps(?:ilon)?|[εϵ])+", cell, re.IGNORECASE)
+    ) and not is_missing(cell)
+
+
+def _is_entry(cell: str) -> bool:
+    return is_value(cell) or _is_expression(cell)
+
+
+def _entry(row: Row, column: int, what: str) -> float | str:
+    cell = row[column]
+    return (
+        cell.replace(",", ".")
+        if _is_expression(cell) and not is_number(cell)
+        else number_in(row, column, what)
+    )
+
+
+def _places(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _Places]:
+    for i, row in enumerate(rows[:_TOP]):
+        headings = [re.sub("[ _]", "", folded(cell)) for cell in row.cells]
+        for pair in _PAIR_HEADINGS:
+            if set(pair) <= set(headings):
+                return _pairs(aligned(row, rows[i + 1 :]), rows[i + 1 :], pair, matcher)
+    known = matcher is not None
+    matcher = matcher or Matcher(_names_in(rows))
+    for i, row in enumerate(rows[:_TOP]):
+        if len(set(map(matcher, row.cells)) - {None}) >= min(2, len(matcher.names)):
+            body = matcher.without_footnotes(rows[i + 1 :])
+            return matcher.names, _square(row, body, matcher, known)
+    body = matcher.without_footnotes(rows[next((i for i, row in enumerate(rows) if _is_data(row)), 0) :])
+    if not all(_is_entry(cell) for row in body for cell in row.cells if cell) or any(
+        len(row.filled) > 1 and len(row.filled) >= len(matcher.names) for row in rows[: rows.index(body[0])]
+    ):
+        raise InputError(f"No row has the hypotheses as headings, such as {brief(matcher.names[0])}.")
+    return matcher.names, _square(Row(body[0].number, matcher.names), body, matcher, known, bare=True)
+
+
+def _is_data(row: Row) -> bool:
+    """Whether most of a row is numbers, which is not so for a title with a year in it."""
+    return 2 * sum(_is_entry(row[i]) for i in row.filled) > len(row.filled) - 1
+
+
+def _names_in(rows: list[Row]) -> Iterable[str]:
+    """The row labels, in the order of the columns; or else the headings; or else H1, H2, ..."""
+    for i, header in enumerate(rows[:_TOP]):
+        for column in range(min(max(len(row.cells) for row in rows[i : i + 2]), _TOP)):
+            labels = [
+                row[column] for row in rows[i + 1 :] if len(row.filled) > 1 and not _is_entry(row[column])
+            ]
+            _checks.check_count(len(labels) or 1)
+            own = Matcher(dict.fromkeys(filter(None, labels)))
+            found = [name for name in map(own, header.cells) if name]
+            if len(found) >= min(2, len(rows) - i - 1) and found:
+                return dict.fromkeys([*found, *own.names])
+    first = next((i for i, row in enumerate(rows) if _is_data(row)), None)
+    if first is None:
+        raise InputError("There is no table of numbers in the file.")
+    if first and len(rows[first - 1].filled) > 1:
+        return dict.fromkeys(filter(None, rows[first - 1].cells))
+    return _checks.default_names(sum(map(_is_data, rows)))
+
+
+def _square(header: Row, body: list[Row], matcher: Matcher, known: bool, bare: bool = False) -> _Places:
+    """Rows without labels stand in the order of the columns."""
+    if (
+        not bare
+        and body
+        and not _is_data(header)
+        and all(len(row.cells) == len(header.cells) + 1 for row in body)
+    ):
+        shifts = all(matcher(row[0]) or row[0] == str(k) for k, row in enumerate(body, start=1))
+        header = Row(header.number, ("", *header.cells)) if shifts and matcher(header[0]) else header
+    check_width(header, body)
+    columns = matcher.columns(header)
+    spare = [i for i in range(len(header.cells)) if i not in columns.values()]
+    for i in [] if known else spare:
+        if header[i] and i > min(columns.values()) and all(_is_entry(row[i]) for row in body):
+            raise header.error(
+                f"the column {brief(header[i])} has no row. If it is no hypothesis, give the names."
+            )
+    hits = {i: sum(bool(matcher(row[i])) for row in body) for i in spare}
+    labels = max(
+        spare, key=lambda i: (hits[i], sum(not _is_entry(row[i]) for row in body if row[i])), default=None
+    )
+    if labels is not None and (
+        hits[labels] or any(row[labels] and not _is_entry(row[labels]) for row in body)
+    ):
+        sources = matcher.rows(body, labels)
+    else:
+        sources = _in_order(body, list(columns), [i for i in spare if not header[i]])
+    return {(a, b): (sources[a], columns[b]) for a in matcher.names for b in matcher.names}
+
+
+def _in_order(body: list[Row], names: list[str], numbered: list[int]) -> dict[str, Row]:
+    if len(body) != len(names):
+        raise InputError(f"The table has {len(body)} rows without names, for {len(names)} hypotheses.")
+    for column in numbered:
+        counts: list[Any] = [row[column] for row in body]
+        if any(counts) and counts not in ([str(k + first) for k in range(len(body))] for first in (0, 1)):
+            raise body[0].error(
+                "the rows have no names, and their numbers are out of order. Label them by name."
+            )
+    return dict(zip(names, body, strict=True))
+
+
+def _pairs(
+    header: Row, body: list[Row], pair: tuple[str, str], matcher: Matcher | None
+) -> tuple[Names, _Places]:
+    headings = [re.sub("[ _]", "", folded(cell)) for cell in header.cells]
+    ends = [headings.index(heading) for heading in pair]
+    others = [i for i in header.filled if i not in ends]
+    values = [i for i in others if headings[i] in _VALUE_HEADINGS] or others
+    if len(values) != 1:
+        raise header.error("exactly one column must hold the values. Call it 'value'.")
+    body = matcher.without_footnotes(body) if matcher else body
+    check_width(header, body)
+    matcher = matcher or Matcher(dict.fromkeys(row[i] for i in ends for row in body if row[i]))
+    _checks.check_count(len(matcher.names))
+    places: _Places = {}
+    for row in body:
+        a, b = (matcher.require(row, i) for i in ends)
+        if (a, b) in places:
+            raise row.error(f"the pair {a!r}, {b!r} is repeated. It is also in row {places[a, b][0].number}.")
+        places[a, b] = row, values[0]
+    return matcher.names, places

@@ -1,0 +1,178 @@
+"""Writing a design file."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from gmtp._errors import InputError
+from gmtp._numbers import Number, to_text
+from gmtp._output import write_atomically
+from gmtp._types import FilePath, Names
+from gmtp.distribution._joint import JointDistribution
+from gmtp.files import _load, _toml
+from gmtp.files._text import MAX_BYTES
+from gmtp.files._toml import Inline
+from gmtp.intersection._base import IntersectionTest
+from gmtp.intersection._mixed import Mixed
+from gmtp.intersection._parametric import Parametric
+from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._single_step import SingleStepDunnett
+from gmtp.weighting._base import BaseGraph
+from gmtp.weighting._graph import Graph
+from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._sources import NormalizedSource, ProportionalSource, Source
+
+_KINDS = {cls: kind for kind, cls in (_load.PLAIN | _load.PARAMETRIC).items()} | {Mixed: "mixed"}
+_LEAST_ENTRY = len("a = 0, ")  # bytes
+
+
+def save(procedure: Procedure, path: FilePath) -> None:
+    """Write a procedure to a design file, from which `load` gives it back whole.
+
+    If anything fails, an existing file stays as it was.
+
+    Parameters
+    ----------
+    procedure : ClosedProcedure or SingleStepDunnett
+        With built-in tests only, since a design file holds no code.
+    path : str or Path
+
+    Examples
+    --------
+    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.holm(3), gmtp.Simes())
+    >>> gmtp.save(procedure, "design.toml")
+    >>> gmtp.load("design.toml") == procedure
+    True
+    """
+    write_atomically(path, design_text(as_procedure(procedure)))
+
+
+def design_text(procedure: Procedure) -> str:
+    document: dict[str, Any] = {"format": _load.FORMAT, "alpha": procedure.alpha}
+    if type(procedure) is SingleStepDunnett:
+        document["weights"] = _graph(procedure._scheme._graph)["weights"]
+        document["test"] = {"kind": _load.SINGLE_STEP, **_joint(procedure.joint)}
+    elif type(procedure) is ClosedProcedure:
+        document |= {**_scheme(procedure.scheme, procedure.scheme._source), "test": _test(procedure._test)}
+    else:
+        raise _own_class(procedure)
+    text = _toml.dump(document)
+    _check_size(len(text.encode()))
+    try:
+        _load.build(_toml.parse(text))
+    except InputError as error:
+        raise InputError(f"This design is not saved, since it would not open again. {error}") from None
+    return text
+
+
+def _own_class(thing: object) -> InputError:
+    return InputError(
+        f"{type(thing).__name__} is a class of your own and cannot be saved: a design file holds no code."
+    )
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"This design would be larger than the limit of {MAX_BYTES // 2**20} MiB for a file."
+        )
+
+
+def _exact(number: Number) -> float | str:
+    if isinstance(number, float):
+        return int(number) if number.is_integer() else number
+    return int(number) if isinstance(number, Fraction) and number.denominator == 1 else to_text(number)
+
+
+def _readable(value: float | None) -> float | str:
+    """A float as the short fraction that gives exactly it, if its decimal is long."""
+    if value is None:
+        return math.nan
+    if (
+        len(repr(value)) > 12
+        and abs(value) < 1e6
+        and float(near := Fraction(value).limit_denominator(999)) == value
+    ):
+        return str(near)
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def _scheme(scheme: WeightingScheme, source: Source) -> dict[str, Any]:
+    names = scheme.names
+    if isinstance(source, NormalizedSource):
+        return {"normalized": True, **_scheme(scheme, source.inner)}
+    if isinstance(source, ProportionalSource):
+        return {"proportional": dict(zip(names, map(_readable, source.weights.tolist()), strict=True))}
+    if isinstance(scheme._graph, Graph):
+        return _graph(scheme._graph)
+    if scheme._graph is not None:
+        parts = [{"share": _readable(size), **_graph(graph)} for size, graph in scheme._graph._parts()]
+        layout = _layout(scheme._graph)
+        return {"graph": parts} | ({} if layout == parts[0].get("layout", {}) else {"layout": layout})
+    _check_size(_LEAST_ENTRY * len(names) * 2 ** (len(names) - 1))
+    own = WeightingScheme._of(names, source)
+    rows = (dict(zip(names, row, strict=True)) for row in own.to_array().tolist())
+    table = [
+        {"weights": Inline({name: _readable(row[name]) for name in members})}
+        for members, row in zip(own, rows, strict=True)
+    ]
+    return {"hypotheses": list(names), "intersection": table}
+
+
+def _graph(graph: Graph) -> dict[str, Any]:
+    def written(row: Mapping[str, Number]) -> dict[str, Any]:
+        return {name: _exact(number) for name, number in row.items()}
+
+    _check_size(_LEAST_ENTRY * graph._digraph.number_of_edges())
+    transitions = {name: Inline(written(row)) for name, row in graph._transitions().items() if row}
+    layout = _layout(graph)
+    return {"weights": written(graph._weights()), "transitions": transitions} | (
+        {"layout": layout} if layout else {}
+    )
+
+
+def _layout(graph: BaseGraph) -> dict[str, Any]:
+    layout = graph._layout
+    positions = graph.positions if layout.positions or graph._origin else {}
+    cells = {(-y, x): name for name, (x, y) in positions.items()}
+    entries: dict[str, Any] = {"positions": {name: list(point) for name, point in positions.items()}}
+    if cells and all(i in range(20) and j in range(20) for i, j in cells):
+        height, width = (int(max(axis)) + 1 for axis in zip(*cells, strict=True))
+        entries = {"grid": [[cells.get((i, j), "") for j in range(width)] for i in range(height)]}
+    entries |= {
+        "rows": list(layout.rows),
+        "columns": list(layout.columns),
+        "labels": dict(layout.labels),
+        "descriptions": dict(layout.descriptions),
+        "groups": {caption: list(group) for caption, group in layout.groups},
+        "math": layout.math,
+    }
+    return {key: value for key, value in entries.items() if value}
+
+
+def _test(test: IntersectionTest) -> dict[str, Any]:
+    if type(test) not in _KINDS:
+        raise _own_class(test)
+    entries: dict[str, Any] = {"kind": _KINDS[type(test)]}
+    if isinstance(test, Mixed):
+        entries["group"] = [{"hypotheses": list(group), **_test(own)} for group, own in test.groups.items()]
+    return entries | (_joint(test.joint) if isinstance(test, Parametric) else {})
+
+
+def _joint(joint: JointDistribution) -> dict[str, Any]:
+    def correlation(value: Any) -> Any:
+        return [list(map(_readable, row)) for row in value] if isinstance(value, tuple) else _readable(value)
+
+    def df(value: float | None) -> float:
+        return math.inf if value is None else int(value) if value.is_integer() and value < 1e15 else value
+
+    def value_or_groups(given: dict[Names, Any] | Any, written: Any) -> Any:
+        if not isinstance(given, dict):
+            return written(given)
+        return [{"hypotheses": list(group), "value": written(value)} for group, value in given.items()]
+
+    entries = {"correlation": value_or_groups(joint.correlation, correlation)}
+    entries |= {} if joint.df is None else {"df": value_or_groups(joint.df, df)}
+    return entries | ({"two_sided": True} if joint.two_sided else {})

@@ -1,0 +1,95 @@
+"""A CSV, TSV or xlsx file as rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any, TypeVar
+
+from gmtp import _checks
+from gmtp._errors import InputError, quoted
+from gmtp._types import FilePath
+from gmtp.files import _text, _workbook
+from gmtp.files._cells import Matcher, Row, clean, is_value
+
+MAX_ROWS = 200_000
+
+_T = TypeVar("_T")
+_DELIMITERS = "\t;|,"  # A comma comes last, since it may be a decimal mark.
+_SAMPLE = 200  # rows
+Parser = Callable[[list[Row], Matcher | None], _T]
+
+
+def read(path: FilePath, parse: Parser[_T], names: Any, sheet: str | None, encoding: str | None) -> _T:
+    matcher = None if names is None else Matcher(_checks.as_names(names))
+    with _text.reading(path) as data:
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(
+                "This is an old or a locked Excel file. Save it as xlsx without a password, or as CSV."
+            )
+        if data.startswith(b"PK\x03\x04"):
+            return parse(_chosen(_workbook.sheets(data, sheet), matcher), matcher)
+        if sheet is not None:
+            raise InputError("A sheet is named, but this is not an xlsx file.")
+        remedy = ", or give the encoding"
+        return _text.interpret(data, lambda text: parse(_split(text), matcher), encoding, remedy=remedy)
+
+
+def _chosen(sheets: dict[str, list[Row]], matcher: Matcher | None) -> list[Row]:
+    """The one sheet that could hold the table. That another has errors is no reason to pass it over."""
+
+    def holds(test: Callable[[str], object], titles: list[str]) -> list[str]:
+        return [title for title in titles if any(any(map(test, row.cells)) for row in sheets[title])]
+
+    titles = holds(bool, list(sheets))
+    titles = (holds(matcher, titles) if matcher else []) or holds(is_value, titles) or titles
+    if not titles:
+        raise InputError("The sheet is empty.")
+    if len(titles) > 1:
+        raise InputError(f"The sheets {quoted(titles)} could each be meant. Name the sheet.")
+    return sheets[titles[0]]
+
+
+def _split(text: str) -> list[Row]:
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"The file has more rows than the limit of {MAX_ROWS:,}.")
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], "\n" + text[declared.end() :]
+    else:
+        scores = {candidate: _score(text[:200_000], candidate) for candidate in _DELIMITERS}
+        best = max(scores.values())
+        delimiter = next(candidate for candidate, score in scores.items() if 2 * score >= best)
+        if not best:
+            spaced = _score(text[:200_000].replace("\t", " "), " ")
+            delimiter, text = (
+                (" ", text.replace("\t", " ")) if spaced else (max(_DELIMITERS, key=text.count), text)
+            )
+    if not (rows := list(_rows(text, delimiter))):
+        raise InputError("The file is empty.")
+    return rows
+
+
+def _score(text: str, delimiter: str) -> int:
+    """The number of rows in which this delimiter sets a number apart."""
+
+    def fits(row: Row) -> bool:
+        cells = [row[i] for i in row.filled[:50]]
+        return len(cells) > 1 and any(map(is_value, cells)) and cells[0][-1] not in _DELIMITERS
+
+    try:
+        return sum(map(fits, islice(_rows(text, delimiter), _SAMPLE)))
+    except InputError:
+        return 0
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if any(cleaned := tuple(map(clean, cells))):
+                yield Row(line, cleaned, delimiter)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"Row {line} cannot be read: {error}.") from None

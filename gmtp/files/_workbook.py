@@ -1,0 +1,69 @@
+"""The sheets of an xlsx file."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from gmtp import _checks
+from gmtp._errors import InputError
+from gmtp.files._cells import Row, clean
+
+MAX_UNPACKED = 30 * 2**20  # bytes
+MAX_CELLS = 2 * 10**6
+
+
+def sheets(data: bytes, wanted: str | None) -> dict[str, list[Row]]:
+    """The sheet that is wanted, or else all."""
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError("Reading xlsx needs openpyxl. Install it with: pip install openpyxl") from None
+    try:
+        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED:
+            raise InputError(
+                f"Unpacked, the workbook is larger than the limit of {MAX_UNPACKED // 2**20} MiB."
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # These are about styles and extensions, not about values.
+            values, formulas = (
+                {
+                    s.title: s
+                    for s in openpyxl.load_workbook(
+                        io.BytesIO(data), read_only=True, data_only=saved
+                    ).worksheets
+                }
+                for saved in (True, False)
+            )
+            if wanted is not None:
+                _checks.check_choice(wanted, list(values), "The sheet")
+            return {
+                title: list(_rows(values[title], formulas[title]))
+                for title in values
+                if wanted in (None, title)
+            }
+    except InputError:
+        raise
+    except Exception as error:  # A damaged archive can fail anywhere in the zip, XML and workbook readers.
+        raise InputError(f"This is not an xlsx file that can be read: {error}") from None
+
+
+def _rows(values: Any, formulas: Any) -> Iterator[Row]:
+    values.reset_dimensions()  # Some programs state the size of a sheet wrongly.
+    formulas.reset_dimensions()
+    seen = 0
+    for number, (row, written) in enumerate(zip(values.values, formulas.values, strict=True), start=1):
+        if (seen := seen + max(len(row), 1)) > MAX_CELLS:
+            raise InputError(f"A sheet has more cells than the limit of {MAX_CELLS:,}.")
+        if any(cells := tuple(map(_text, row, written))):
+            yield Row(number, cells)
+
+
+def _text(value: Any, written: Any) -> str:
+    if value is None:
+        return "" if written is None else "a formula whose value was not saved"
+    if isinstance(value, datetime.date):
+        return f"the date {value:%Y-%m-%d}"
+    return clean(str(value))
