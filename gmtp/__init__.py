@@ -50,35 +50,33 @@ _HOMES = {
 
 if _typing.TYPE_CHECKING:
     from gmtp import catalog, examples
-    from gmtp.weighting._graph import Graph
-    from gmtp.weighting._entangled import EntangledGraph
-    from gmtp.weighting._scheme import WeightingScheme
+    from gmtp._report import write_report
     from gmtp.distribution._joint import JointDistribution
-    from gmtp.distribution._trials import shared_control_correlation
-    from gmtp.distribution._trials import nested_correlation
+    from gmtp.distribution._trials import nested_correlation, shared_control_correlation
+    from gmtp.files._load import load
+    from gmtp.files._matrices import read_correlation, read_transitions
+    from gmtp.files._p_values import read_p_values
+    from gmtp.files._r_code import to_r
+    from gmtp.files._save import save
     from gmtp.intersection._base import IntersectionTest
     from gmtp.intersection._bonferroni import Bonferroni
     from gmtp.intersection._common_c import CommonCParametric
-    from gmtp.intersection._per_subset import SubsetParametric
-    from gmtp.intersection._xie import XieExhaustive
-    from gmtp.intersection._simes import Simes
     from gmtp.intersection._hochberg import Hochberg
     from gmtp.intersection._mixed import Mixed
-    from gmtp.procedure._closed import ClosedProcedure
-    from gmtp.procedure._single_step import SingleStepDunnett
-    from gmtp.procedure._result import Result
-    from gmtp.procedure._comparison import compare_tests
+    from gmtp.intersection._per_subset import SubsetParametric
+    from gmtp.intersection._simes import Simes
+    from gmtp.intersection._xie import XieExhaustive
+    from gmtp.planning._curves import power_curve
+    from gmtp.planning._designs import compare_designs
     from gmtp.planning._power import simulate_power
     from gmtp.planning._sample_size import sample_size
-    from gmtp.planning._designs import compare_designs
-    from gmtp.planning._curves import power_curve
-    from gmtp.files._load import load
-    from gmtp.files._save import save
-    from gmtp.files._p_values import read_p_values
-    from gmtp.files._matrices import read_transitions
-    from gmtp.files._matrices import read_correlation
-    from gmtp.files._r_code import to_r
-    from gmtp._report import write_report
+    from gmtp.procedure._closed import ClosedProcedure
+    from gmtp.procedure._comparison import compare_tests
+    from gmtp.procedure._result import Result
+    from gmtp.procedure._single_step import SingleStepDunnett
+    from gmtp.weighting._entangled import EntangledGraph
+    from gmtp.weighting._graph import Graph
+    from gmtp.weighting._scheme import WeightingScheme
 else:
 
     def __getattr__(name: str) -> object:
@@ -95,39 +93,39 @@ def __dir__() -> list[str]:
 
 
 __all__ = [
-    "Graph",
-    "EntangledGraph",
-    "WeightingScheme",
-    "JointDistribution",
-    "shared_control_correlation",
-    "nested_correlation",
-    "IntersectionTest",
     "Bonferroni",
-    "CommonCParametric",
-    "SubsetParametric",
-    "XieExhaustive",
-    "Simes",
-    "Hochberg",
-    "Mixed",
     "ClosedProcedure",
-    "SingleStepDunnett",
-    "Result",
-    "compare_tests",
-    "simulate_power",
-    "sample_size",
-    "compare_designs",
-    "power_curve",
-    "load",
-    "save",
-    "read_p_values",
-    "read_transitions",
-    "read_correlation",
-    "to_r",
-    "write_report",
+    "CommonCParametric",
+    "EntangledGraph",
+    "Graph",
+    "Hochberg",
     "InputError",
+    "IntersectionTest",
+    "JointDistribution",
+    "Mixed",
     "NumericalWarning",
-    "show_progress",
+    "Result",
+    "Simes",
+    "SingleStepDunnett",
+    "SubsetParametric",
+    "WeightingScheme",
+    "XieExhaustive",
     "__version__",
     "catalog",
+    "compare_designs",
+    "compare_tests",
     "examples",
+    "load",
+    "nested_correlation",
+    "power_curve",
+    "read_correlation",
+    "read_p_values",
+    "read_transitions",
+    "sample_size",
+    "save",
+    "shared_control_correlation",
+    "show_progress",
+    "simulate_power",
+    "to_r",
+    "write_report",
 ]

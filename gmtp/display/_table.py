@@ -121,9 +121,7 @@ class Tabular:
 
     def __repr__(self) -> str:
         table = self._table()
-        body = table._render("simple", _escape.plain, table._shown())
-        notes = [_escape.plain(note) for note in table._notes_for(table._shown())]
-        return "\n".join(filter(None, [_escape.plain(table._title), body, *notes]))
+        return table._text(table._shown())
 
 
 class Table(Frozen, Tabular):
@@ -197,6 +195,15 @@ class Table(Frozen, Tabular):
         return [
             [c.text(cell) for c, cell in zip(self._columns, row, strict=True)] for row in self._first(count)
         ]
+
+    def _text(self, count: int) -> str:
+        body = self._render("simple", _escape.plain, count)
+        return "\n".join(
+            filter(None, [_escape.plain(self._title), body, *map(_escape.plain, self._notes_for(count))])
+        )
+
+    def _whole_text(self) -> str:
+        return self._text(self._length)
 
     def _render(self, form: str, escape: Callable[[str], str], count: int | None = None) -> str:
         from tabulate import tabulate

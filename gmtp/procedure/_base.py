@@ -2,6 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from gmtp import _checks
 from gmtp._errors import InputError, NumericalWarning, brief
 from gmtp._frozen import Frozen
 from gmtp._types import Flags, Matrix, Members, Names, PerHypothesis, Vector
-from gmtp.display._format import share
+from gmtp.display._drawing import Drawing
+from gmtp.display._format import as_level, share
 from gmtp.display._table import Column, Table, Tabular
 from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._rule import Rule
@@ -28,6 +30,8 @@ class Procedure(Frozen, Tabular, ABC):
     _test: IntersectionTest
     #: Whether a rejection can change the levels of the other hypotheses.
     _passes_weight = True
+    #: The name and the SHA-256 of the design file that it was loaded from.
+    _file: tuple[str, str] | None = None
 
     @property
     @abstractmethod
@@ -143,6 +147,20 @@ class Procedure(Frozen, Tabular, ABC):
     def _levels(self, weights: Matrix) -> Matrix:
         return self._constants(weights) * weights * self.alpha
 
+    def _levels_in(self, members: Members | None, *, weights_only: bool = False) -> Table:
+        """One intersection, with a row for each member."""
+        flags = self._members(members)
+        weights = self._weights_in(flags)
+        values = {Column("weight", share): weights[0]}
+        if not weights_only:
+            c = self._constants(weights)[0]
+            values |= {
+                Column("c", "{:.4f}".format): c,
+                Column("local level", as_level): c * weights[0] * self.alpha,
+            }
+        rows = [(self.names[j], *(float(x[j]) for x in values.values())) for j in np.flatnonzero(flags)]
+        return Table(f"One intersection at alpha = {self.alpha:g}", [Column("hypothesis"), *values], rows)
+
     def _weights_in(self, members: Flags) -> Matrix:
         return self._scheme._source.rows(members[None])
 
@@ -171,6 +189,10 @@ class Procedure(Frozen, Tabular, ABC):
                 self._scheme._source.initial(), {}, self.names
             ), "Initial weights; the scheme has no graph"
         return self._scheme._graph, "" if self._own_graph() else "Weights are raised to sum to 1"
+
+    def _drawing(self, alpha: float | None = None, **layout: Any) -> Drawing:
+        graph, caveat = self._picture()
+        return replace(graph.with_layout(**layout)._drawing(alpha), title=caveat)
 
     def _table(self) -> Table:
         if graph := self._own_graph():

@@ -195,6 +195,18 @@ class ClosedProcedure(Procedure):
             return ShortcutDecider(self._scheme, self._rule, self.alpha)
         return self._table_decider
 
+    def _findings(self) -> list[str]:
+        """What a reviewer of the design should know, in sentences."""
+        graph = self._own_graph()
+        review = graph.review() if graph else None
+        lines = list(review.findings or [repr(review)]) if review else []
+        for condition in ("valid", "exhaustive", "monotone"):
+            example = self._scheme.counterexample(condition)
+            lines.append(
+                f"The scheme is not {condition}. {example}" if example else f"The scheme is {condition}."
+            )
+        return [*lines, self.consonance.reason]
+
     def _check_has_levels(self) -> None:
         if not self._rule.has_levels:
             raise InputError(

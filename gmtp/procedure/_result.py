@@ -187,9 +187,7 @@ class Result(Frozen, Tabular):
         return _diagram.plot(self._panels(alpha, layout), ax)
 
     def _drawing(self, alpha: float | None = None, **layout: Any) -> Drawing:
-        graph, caveat = self.procedure._picture()
-        drawing = graph.with_layout(**layout)._drawing(alpha)
-        return replace(drawing, rejected=frozenset(self.rejected), title=caveat)
+        return replace(self.procedure._drawing(alpha, **layout), rejected=frozenset(self.rejected))
 
     def _panels(self, alpha: float | None, layout: dict[str, Any]) -> list[Drawing]:
         self._check_shortcut("steps")

@@ -1,0 +1,5 @@
+"""The command ``gmtp``."""
+
+from gmtp.cli._main import main
+
+__all__ = ["main"]

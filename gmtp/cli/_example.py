@@ -1,0 +1,115 @@
+"""The command that computes an example of the paper."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gmtp import examples
+from gmtp._errors import InputError
+from gmtp._output import write_atomically
+from gmtp._types import Names
+from gmtp.display import _diagram
+from gmtp.display._table import Column, Table
+from gmtp.files._save import design_text
+from gmtp.intersection._base import IntersectionTest
+from gmtp.intersection._bonferroni import Bonferroni
+from gmtp.intersection._common_c import CommonCParametric
+from gmtp.intersection._per_subset import SubsetParametric
+from gmtp.intersection._xie import XieExhaustive
+from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._comparison import compare_tests
+from gmtp.weighting._graph import Graph
+
+
+@dataclass(frozen=True)
+class _Example:
+    introduction: str
+    graph: Callable[[], Graph]
+    correlation: Callable[[], Any]
+    #: The last is the test of the design file.
+    parametric: dict[str, Callable[[Any], IntersectionTest]]
+    members: Names
+    p: tuple[float, ...]
+
+
+_EXAMPLES = {
+    "bauer": _Example(
+        "The clinical trial example of Xi, Glimm, Maurer and Bretz (2017), section 5.\n"
+        "Efficacy (H1 to H3) has correlation 0.5; no other correlation is known. The p-values are illustrative.",
+        examples.bauer,
+        examples.bauer_correlation,
+        {"(B) common c": CommonCParametric, "(C) per subset": SubsetParametric},
+        ("H2", "H3", "H4"),
+        (0.009, 0.011, 0.009, 0.013, 0.016, 0.004),
+    ),
+    "buparlisib": _Example(
+        "A design like that of the buparlisib trial: nothing flows back from OS to PFS.\n"
+        "The Xie test spends the weight that the design withholds. All numbers are illustrative.",
+        examples.buparlisib,
+        examples.buparlisib_correlation,
+        {"Xie": XieExhaustive, "(C) per subset": SubsetParametric},
+        ("PFS full", "PFS subgroup"),
+        (0.0158, 0.014, 0.004, 0.03),
+    ),
+}
+
+
+def run_example(options: Namespace) -> tuple[str, dict[str, Any]]:
+    example = _EXAMPLES[options.name]
+    graph, members = example.graph(), example.members
+    tests = {"(A) Bonferroni": Bonferroni()} | {
+        key: test(example.correlation()) for key, test in example.parametric.items()
+    }
+    procedures = {key: ClosedProcedure(graph, test) for key, test in tests.items()}
+    constants = {key: procedure.constants(members) for key, procedure in procedures.items()}
+    columns = [Column("test"), *(Column(name, "{:.3f}".format) for name in members)]
+    tables = [
+        Table(
+            f"Constants c in the intersection of {', '.join(members)}",
+            columns,
+            [(key, *c.values()) for key, c in constants.items()],
+        ),
+        compare_tests(graph, tests, members=members),
+        compare_tests(graph, tests, example.p),
+    ]
+    files = {"png": _diagram.image([graph._drawing()], "png")}
+    if options.files:
+        rows = (f"{name},{p}\n" for name, p in zip(graph.names, example.p, strict=True))
+        files["toml"] = f"# An illustrative design.\n{design_text(list(procedures.values())[-1])}".encode()
+        files["csv"] = "".join(["hypothesis,p\n", *rows]).encode()
+    written = _write({Path(options.output, f"{options.name}.{kind}"): data for kind, data in files.items()})
+    p = "p = " + ", ".join(map(str, example.p))
+    text = "\n\n".join(
+        [
+            example.introduction,
+            repr(tables[0]),
+            repr(tables[1]),
+            f"{p}\n{tables[2]!r}",
+            f"Wrote {', '.join(written)}",
+        ]
+    )
+    data = {
+        "intersection": list(members),
+        "constants": constants,
+        "levels": {key: procedure.local_levels(members) for key, procedure in procedures.items()},
+        "adjusted_p": {key: procedure.test(example.p).adjusted_p for key, procedure in procedures.items()},
+        "files": written,
+    }
+    return text, data
+
+
+def _write(files: dict[Path, bytes]) -> list[str]:
+    try:
+        for path, data in files.items():
+            if path.suffix != ".png" and path.is_file() and path.read_bytes() != data:
+                raise InputError(
+                    f"{path} exists and has other content. Move it, or choose a folder with --output."
+                )
+            path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {error.filename}: {error.strerror}.") from None
+    for path, data in files.items():
+        write_atomically(path, data)
+    return list(map(str, files))

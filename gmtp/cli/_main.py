@@ -1,0 +1,59 @@
+"""Running a command: its output, its warnings and its exit status."""
+
+import importlib
+import io
+import json
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from gmtp._errors import InputError
+from gmtp._version import __version__
+from gmtp.cli._parser import build_parser
+from gmtp.display._escape import plain
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return 0 on success or 2 on bad input.
+
+    Examples
+    --------
+    >>> from gmtp.cli import main
+    >>> main(["example", "bauer"])
+    The clinical trial example...
+    0
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = build_parser().parse_args(arguments)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default", UserWarning)
+            # Imported only now, so that --help need not wait for NumPy.
+            home = importlib.import_module(
+                f"gmtp.cli._{'example' if options.command == 'example' else 'commands'}"
+            )
+            text, data = getattr(home, f"run_{options.command}")(options)
+        notes = list(dict.fromkeys(str(warning.message) for warning in caught))
+        for note in notes:
+            print(f"gmtp: warning: {plain(note)}", file=sys.stderr)
+        if options.json:
+            print(
+                json.dumps(
+                    {**data, "warnings": notes, "gmtp_version": __version__}, indent=2, allow_nan=False
+                )
+            )
+        else:
+            print(text)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"gmtp: error: {plain(str(error))}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # The last flush must not fail again.
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    return 0
