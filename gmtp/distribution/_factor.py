@@ -43,7 +43,8 @@ def union(upper: Matrix, lower: Matrix | None, loadings: Vector) -> Vector:
     even = spread.min() >= _SHARP
     # The trapezoid rule converges geometrically here. Its step follows the sharpest statistic, and the
     # maximum of many statistics is sharper than each of them.
-    step = 0.78 * spread.min() / np.sqrt(1 + 0.9 * np.log(len(loadings)) * (loadings**2).max())
+    crowding = np.log(len(loadings)) * (0.5 + 0.6 * np.log(len(loadings)))
+    step = 0.78 * spread.min() / np.sqrt(1 + crowding * (loadings**2).max())
     count = 2 * reach.max() / step if even else 12 * (80 + 22 * len(loadings))
     result = np.empty(len(upper))
     per_pass = max(1, int(_CELLS / count))

@@ -182,7 +182,8 @@ class _Term:
 
     def _interval(self, step: int, y: Matrix, scale: Vector | float) -> tuple[Vector | float, Vector]:
         """The chances that variable ``step`` falls below, and inside, the interval that is left to it."""
-        highs, lows = [], []
+        highs: list[Vector] = []
+        lows: list[Vector] = []
         for i in self.settled[step]:
             slope = self.factor[i, step]
             shift = (self.factor[i, :step] / slope) @ y[:step]

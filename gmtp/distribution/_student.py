@@ -32,7 +32,7 @@ def union(
     for start in range(0, len(upper), _ROWS):
         rows = np.arange(start, min(start + _ROWS, len(upper)))
         nearest = (upper[rows] if lower is None else np.minimum(upper[rows], -lower[rows])).min(axis=1)
-        log_scale = np.log(tilt(nearest, df))[:, None] + _nodes(df)
+        log_scale = np.log(tilt(nearest, df))[:, None] + _nodes(df, upper.shape[1])
         scale = np.exp(log_scale)
         log_density = _log_density(log_scale, df)
         density = np.exp(log_density - log_density.max(axis=1, keepdims=True))
@@ -53,10 +53,13 @@ def _log_density(log_scale: Matrix, df: float) -> Matrix:
 
 
 @lru_cache(maxsize=64)
-def _nodes(df: float) -> Vector:
+def _nodes(df: float, statistics: int) -> Vector:
     """Evenly spaced values of log S. The logarithm treats thresholds of every size alike."""
-    step = 1 / np.sqrt(64 + 3.6 * df)
-    grid = step * np.arange(-np.ceil(32 / df / step) - 40, 40)
+    # The largest of many statistics varies less than each of them, and needs a finer rule.
+    sharpness = 64 * max(1, np.log(statistics) / 3.8) ** 3.5
+    step = 1 / np.sqrt(sharpness + 3.6 * df)
+    reach = np.ceil(5 * np.sqrt(sharpness))
+    grid = step * np.arange(-np.ceil(32 / df / step) - reach, reach)
     return grid[_log_density(grid, df) > -30]
 
 

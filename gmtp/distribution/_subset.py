@@ -1,6 +1,9 @@
 """A subset of statistics whose joint distribution is known, and the choice of method for it."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gmtp._progress import progress
 from gmtp._types import Indices, Matrix, Vector
@@ -11,7 +14,7 @@ from gmtp.distribution._margins import FAR, threshold
 _PERFECT = 1 - 5e-16
 
 
-def distinct_rows(rows: Matrix) -> tuple[Indices, Indices]:
+def distinct_rows(rows: NDArray[Any]) -> tuple[Indices, Indices]:
     """The first of each set of equal rows, and for every row its place among those."""
     packed = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
     _, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
@@ -99,7 +102,8 @@ class Subset:
         tails = above + below
         strength = np.round((self._matrix**2 + self._matrix / 4).sum(axis=1), 9)
         order = np.lexsort((-strength[columns], -np.round(tails / tails.max(axis=1, keepdims=True), 9)))
-        above, below, columns = (np.take_along_axis(x, order, axis=1) for x in (above, below, columns))
+        at = np.arange(len(order))[:, None], order
+        above, below, columns = above[at], below[at], columns[at]
         head = _plackett.MAX_SIZE if self.df is None else 3
         values = self._by_plackett(above[:, :head], below[:, :head], columns[:, :head])
         errors = np.zeros(len(values))
