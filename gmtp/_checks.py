@@ -241,7 +241,8 @@ def as_trials(values: Any, names: Names) -> Matrix:
     """P-values of many trials, shape (n, m). A frame or a mapping of columns is matched by name."""
     by_name = is_frame(values) or isinstance(values, Mapping)
     if by_name:
-        values = per_hypothesis(values, names, "columns of p-values")
+        check_distinct(values.keys(), "the columns of p-values")
+        values = per_hypothesis(dict(values.items()), names, "columns of p-values")
     if np.ma.is_masked(values):
         values = np.ma.filled(values.astype(float), np.nan)
     try:

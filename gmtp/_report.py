@@ -20,7 +20,7 @@ _MOST_ROWS = 1023  # of a table of intersections
 _MOST_EXPLAINED = 100
 _LIBRARIES = ("numpy", "scipy", "networkx", "matplotlib")
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 62em; margin: 2em auto; padding: 0 1em; }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em; }
 h1, p, li, td { overflow-wrap: anywhere; }
 h2 { border-bottom: 1px solid #ccc; margin-top: 1.8em; break-after: avoid; }
 div { overflow-x: auto; }

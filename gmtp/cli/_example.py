@@ -37,7 +37,8 @@ class _Example:
 _EXAMPLES = {
     "bauer": _Example(
         "The clinical trial example of Xi, Glimm, Maurer and Bretz (2017), section 5.\n"
-        "Efficacy (H1 to H3) has correlation 0.5; no other correlation is known. The p-values are illustrative.",
+        "Efficacy (H1 to H3) has correlation 0.5; no other correlation is known. "
+        "The p-values are illustrative.",
         examples.bauer,
         examples.bauer_correlation,
         {"(B) common c": CommonCParametric, "(C) per subset": SubsetParametric},
@@ -50,8 +51,8 @@ _EXAMPLES = {
         examples.buparlisib,
         examples.buparlisib_correlation,
         {"Xie": XieExhaustive, "(C) per subset": SubsetParametric},
-        ("PFS full", "PFS subgroup"),
-        (0.0158, 0.014, 0.004, 0.03),
+        ("PFS full",),
+        (0.022, 0.004, 0.008, 0.03),
     ),
 }
 

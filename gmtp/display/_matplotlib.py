@@ -54,9 +54,9 @@ def axes_of(ax: Any, inches: tuple[float, float]) -> Axes:
     return ax
 
 
-def literal(text: str) -> dict[str, Any]:
-    """The options under which matplotlib draws ``text`` as it stands."""
-    return {"parse_math": False, "usetex": False, "fontfamily": _fonts.families(text)}
+def literal(text: str, math: bool = False) -> dict[str, Any]:
+    """The options under which matplotlib draws ``text`` as it stands, unless ``math`` is asked for."""
+    return {"parse_math": math, "usetex": False, "fontfamily": _fonts.families(text)}
 
 
 def _inches(scene: Scene) -> tuple[float, float]:
@@ -86,7 +86,8 @@ def plot(scene: Scene, ax: Axes | None) -> Axes:
         sized.append((Polygon(arrow.head, facecolor=arrow.colour, edgecolor="none", zorder=1), 0))
     for text in scene.texts:
         artist = Text(
-            *text.at,
+            text.at[0],
+            text.at[1],
             text.text,
             color=text.colour,
             fontweight="bold" if text.bold and not text.math else "normal",
@@ -97,13 +98,13 @@ def plot(scene: Scene, ax: Axes | None) -> Axes:
             if text.boxed
             else None,
             zorder=3,
-            **literal(text.text) | {"parse_math": text.math},
+            **literal(text.text, text.math),
         )
         sized.append((artist, text.size))
     zoom = _Zoom(sized)
     for item in (zoom, *(artist for artist, _ in sized)):
-        (ax.add_patch if isinstance(item, Patch) else ax.add_artist)(item)
-        item.set(clip_on=False, in_layout=False)
+        added = ax.add_patch(item) if isinstance(item, Patch) else ax.add_artist(item)
+        added.set(clip_on=False, in_layout=False)
     low, high = scene.bounds(_MARGIN)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()

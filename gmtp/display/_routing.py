@@ -125,7 +125,7 @@ def _shapes(paired: bool) -> tuple[Matrix, Vector]:
 
 
 def _trimmed(controls: Matrix, half: Vector) -> tuple[Matrix, Vector]:
-    """The part of a curve from the rim of its source to the base of its head, and the tip on the other rim."""
+    """The curve from the rim of its source to the base of its head, and the tip on the other rim."""
     t = np.linspace(0, 1, 2049)
     points = bezier(controls, t)
     start = int(np.argmax(_radii(points, controls[0], half) >= 1))
@@ -134,9 +134,8 @@ def _trimmed(controls: Matrix, half: Vector) -> tuple[Matrix, Vector]:
     base = int(np.flatnonzero(np.hypot(*(points[:end] - tip).T) >= 0.8 * HEAD)[-1])
     # A part of a cubic is the cubic through four of its points.
     thirds = np.linspace(0, 1, 4)
-    return np.linalg.solve(
-        bezier(np.eye(4), thirds), bezier(controls, t[start] + thirds * (t[base] - t[start]))
-    ), tip
+    through = bezier(controls, t[start] + thirds * (t[base] - t[start]))
+    return np.linalg.solve(bezier(np.eye(4), thirds), through).astype(float), tip
 
 
 def _place_labels(

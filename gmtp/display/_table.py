@@ -228,6 +228,7 @@ class Table(Frozen, Tabular):
         body = "".join(line("td", row) for row in self._texts(count))
         notes = "".join(f"<p>{_escape.html(note)}</p>" for note in self._notes_for(count))
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{_escape.html(self._title)}</strong></p>\n'
+            f'<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>{_escape.html(self._title)}</strong></p>\n"
             f"<table><thead>{line('th', self.columns)}</thead><tbody>\n{body}</tbody></table>{notes}</div>"
         )

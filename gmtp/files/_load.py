@@ -27,8 +27,12 @@ from gmtp.weighting._graph import Graph
 from gmtp.weighting._scheme import WeightingScheme
 
 FORMAT = 1
-PLAIN = {"bonferroni": Bonferroni, "simes": Simes, "hochberg": Hochberg}
-PARAMETRIC = {"common_c": CommonCParametric, "subset": SubsetParametric, "xie": XieExhaustive}
+PLAIN: dict[str, type] = {"bonferroni": Bonferroni, "simes": Simes, "hochberg": Hochberg}
+PARAMETRIC: dict[str, type] = {
+    "common_c": CommonCParametric,
+    "subset": SubsetParametric,
+    "xie": XieExhaustive,
+}
 SINGLE_STEP = "single_step_dunnett"
 
 _GRAPH = ("weights", "transitions", "layout")
@@ -67,7 +71,8 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett:
     # The format comes first: a newer file may well have keys that are unknown here.
     if (version := _checks.as_integer(document.get("format", FORMAT), "The format")) > FORMAT:
         raise InputError(
-            f"The file has format {brief(version)}, and this version of gmtp reads up to format {FORMAT}. Upgrade gmtp."
+            f"The file has format {brief(version)}, and this version of gmtp reads up to format {FORMAT}. "
+            "Upgrade gmtp."
         )
     design = Section(document, "the design", ("format", "alpha", *_SCHEME, "test"))
     for key in ("format", "alpha"):

@@ -116,7 +116,8 @@ def _without_heading(rows: list[Row], matcher: Matcher | None, wanted: str | Non
         )
     if above and is_header:
         raise above.error(
-            f"none of the headings {quoted(headings)} says p-value. Call that column 'p', or name the column to read."
+            f"none of the headings {quoted(headings)} says p-value. Call that column 'p', "
+            "or name the column to read."
         )
     raise body[0].error(
         "the table needs headings, such as 'hypothesis' and 'p'. P-values are matched by name."
@@ -128,7 +129,8 @@ def _the_one(labels: dict[int, str], wanted: str | None, header: Row, kind: str)
     found = {i: label for i, label in labels.items() if _is_p(label, wanted)}
     if len(found) > 1:
         raise header.error(
-            f"the {kind}s {quoted(found.values())} could each be the p-value. Keep one, or name the column to read."
+            f"the {kind}s {quoted(found.values())} could each be the p-value. Keep one, "
+            "or name the column to read."
         )
     if not found:
         raise header.error(f"of the {len(labels)} {kind}s below it, none is labelled {brief(wanted or 'p')}.")
@@ -165,7 +167,8 @@ def _name_column(header: Row, body: list[Row], values: int, matcher: Matcher | N
         raise header.error("no column holds the names of the hypotheses. P-values are matched by name.")
     if len({tuple(folded(row[i]) for row in body) for i in found}) > 1:
         raise header.error(
-            f"the columns {quoted(header[i] for i in found)} could each hold the names. Call only one 'hypothesis'."
+            f"the columns {quoted(header[i] for i in found)} could each hold the names. "
+            "Call only one 'hypothesis'."
         )
     return found[0]
 
@@ -179,7 +182,8 @@ def _check_decimal_commas(header: Row, body: list[Row], values: int) -> None:
             split = whole or len(row.cells) != len(header.cells) or re.match(r"0\d", row[i + 1])
             if split and (i == values or row[i] == "0"):
                 raise row.error(
-                    f"'{row[i]},{row[i + 1]}' may be one number or two cells. Use a decimal point, or semicolons."
+                    f"'{row[i]},{row[i + 1]}' may be one number or two cells. Use a decimal point, "
+                    "or semicolons."
                 )
 
 

@@ -118,12 +118,24 @@ class BuiltIn(Frozen, IntersectionTest):
     def _assumes(self, names: Names) -> list[str]: ...
 
     def p_values(self, p: Any, weights: Any, names: Members | None = None) -> Vector:
-        """See `IntersectionTest.p_values`. The columns are ``names``, by default H1, H2, ..."""
+        """See `IntersectionTest.p_values`. The columns are ``names``, by default H1, H2, ...
+
+        Examples
+        --------
+        >>> gmtp.Simes().p_values([0.02, 0.03], [[0.5, 0.5]])
+        array([0.03])
+        """
         rule, checked, rows = self._entered(weights, names)
         return rule.p_values(_checks.as_probabilities(p, checked), rows, Effort.STANDARD).values
 
     def local_levels(self, weights: Any, alpha: float, names: Members | None = None) -> Matrix | None:
-        """See `IntersectionTest.local_levels`. The columns are ``names``, by default H1, H2, ..."""
+        """See `IntersectionTest.local_levels`. The columns are ``names``, by default H1, H2, ...
+
+        Examples
+        --------
+        >>> gmtp.Bonferroni().local_levels([[0.2, 0.8]], 0.05).round(4)
+        array([[0.01, 0.04]])
+        """
         rule, _, rows = self._entered(weights, names)
         return rule.levels(rows, _checks.as_alpha(alpha), Effort.REFINED).values if rule.has_levels else None
 

@@ -94,7 +94,7 @@ def least_weighted(p: Vector, weights: Matrix) -> Vector:
 def some_reach(p: Matrix, levels: Matrix) -> Flags:
     """For trials by intersections, whether some p-value reaches its level."""
     cuts = np.ascontiguousarray(cutoffs(levels).T)
-    return (np.ascontiguousarray(p.T)[:, :, None] <= cuts[:, None, :]).any(axis=0)
+    return np.logical_or.reduce(np.ascontiguousarray(p.T)[:, :, None] <= cuts[:, None, :])
 
 
 def settle(evaluate: Callable[[Indices | slice, Effort], Estimate], alpha: float) -> Estimate:

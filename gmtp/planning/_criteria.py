@@ -45,7 +45,7 @@ def read_criteria(success: Any, names: Names) -> dict[str, Criterion]:
 
 
 def evaluate(label: str, criterion: Criterion, rejected: Flags, names: Names) -> Vector:
-    """The value for each row of decisions. A criterion written for one trial, with `and`, gets one at a time."""
+    """The value for each row of decisions. A criterion that uses `and` or `if` gets one row at a time."""
 
     def on(rows: Flags) -> Any:
         found = criterion(_ByName(zip(names, rows.T.copy().view(_Rejections), strict=True)))

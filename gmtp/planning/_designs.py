@@ -41,7 +41,7 @@ class DesignComparison(Frozen, Tabular):
     def plot(
         self, measure: str | None = None, ax: "Axes | None" = None, *, difference: bool = False
     ) -> "Axes":
-        """Draw one measure, or all chances and criteria; with ``difference``, as gains over the first design."""
+        """Draw one measure, or all chances and criteria; with ``difference``, less the first design."""
         measures = self._outcomes[0].powers[0]._measures
         shown = measures.chances() if measure is None else [measures.find(measure)]
         prefixes = [f"{name}: " for name in self.scenarios] if len(self.scenarios) > 1 else [""]
@@ -135,7 +135,8 @@ def compare_designs(
     for name, arguments in cases.items():
         if not isinstance(arguments, Mapping):
             raise InputError(
-                f"The scenario {name!r} is {brief(arguments)}. It must be a mapping, such as {{'marginal_power': 0.8}}."
+                f"The scenario {name!r} is {brief(arguments)}. It must be a mapping, "
+                f"such as {{'marginal_power': 0.8}}."
             )
         try:
             checked.append(simulation.scenario({**shared, **arguments}))

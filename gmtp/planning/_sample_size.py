@@ -148,7 +148,8 @@ def _read_targets(target: Any, measures: Measures) -> dict[int, float]:
         most = m if i == measures.overall("expected_rejections") else 1
         if i < m + len(OVERALL) and not 0 < aim < most:
             raise InputError(
-                f"The target for {key!r} is {aim:g}. It must be above 0 and below {most}, which no sample size reaches."
+                f"The target for {key!r} is {aim:g}. It must be above 0 and below {most}, "
+                "which no sample size reaches."
             )
         targets[i] = max(aim, targets.get(i, aim))
     return targets
@@ -179,8 +180,10 @@ def _why_not(
         sentences.append(f"No weight can reach {listed(_checks.names_in(starved, procedure.names))}.")
     if without_effect.any():
         sentences.append(
-            f"There is no positive effect for {listed(_checks.names_in(without_effect, procedure.names))}. Such a "
-            "hypothesis is rejected with a chance of at most alpha, and so are those that wait for its weight."
+            f"There is no positive effect for {listed(_checks.names_in(without_effect, procedure.names))}. "
+            "Such a "
+            "hypothesis is rejected with a chance of at most alpha, "
+            "and so are those that wait for its weight."
         )
     if len(sentences) == 1:
         certain = largest.all == 1

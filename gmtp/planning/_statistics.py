@@ -79,11 +79,13 @@ def _margins_of(
     groups: list[Indices] = []
     for test, own in tests:
         place = np.array([names.index(name) for name in own])
-        df, two_sided = (x[np.argsort(place)] for x in test._margins(own))
+        df, two_sided = test._margins(own)
+        df, two_sided = df[np.argsort(place)], two_sided[np.argsort(place)]
         if not (test._fixes_margins or two_sided.any() or np.isfinite(df).any()):
             continue
         if kind is None:
-            kind, groups = (df, two_sided.astype(bool)), [place[at] for at in test._variance_groups(own)]
+            kind, groups = (df, two_sided), [place[at] for at in test._variance_groups(own)]
         elif not (np.array_equal(kind[0], df) and np.array_equal(kind[1], two_sided)):
             raise InputError("The designs differ in df or in two_sided, so they cannot share their draws.")
-    return *(kind or (np.full(len(names), np.inf), np.zeros(len(names), dtype=bool))), groups
+    df, two_sided = kind or (np.full(len(names), np.inf), np.zeros(len(names), dtype=bool))
+    return df, two_sided, groups

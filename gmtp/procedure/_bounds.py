@@ -65,7 +65,7 @@ def read_effects(
         degrees = given
     sign = np.array([1.0 if direction == "greater" else -1.0 for direction in directions])
     edge = _checks.as_vector(null, names, "null value", shared=True)
-    return Effects(names, values, spread, degrees, 1.0 + two_sided, sign, edge)
+    return Effects(names, values, spread, degrees, np.where(two_sided, 2.0, 1.0), sign, edge)
 
 
 class ConfidenceBounds(Tabular, dict[str, float]):

@@ -43,7 +43,8 @@ def compare_tests(
     Examples
     --------
     >>> known = {("H1", "H2", "H3"): 0.5}
-    >>> tests = {"A": gmtp.Bonferroni(), "B": gmtp.CommonCParametric(known), "C": gmtp.SubsetParametric(known)}
+    >>> tests = {"A": gmtp.Bonferroni(), "B": gmtp.CommonCParametric(known)}
+    >>> tests["C"] = gmtp.SubsetParametric(known)
     >>> gmtp.compare_tests(gmtp.examples.bauer(), tests, members=["H2", "H3", "H4"])
     Local levels at alpha = 0.025
     test         H2       H3       H4

@@ -129,8 +129,10 @@ def _surprises(result: Any, j: int) -> list[str]:
     weaker = result._flags & (p >= p[j]) & (whole.weights <= whole.weights[j]) & (whole.weights > 0)
     for k in np.flatnonzero(weaker)[:1]:
         lines.append(
-            f"{names[k]} is rejected although its p-value is no smaller and its weight no larger. That is not "
-            f"an error: a hypothesis is rejected when every intersection that holds it is, through the p-value "
+            f"{names[k]} is rejected although its p-value is no smaller and its weight no larger. "
+            "That is not "
+            "an error: a hypothesis is rejected when every intersection that holds it is, "
+            "through the p-value "
             f"of any member, and the intersection above does not hold {names[k]}."
         )
         others = _Intersection(procedure, p, np.arange(len(p)) != j)

@@ -217,7 +217,8 @@ class Result(Frozen, Tabular):
         if not doubtful.any():
             return []
         return [
-            f"The decision on {listed(_checks.names_in(doubtful, self.procedure.names))} is open: the adjusted "
+            f"The decision on {listed(_checks.names_in(doubtful, self.procedure.names))} is open: "
+            "the adjusted "
             f"p-value lies within its numerical error, {self._adjusted.errors[doubtful].max():.1e}, of alpha."
         ]
 

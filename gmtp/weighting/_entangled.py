@@ -56,7 +56,8 @@ class EntangledGraph(BaseGraph):
                 raise InputError(f"Graph {number} is {brief(graph)}, not a gmtp.Graph.")
             if odd := set(graph.names) ^ set(parts[0].names):
                 raise InputError(
-                    f"Graphs 1 and {number} must have the same hypotheses, but differ in {quoted(sorted(odd))}."
+                    f"Graphs 1 and {number} must have the same hypotheses, "
+                    f"but differ in {quoted(sorted(odd))}."
                 )
         row = {
             f"graph {i}": _checks.as_share(size, f"The share of graph {i}")

@@ -8,7 +8,7 @@ import numpy as np
 from gmtp._checks import names_in
 from gmtp._errors import listed
 from gmtp._types import Flags, Matrix, Names, Vector
-from gmtp.display._format import comparison, decimal
+from gmtp.display._format import decimal
 from gmtp.weighting._intersections import bits, members_of
 from gmtp.weighting._sources import ROUNDING
 
@@ -68,9 +68,10 @@ def fall(
     """Hypothesis ``j`` has less once hypothesis ``left`` leaves intersection ``number``."""
     members = names_in(members_of(np.array([number]), len(names))[0], names)
     smaller = tuple(name for name in members if name != names[left])
-    high, _, low = comparison(before, after)
+    digits = next((n for n in range(4, 17) if decimal(before, n) != decimal(after, n)), 17)
     reason = (
-        f"The {what} of {names[j]} falls from {high} in the intersection of {listed(members)} "
-        f"to {decimal(float(low), 15)} in that of {listed(smaller)}."
+        f"The {what} of {names[j]} falls from {decimal(before, digits)} in the intersection of "
+        f"{listed(members)} "
+        f"to {decimal(after, digits)} in that of {listed(smaller)}."
     )
     return Counterexample(members, reason, names[j], smaller)

@@ -256,7 +256,9 @@ def intersection_table(title: str, scheme: WeightingScheme, columns: list[Column
 
 def _member_rows(scheme: WeightingScheme, values: Any, start: int, stop: int) -> list[list[Any]]:
     members, weights = scheme._slice(start, stop)
-    cells = np.where(members, values(weights).astype(object), None).tolist()
+    cells = values(weights).astype(object)
+    cells[~members] = None
     return [
-        [_intersections.label(flags, scheme.names), *row] for flags, row in zip(members, cells, strict=True)
+        [_intersections.label(flags, scheme.names), *row]
+        for flags, row in zip(members, cells.tolist(), strict=True)
     ]

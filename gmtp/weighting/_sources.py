@@ -75,7 +75,7 @@ def _rescaled(rows: Matrix) -> Matrix:
 
 
 def _is_multiple(rows: Matrix, of: Matrix) -> Flags:
-    return np.isclose(_rescaled(rows), _rescaled(of), rtol=ROUNDING, atol=0).all(axis=1)
+    return np.asarray(np.isclose(_rescaled(rows), _rescaled(of), rtol=ROUNDING, atol=0).all(axis=1))
 
 
 class GraphSource(Source):

@@ -56,7 +56,7 @@ def pairwise_case(rng, size):
 
 FAMILIES = [
     ("common factor", factor_case, [2, 3], 200),
-    ("common factor", factor_case, [4, 8, 20, 50], 60),
+    ("common factor", factor_case, [4, 8, 20, 50], 40),
     ("rank two", plane_case, [2, 3, 4], 300),
     ("clustered", clustered_case, [3, 4], 60),
     ("rank two", plane_case, [5, 8, 20], 60),

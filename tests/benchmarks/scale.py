@@ -48,7 +48,8 @@ def measure(name):
     tracemalloc.start()
     job(graph)
     print(
-        f"{name:45} {taken:6.2f} s  {tracemalloc.get_traced_memory()[1] / 2**20:5.0f} MiB allocated at the peak"
+        f"{name:45} {taken:6.2f} s  {tracemalloc.get_traced_memory()[1] / 2**20:5.0f} MiB allocated at the "
+        "peak"
     )
 
 

@@ -37,7 +37,8 @@ def main(names, with_peers):
         m, work, budget = WORKLOADS[name]
         ours = min(seconds(work, graph) for graph in [dense(m) for _ in range(9)])
         size = unit()
-        line = f"{name:18} {ours / size:6.2f}  budget {budget:<4} {'met' if ours <= budget * size else 'MISSED':6}"
+        verdict = "met" if ours <= budget * size else "MISSED"
+        line = f"{name:18} {ours / size:6.2f}  budget {budget:<4} {verdict:6}"
         for peer, theirs in peers(name).items() if with_peers else ():
             verdict = f"{theirs / ours:.1f} times ours" if theirs > ours else "THE PEER WINS"
             line += f"  {peer}: {theirs / size:.2f} ({verdict})"
