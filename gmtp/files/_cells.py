@@ -159,7 +159,7 @@ class Matcher:
             named = any(map(self, cells))
             return not named and " " in cells[0] and not any(map(is_value, cells))
 
-        rows = [row for row in body if not row[0].startswith("#") or any(map(self, row.cells))]
+        rows = [row for row in body if not (row[0].startswith("#") and is_prose(row))]
         while rows and is_prose(rows[-1]):
             rows.pop()
         return rows

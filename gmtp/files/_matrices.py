@@ -121,7 +121,7 @@ def _correlation(rows: list[Row], matcher: Matcher | None) -> tuple[Names, list[
     triangle = not any((b, a) in given for a, b in given if a != b)
 
     def entry(a: str, b: str) -> float:
-        if (a, b) not in given and a == b:
+        if a == b and ((a, b) not in given or is_missing(places[a, b][0][places[a, b][1]])):
             return 1.0
         if (a, b) not in given and (b, a) in given and (triangle or (a, b) not in places):
             a, b = b, a
@@ -149,6 +149,8 @@ def _is_entry(cell: str) -> bool:
 
 def _entry(row: Row, column: int, what: str) -> float | str:
     cell = row[column]
+    if cell.startswith("(") and cell.endswith(")") and is_number(cell[1:-1]):
+        raise row.error(f"{what} is {brief(cell)}. Brackets may mean a minus sign; write the number plainly.")
     return (
         cell.replace(",", ".")
         if _is_expression(cell) and not is_number(cell)
@@ -215,7 +217,8 @@ def _square(header: Row, body: list[Row], matcher: Matcher, known: bool, bare: b
     columns = matcher.columns(header)
     spare = [i for i in range(len(header.cells)) if i not in columns.values()]
     for i in [] if known else spare:
-        if header[i] and i > min(columns.values()) and all(_is_entry(row[i]) for row in body):
+        counts_rows = [row[i] for row in body] == [str(k + 1) for k in range(len(body))]
+        if header[i] and not counts_rows and all(_is_entry(row[i]) for row in body):
             raise header.error(
                 f"the column {brief(header[i])} has no row. If it is no hypothesis, give the names."
             )

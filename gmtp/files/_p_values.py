@@ -74,11 +74,16 @@ def _parse(rows: list[Row], matcher: Matcher | None, wanted: str | None) -> dict
         numbers = any(is_value(cell) and not match(cell) for cell in row.cells)
         if len(named) >= min(2, len(match.names) or 2) and not numbers and _has_values_below(rows, i, match):
             return _wide(row, rows[i + 1 :], match, wanted)
-        if named or (numbers and at is not None and rows[at + 1 : i] == [] and _is_body(row, rows[at])):
+        if named or (numbers and at is not None and _is_body(row, rows[at], wanted)):
             break
         if not numbers and any(_is_p(cell, wanted) for cell in row.cells):
             at = i
-    if at is not None and at + 1 < len(rows) and (matcher or _is_body(rows[at + 1], rows[at])):
+    # A lone cell above the table is a title, unless it is R's heading for a named vector.
+    if (
+        at is not None
+        and at + 1 < len(rows)
+        and (matcher or len(rows[at].filled) > 1 or len(rows[at + 1].filled) == 2)
+    ):
         return _long(aligned(rows[at], rows[at + 1 :]), rows[at + 1 :], matcher, wanted)
     return _without_heading(rows, matcher, wanted)
 
@@ -88,9 +93,11 @@ def _has_values_below(rows: list[Row], i: int, match: Matcher) -> bool:
     return not any(map(match, rows[i + 1].cells)) if i + 1 < len(rows) else len(match.names) > 1
 
 
-def _is_body(row: Row, header: Row) -> bool:
-    """A lone cell above a table is a title, unless it is R's heading for a vector."""
-    return len(header.filled) > 1 or len(row.filled) == 2
+def _is_body(row: Row, header: Row, wanted: str | None) -> bool:
+    """Whether a row with a number has it under the heading of the p-values. If not, both may be titles."""
+    return (
+        any(_is_p(header[i], wanted) and is_value(row[i]) for i in header.filled) and len(header.filled) > 1
+    )
 
 
 def _without_heading(rows: list[Row], matcher: Matcher | None, wanted: str | None) -> dict[str, float]:
@@ -98,11 +105,13 @@ def _without_heading(rows: list[Row], matcher: Matcher | None, wanted: str | Non
         raise InputError("There are no p-values in the file.")
     first = next(i for i, row in enumerate(rows) if any(map(is_value, row.cells)) and row.cells != ("", "0"))
     above, body = rows[first - 1] if first else None, rows[first:]
-    labelled = wanted or any(_is_p(row[0], None) for row in body)
+    labelled = any(_is_p(row[0], wanted) for row in body)
     numbers = [i for i in body[0].filled if is_value(body[0][i])]
     if above and not matcher and len(numbers) > 1 and (labelled or len(numbers) == len(body[0].filled)):
         header = aligned(above, body)
         return _wide(above, body, Matcher(dict.fromkeys(header[i] for i in numbers if header[i])), wanted)
+    if above and matcher and any(map(matcher, above.cells)) and not any(map(matcher, body[0].cells)):
+        return _wide(above, body, matcher, wanted)
     is_header = (
         above is not None and len(above.filled) > 1 and folded(above[above.filled[-1]]) not in _UNNAMED
     )

@@ -53,7 +53,10 @@ class DesignComparison(Frozen, Tabular):
                 np.concatenate([result._values[shown] for result in results]),
                 np.concatenate([result.standard_errors._values[shown] for result in results]),
             )
-        return _charts.dots(rows, series, f"Gain over {self.designs[0]}" if difference else "Estimate", ax)
+        ax = _charts.dots(rows, series, f"Gain over {self.designs[0]}" if difference else "Estimate", ax)
+        if difference:
+            ax.axvline(0, color="black", linewidth=0.8)
+        return ax
 
     def _index(self, design: str) -> int:
         _checks.check_choice(design, self.designs, "The design")
