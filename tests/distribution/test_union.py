@@ -35,7 +35,7 @@ def test_many_t_statistics_keep_their_digits():
     def independent(cut):
         return -np.expm1(500 * special.log_ndtr(cut[0]))
 
-    expected = twins.over_scale(independent, twins.limits([1e-5], 3, False), 3)
+    expected = twins.over_scale(independent, twins.limits([1e-5], 3, False), 3, fineness=8)
     assert union([1e-5] * 500, 0, df=3) == pytest.approx(expected, rel=1e-10, abs=0)
 
 

@@ -22,14 +22,14 @@ def piecewise(function, breaks):
     )
 
 
-def over_scale(normal_union, cut, df):
+def over_scale(normal_union, cut, df, fineness=1.5):
     """Mix a normal union over the chi distribution, with Gauss-Legendre panels in the log of the scale."""
     if df is None:
         return normal_union(cut)
     chi = stats.chi(df, scale=df**-0.5)
     least = stats.t.sf(cut.min(), df)
     start, stop = np.log(chi.ppf(1e-13 * least)), np.log(chi.isf(1e-15))
-    edges = np.linspace(start, stop, int((stop - start) * max(1.5, math.sqrt(df) / 1.5)) + 2)
+    edges = np.linspace(start, stop, int((stop - start) * max(fineness, math.sqrt(df) / 1.5)) + 2)
     x, w = np.polynomial.legendre.leggauss(12)
     half = (edges[1] - edges[0]) / 2
     scales = np.exp(edges[:-1, None] + half * (x + 1)).ravel()

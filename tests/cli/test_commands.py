@@ -1,0 +1,154 @@
+import hashlib
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import gmtp
+from gmtp.cli import main
+from tests.reference import CASES, DATA
+
+CASE = CASES["bauer"]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a command in a folder with the Bauer example's files, and gives its status, output and errors."""
+
+    def call(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    call("example bauer --files")
+    return call
+
+
+def data(run, line):
+    status, output, errors = run(f"{line} --json")
+    assert (status, errors) == (0, "")
+    return json.loads(output)
+
+
+def test_the_example_prints_the_papers_numbers(run):
+    output = run("example bauer")[1]
+    assert all(number in output for number in ("1.033", "1.057", "0.01033", "0.01057"))
+    assert Path("bauer.png").read_bytes().startswith(b"\x89PNG")
+    assert data(run, "example buparlisib")["levels"]["Xie"] == pytest.approx({"PFS full": 0.025})
+
+
+def test_the_analysis_matches_the_reference(run):
+    found = data(run, "test bauer.toml bauer.csv")
+    assert list(found["adjusted_p"].values()) == pytest.approx(
+        CASE["trials"][0]["adjusted_p"]["subset"], rel=1e-8
+    )
+    assert (found["rejected"], found["method"]) == (["H1"], "closure")
+    assert "It is blocked by" in run("test bauer.toml bauer.csv --explain")[1]
+
+
+def test_levels_match_the_reference(run):
+    expected = {tuple(row["members"]): row["levels"]["subset"] for row in CASE["intersections"]}
+    rows = (
+        data(run, "levels bauer.toml")["intersections"]
+        + data(run, "levels bauer.toml --intersection H4 H2")["intersections"]
+    )
+    assert len(rows) == 64
+    for row in rows:
+        assert list(row["levels"].values()) == pytest.approx(expected[tuple(row["members"])], rel=1e-8)
+
+
+def test_power_is_that_of_the_library(run):
+    Path("r.csv").write_text(
+        "from,to,r\n" + "".join(f"H{i},H{j},0.3\n" for i in range(2, 7) for j in range(1, i))
+    )
+    found = data(
+        run, "power bauer.toml --marginal-power 0.8 --correlation r.csv --all-of H1 H4 -n 5000 --seed 3"
+    )
+    expected = gmtp.simulate_power(
+        gmtp.load("bauer.toml"),
+        marginal_power=0.8,
+        correlation=0.3,
+        success=lambda r: r["H1"] & r["H4"],
+        n=5000,
+        rng=3,
+    )
+    assert found["local"] == expected.local
+    assert found["success"] == {"all of H1 and H4": expected.success["success"]}
+
+
+def test_the_report_records_its_inputs(run):
+    assert run("report bauer.toml bauer.csv")[0] == 0
+    for name in ("bauer.toml", "bauer.csv"):
+        assert hashlib.sha256(Path(name).read_bytes()).hexdigest() in Path("bauer.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("tex", b"\\begin{tikz")])
+def test_plot_writes_each_format(run, kind, start):
+    assert run(f"plot bauer.toml bauer.csv --levels -o figure.{kind}")[0] == 0
+    assert Path(f"figure.{kind}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("sample", sorted((DATA / "format1").iterdir()), ids=lambda path: path.stem)
+def test_every_command_takes_every_kind_of_design(run, sample):
+    Path("d.toml").write_bytes(sample.read_bytes())
+    Path("p.csv").write_text("".join(f"{name},0.004\n" for name in gmtp.load(sample).names), "utf-8")
+    for line in [
+        "check d.toml",
+        "test d.toml p.csv --explain",
+        "levels d.toml --weights",
+        "plot d.toml",
+        "report d.toml",
+        "report d.toml p.csv",
+        "power d.toml --noncentrality 3 -n 100",
+    ]:
+        assert run(line)[::2] == (0, ""), line
+    assert data(run, "check d.toml")["design_sha256"] == hashlib.sha256(sample.read_bytes()).hexdigest()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("test bauer.toml", "required: PVALUES"),
+        ("test missing.toml bauer.csv", "Cannot read missing.toml"),
+        ("test bauer.csv bauer.toml", "not valid TOML"),
+        ("test bauer.toml bauer.png", "bauer.png"),
+        ("test bauer.toml .", "Cannot read ."),
+        ("test bauer.toml bauer.csv --method shortcut", "not valid here"),
+        ("levels bauer.toml --intersection H9", "Unknown hypothesis 'H9'"),
+        ("plot bauer.toml -o x.gif", "must end in"),
+        ("plot bauer.toml -o nowhere/x.png", "Cannot write"),
+        ("report bauer.toml -o bauer.toml", "would overwrite an input"),
+        ("power bauer.toml", "exactly one of"),
+        ("power bauer.toml --marginal-power 0.8 0.9", "6 hypotheses"),
+        ("power bauer.toml --marginal-power 0.8 --correlation -0.9", "cannot all have|not positive"),
+    ],
+)
+def test_bad_input_gives_one_line_and_status_2(run, line, message):
+    status, output, errors = run(line)
+    assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert any(part in errors for part in message.split("|"))
+
+
+def test_the_example_keeps_an_edited_design(run):
+    Path("bauer.toml").write_text("mine")
+    assert run("example bauer --files")[0] == 2
+    assert Path("bauer.toml").read_text() == "mine"
+
+
+def test_help_and_import_load_nothing_heavy():
+    def imports(*arguments):
+        return subprocess.run(
+            [sys.executable, "-X", "importtime", *arguments], capture_output=True, text=True, check=True
+        )
+
+    helped = imports("-m", "gmtp", "--help")
+    assert "examples:" in helped.stdout
+    assert "numpy" not in helped.stderr
+    used = imports("-c", "from gmtp import *; ClosedProcedure(examples.bauer()).test([0.1] * 6)").stderr
+    assert "matplotlib\n" not in used
+    assert "pandas" not in used
