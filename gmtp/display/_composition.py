@@ -34,6 +34,8 @@ def compose(drawings: Sequence[Drawing]) -> Scene:
     gap = _GAP if any(labels) else _GAP / 3
     spacing = 2 * half + gap + [max(widest - 20, 0), 0]
     spacing[0] = max([spacing[0], *(width + 12 for width in captions)])
+    crowded = len(first.edges) > _routing.CROWDED
+    spacing *= _GROWTH ** (2 * crowded)
     units = _unit_positions(first)
     tries = []
     with progress("Drawing", None) as advance:
@@ -45,7 +47,7 @@ def compose(drawings: Sequence[Drawing]) -> Scene:
             ]
             faults, blemishes = sum(r.faults for r in routes), sum(r.blemishes for r in routes)
             tries.append(((faults, blemishes + 0.4 * attempt), units * stretched, routes))
-            if not faults and (not blemishes or attempt + 1 >= _TRIES_FOR_LOOKS):
+            if not faults and (not blemishes or crowded or attempt + 1 >= _TRIES_FOR_LOOKS):
                 break
             advance(1)
     _, centres, routes = min(tries, key=lambda found: found[0])

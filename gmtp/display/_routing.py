@@ -19,6 +19,8 @@ _STEP = 4.0  # between the points that stand for an edge
 _FAULT = 1e4  # the cost of anything that must not happen
 _HEIGHTS = np.array([0.14, 0.24, 0.36, 0.5, 0.66, 0.85, 1.1, 1.4, 1.8, 2.4, 3.2])
 _CONSIDERED = 36
+#: With more edges than this, time goes into avoiding faults and not into looks.
+CROWDED = 40
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,12 @@ def route(
     options = [_Options(centres, half, unit, a, b, (b, a) in edges) for a, b in edges]
     order = sorted(range(len(edges)), key=lambda e: round(options[e].span))
     chosen = dict.fromkeys(order, 0)
-    for _ in range(3 if len(edges) <= 100 else 1):
+    taken = {e: options[e].outside(0) for e in order}
+    for _ in range(3 if len(edges) <= CROWDED else 1):
         before = dict(chosen)
         for e in order:
-            others = [options[k].outside(chosen[k]) for k in order if k != e]
-            chosen[e] = options[e].cheapest(others)
+            chosen[e] = options[e].cheapest([taken[k] for k in order if k != e])
+            taken[e] = options[e].outside(chosen[e])
         if chosen == before:
             break
     curves = [_trimmed(options[e].controls[chosen[e]], half) for e in range(len(edges))]
@@ -56,6 +59,15 @@ def _radii(points: Matrix, centre: Matrix, half: Vector) -> Matrix:
     """1 on the rim of the ellipse."""
     scaled = (points - centre) / half
     return np.hypot(scaled[..., 0], scaled[..., 1])
+
+
+def _distances(points: Matrix, others: Matrix, reach: float, norm: float = 2) -> Matrix:
+    """From each point to the nearest of the others; infinite beyond ``reach``."""
+    flat = points.reshape(-1, 2)
+    (left, bottom), (right, top), (x, y) = flat.min(axis=0) - reach, flat.max(axis=0) + reach, others.T
+    near = others[(x > left) & (x < right) & (y > bottom) & (y < top)]
+    tree = KDTree(near, balanced_tree=False, compact_nodes=False)
+    return tree.query(points, p=norm, distance_upper_bound=reach)[0]
 
 
 class _Options:
@@ -107,7 +119,7 @@ class _Options:
     def cheapest(self, others: list[Matrix]) -> int:
         if not others:
             return 0
-        distance = KDTree(np.concatenate(others)).query(self._points, distance_upper_bound=_APART)[0]
+        distance = _distances(self._points, np.concatenate(others), _APART)
         crowding = (np.maximum(1 - distance / _APART, 0) ** 2 * self._stretch).sum(axis=1)
         return int(np.round(self.costs + 1.1 * crowding, 6).argmin())
 
@@ -155,7 +167,7 @@ def _place_labels(
         covers = (_radii(nearest, centres, half + 3) < 1).any(axis=1)
         covers |= (abs(at[:, None] - heads) < sizes[e] + 0.6 * HEAD).all(axis=2).any(axis=1)
         others = np.concatenate([np.full((1, 2), 1e9), *lines[:e], *lines[e + 1 :]])
-        room = KDTree(others / (sizes[e] + 1)).query(at / (sizes[e] + 1), p=np.inf, distance_upper_bound=2)[0]
+        room = _distances(at / (sizes[e] + 1), others / (sizes[e] + 1), 2, norm=np.inf)
         spots.append(at)
         crossed.append(room < 1)
         costs.append(

@@ -10,7 +10,6 @@ from gmtp._types import Matrix, Vector
 from gmtp.distribution._margins import FAR
 
 _CELLS = 2**16  # rows times nodes in one pass
-_SHARP = 0.05  # Below this own spread a statistic is nearly a step function of the factor.
 _AROUND_STEP = np.array([-8, -5, -3, -2, -1, 0, 1, 2, 3, 5, 8.0])
 _LEGENDRE = special.roots_legendre(12)
 
@@ -40,12 +39,14 @@ def union(upper: Matrix, lower: Matrix | None, loadings: Vector) -> Vector:
     # The union is at least the largest tail. Beyond this reach, the factor has 1e-15 of that left.
     nearest = upper.min(axis=1) if lower is None else np.minimum(upper, -lower).min(axis=1)
     reach = np.hypot(np.clip(nearest, 0, FAR), 8.3)
-    even = spread.min() >= _SHARP
     # The trapezoid rule converges geometrically here. Its step follows the sharpest statistic, and the
     # maximum of many statistics is sharper than each of them.
     crowding = np.log(len(loadings)) * (0.5 + 0.6 * np.log(len(loadings)))
     step = 0.78 * spread.min() / np.sqrt(1 + crowding * (loadings**2).max())
-    count = 2 * reach.max() / step if even else 12 * (80 + 22 * len(loadings))
+    # Where a statistic is nearly a step function of the factor, panels around the steps take fewer nodes.
+    in_panels = 12 * (80 + 22 * len(loadings))
+    even = 30 / step < in_panels
+    count = 2 * reach.max() / step if even else in_panels
     result = np.empty(len(upper))
     per_pass = max(1, int(_CELLS / count))
     for start in range(0, len(upper), per_pass):

@@ -12,6 +12,8 @@ from gmtp.intersection._rule import Rule, weighted
 
 #: How closely a user's levels must match the user's p-values. Nearer than this, the p-values decide.
 _AGREEMENT = 1e-6
+#: A formula such as ``1 - (1 - alpha) ** w`` has this absolute error, however small the level is.
+_NOISE = 1e-15
 
 
 class CustomRule(Rule):
@@ -44,7 +46,7 @@ class CustomRule(Rule):
                 raise InputError(f"{self._name}.local_levels must give 0 without weight, and at most 1.")
             self._check_agreement(used[:1], levels[0], alpha)
             c[rows] = np.divide(levels, used * alpha, out=np.ones(used.shape), where=used > 0)
-        return Estimate(c, _AGREEMENT * c)
+        return Estimate(c, _AGREEMENT * c + _NOISE / np.where(weights > 0, weights * alpha, 1))
 
     def first(self, p: Vector, weights: Vector, alpha: float) -> int:
         return int(weighted(p, self.levels(weights[None], alpha, Effort.STANDARD).values[0]).argmin())
@@ -90,9 +92,9 @@ class CustomRule(Rule):
     def _check_agreement(self, weights: Matrix, levels: Vector, alpha: float) -> None:
         """A spot check: one p-value just under its level rejects, and all just over theirs do not."""
         under = np.where(np.arange(len(levels)) == levels.argmax(), levels * (1 - _AGREEMENT), 1)
-        over = np.where(levels > 0, np.minimum(levels * (1 + _AGREEMENT), 1), 1)
+        over = np.where(levels > 0, np.minimum(levels * (1 + _AGREEMENT) + _NOISE, 1), 1)
         low, high = (self.p_values(p, weights, Effort.STANDARD).values[0] for p in (under, over))
-        if (low > alpha and levels.any()) or high <= alpha:
+        if (low > alpha and levels.max() * _AGREEMENT > _NOISE) or high <= alpha:
             raise InputError(
                 f"{self._name}.local_levels and .p_values disagree: for the weights "
                 f"{brief(weights[0].tolist())}, p-values around the levels give {low:.6g} and {high:.6g}, "

@@ -39,7 +39,7 @@ def main(names, with_peers):
         size = unit()
         verdict = "met" if ours <= budget * size else "MISSED"
         line = f"{name:18} {ours / size:6.2f}  budget {budget:<4} {verdict:6}"
-        for peer, theirs in peers(name).items() if with_peers else ():
+        for peer, theirs in peers(name).items() if with_peers and not name.endswith("_auto") else ():
             verdict = f"{theirs / ours:.1f} times ours" if theirs > ours else "THE PEER WINS"
             line += f"  {peer}: {theirs / size:.2f} ({verdict})"
         print(line, flush=True)
