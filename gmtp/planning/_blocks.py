@@ -1,7 +1,7 @@
 """Trials in blocks. Each block has a random stream of its own, so any split of the work gives one answer."""
 
 from collections import deque
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from itertools import islice
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from gmtp._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._subset import distinct_rows
 from gmtp.planning._statistics import Statistics
-from gmtp.procedure._deciders import Decider
+from gmtp.procedure._deciders import Decider, TableDecider
 
 _IN_FLIGHT = 512  # tasks whose results may wait at one time
 
@@ -36,9 +36,9 @@ class Drawn(NamedTuple):
     number: int
     trials: int
 
-    def p_values(self) -> Matrix:
+    def draw(self) -> Matrix:
         stream = np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(self.number,)))
-        return self.statistics.p_values(self.noncentrality, self.trials, np.random.Generator(stream))
+        return self.statistics.draw(self.noncentrality, self.trials, np.random.Generator(stream))
 
 
 class Task:
@@ -48,13 +48,20 @@ class Task:
         self._deciders, self._blocks = deciders, blocks
 
     def run(self) -> list[Patterns]:
-        return [self._decide(b.p_values() if isinstance(b, Drawn) else b) for b in self._blocks]
+        return [_patterns(np.concatenate(list(self._decisions(block)))) for block in self._blocks]
 
-    def _decide(self, p: Matrix) -> Patterns:
-        rejected = np.empty((len(self._deciders), p.shape[1], len(p)), dtype=bool)
-        for own, (decider, columns) in zip(rejected, self._deciders, strict=True):
-            own[columns] = decider(p.T[columns].T)[0].T
-        return _patterns(rejected.reshape(-1, len(p)))
+    def _decisions(self, block: Drawn | Matrix) -> Iterator[Flags]:
+        """For each design, a row for each hypothesis and a column for each trial."""
+        scored = [d.on_scores for d, _ in self._deciders if isinstance(d, TableDecider)]
+        deciders: Sequence[Decider] = [decider for decider, _ in self._deciders]
+        if not isinstance(block, Drawn):
+            values = block.T
+        elif block.statistics.are_one_sided_normal and len(scored) == len(deciders):
+            values, deciders = -block.draw(), scored
+        else:
+            values = block.statistics.p_values(block.draw(), block.noncentrality)
+        for decider, (_, columns) in zip(deciders, self._deciders, strict=True):
+            yield decider(values[columns].T)[0].T[np.argsort(columns)]
 
 
 def _patterns(columns: Flags) -> Patterns:

@@ -24,19 +24,26 @@ class Statistics:
     variance_groups: list[Indices]
     description: str
 
-    def p_values(self, noncentrality: Vector, count: int, rng: np.random.Generator) -> Matrix:
-        """Shape (count, m). A noncentrality of minus infinity gives p = 1, even if two-sided."""
+    def draw(self, noncentrality: Vector, count: int, rng: np.random.Generator) -> Matrix:
+        """The statistics, of shape (m, count)."""
         z = rng.standard_normal((len(noncentrality), count))
         z = z if self.root is None else self.root @ z
         z += noncentrality[:, None]
         for group in self.variance_groups:
             df = self.df[group[0]]
             z[group] /= np.sqrt(rng.chisquare(df, count) / df)
+        return z
+
+    @property
+    def are_one_sided_normal(self) -> bool:
+        return not (self.two_sided.any() or np.isfinite(self.df).any())
+
+    def p_values(self, z: Matrix, noncentrality: Vector) -> Matrix:
+        """A noncentrality of minus infinity gives p = 1, even if two-sided."""
         folded = self.two_sided & (noncentrality > -np.inf)
-        z[folded] = abs(z[folded])
-        p = tails(z, self.df)
+        p = tails(np.where(folded[:, None], abs(z), z), self.df)
         p[folded] *= 2
-        return p.T
+        return p
 
 
 def read_statistics(

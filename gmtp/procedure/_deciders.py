@@ -1,9 +1,11 @@
 """Decisions for many trials at once. Each decider gives them with a count of those left in doubt."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
+from scipy import special
 
 from gmtp._boundary import cutoffs, reaches
 from gmtp._progress import progress
@@ -18,6 +20,7 @@ Decider: TypeAlias = Callable[[Matrix], tuple[Flags, int]]
 
 _TRIALS = 2**14  # in one pass, to stay in the cache
 _CELLS = 2**18
+_MAX_SCORED = 10  # hypotheses for which converting the levels costs less than converting the trials
 
 
 class TableDecider:
@@ -47,15 +50,32 @@ class TableDecider:
             np.minimum(halves[:, :, 0], halves[:, :, 1], out=halves[:, :, 0])
         self._settles_all = bool((lowest >= self._high.T).all())
         self._sure = cutoffs(lowest)
+        self._possible = self._sure if self._settles_all else cutoffs(self._high.T)
 
     def __call__(self, p: Matrix) -> tuple[Flags, int]:
-        gone, unsure, doubts = np.zeros(len(p), dtype=np.intp), np.zeros(len(p), dtype=bool), 0
-        for start in range(0, len(p), _TRIALS):
+        return self._decide(p, self._sure, self._possible, np.asarray)
+
+    def on_scores(self, scores: Matrix) -> tuple[Flags, int]:
+        """The same for the normal quantiles of the p-values, which spares a simulation their conversion."""
+        if len(self._bits) > _MAX_SCORED:
+            return self(special.ndtr(scores))
+        return self._decide(scores, *self._critical_scores, special.ndtr)
+
+    @cached_property
+    def _critical_scores(self) -> tuple[Matrix, Matrix]:
+        return special.ndtri(np.minimum(self._sure, 1)), special.ndtri(np.minimum(self._possible, 1))
+
+    def _decide(
+        self, values: Matrix, sure: Matrix, possible: Matrix, to_p: Callable[[Matrix], Matrix]
+    ) -> tuple[Flags, int]:
+        """``sure`` and ``possible`` are cutoffs on the scale of ``values``."""
+        gone, unsure, doubts = np.zeros(len(values), dtype=np.intp), np.zeros(len(values), dtype=bool), 0
+        for start in range(0, len(values), _TRIALS):
             part = slice(start, start + _TRIALS)
-            columns = np.ascontiguousarray(p[part].T)
-            gone[part] = self._walk(columns)
+            columns = np.ascontiguousarray(values[part].T)
+            gone[part] = self._walk(columns, sure)
             if not self._settles_all:
-                unsure[part] = reaches(columns, self._high.T.take(gone[part], axis=1)).any(axis=0)
+                unsure[part] = (columns <= possible.take(gone[part], axis=1)).any(axis=0)
         trials = np.flatnonzero(unsure)
         trials = trials[np.argsort(gone[trials], kind="stable")]
         with progress("Deciding", len(trials)) as advance:
@@ -64,17 +84,17 @@ class TableDecider:
                 size = max(1, _CELLS // (len(numbers) * len(self._bits)))
                 for start in range(0, len(group), size):
                     rows = group[start : start + size]
-                    gone[rows], count = self._close(p[rows], numbers)
+                    gone[rows], count = self._close(to_p(values[rows]), numbers)
                     doubts += count
                     advance(len(rows))
         return ~members_of(gone, len(self._bits)), doubts
 
-    def _walk(self, columns: Matrix) -> Indices:
+    def _walk(self, columns: Matrix, cuts: Matrix) -> Indices:
         gone = np.zeros(columns.shape[1], dtype=np.intp)
         active, now = np.arange(len(gone)), gone.copy()
         while len(active):
             before = now.copy()
-            for column, sure, bit in zip(columns, self._sure, self._bits, strict=True):
+            for column, sure, bit in zip(columns, cuts, self._bits, strict=True):
                 now |= (column <= sure.take(now)) * bit
             gone[active] = now
             moved = np.flatnonzero((now != before) & (now != len(self._low) - 1))

@@ -4,11 +4,14 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
+from hypothesis import given
 from scipy import stats
 
 import gmtp
 from gmtp import catalog
-from tests import twins
+from gmtp.planning._blocks import Drawn
+from gmtp.planning._simulation import Simulation
+from tests import strategies, twins
 
 BAUER = gmtp.ClosedProcedure(gmtp.examples.bauer())
 TRUTH = np.kron([[1, 0.3], [0.3, 1]], 0.5 + 0.5 * np.eye(3))
@@ -83,6 +86,17 @@ def test_simulated_decisions_are_those_of_test(procedure):
     power = gmtp.simulate_power(procedure, p_values=p, true_nulls=["H2"])
     assert list(power.local.values()) == pytest.approx(expected.mean(axis=0))
     assert power.familywise_error == power.local["H2"]
+
+
+@given(strategies.procedures())
+def test_drawn_trials_are_decided_as_their_p_values_are(procedure):
+    shifts = np.resize([2.5, 3, 1.5], len(procedure.names))
+    simulation = Simulation([procedure], None, 200, 5, None)
+    statistics = simulation.statistics(0.5)
+    z = Drawn(statistics, shifts, 5, 0, 200).draw().T
+    p = np.where(statistics.two_sided, 2 * stats.norm.sf(abs(z)), stats.norm.sf(z))
+    drawn = gmtp.simulate_power(procedure, noncentrality=shifts, correlation=0.5, n=200, rng=5)
+    assert drawn == gmtp.simulate_power(procedure, p_values=p)
 
 
 def test_criteria_read_naturally():
