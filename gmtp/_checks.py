@@ -5,6 +5,7 @@ import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,11 @@ def check_distinct(names: Iterable[Any], where: str) -> None:
 def check_storable(text: str, what: str) -> None:
     if any(char == "\0" or "\ud800" <= char <= "\udfff" for char in text):
         raise InputError(f"{what} holds a character that no file can store.")
+
+
+def check_path(path: Any) -> None:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"The path is {brief(path)}. It must be text or a pathlib.Path.")
 
 
 def as_names(names: Any, where: str = "the names") -> Names:

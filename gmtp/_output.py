@@ -5,12 +5,14 @@ import secrets
 import shutil
 from pathlib import Path
 
+from gmtp._checks import check_path
 from gmtp._errors import InputError
 from gmtp._types import FilePath
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Write beside the target, then rename, so that a failure leaves the old file as it was."""
+    check_path(path)
     data = content.encode("utf-8") if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".gmtp-{secrets.token_hex(6)}.tmp")

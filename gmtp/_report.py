@@ -145,5 +145,6 @@ def _provenance(procedure: Procedure, p_file: tuple[str, str] | None) -> Iterato
     for what, source in (("Design file", procedure._file), ("P-value file", p_file)):
         if source:
             yield f"{what} {source[0]}, SHA-256 {source[1]}"
+    yield "Terms and equation numbers: Xi, Glimm, Maurer and Bretz (2017), doi:10.1002/bimj.201600233"
     libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     yield f"gmtp {__version__}, Python {platform.python_version()}, {libraries}"

@@ -63,7 +63,7 @@ def hommel(hypotheses: Hypotheses, *, alpha: float = 0.025) -> ClosedProcedure:
 def step_down_dunnett(hypotheses: Hypotheses, joint: Any = 0.5, *, alpha: float = 0.025) -> ClosedProcedure:
     """The step-down Dunnett procedure (Dunnett and Tamhane 1991, Stat Med 10, 939-947).
 
-    With unequal weights it is the procedure of Xie 2012, Stat Med 31, 341-352.
+    With unequal weights it is the procedure of Xie (2012).
 
     Parameters
     ----------
@@ -84,7 +84,7 @@ def step_down_dunnett(hypotheses: Hypotheses, joint: Any = 0.5, *, alpha: float 
 def parametric_fallback(hypotheses: Hypotheses, joint: Any, *, alpha: float = 0.025) -> ClosedProcedure:
     """The parametric test of equation (1) on the weights of the `fallback` graph.
 
-    The parametric fallback is due to Huque and Alosh 2008, JSPI 138, 321-335. This is its form in the
+    The parametric fallback is due to Huque and Alosh (2008). This is its form in the
     framework of Xi et al. (2017), in which all levels of an intersection are raised by one constant.
 
     Parameters

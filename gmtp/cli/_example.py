@@ -52,7 +52,7 @@ _EXAMPLES = {
         examples.buparlisib_correlation,
         {"Xie": XieExhaustive, "(C) per subset": SubsetParametric},
         ("PFS full",),
-        (0.022, 0.004, 0.008, 0.03),
+        (0.022, 0.004, 0.004, 0.002),
     ),
 }
 

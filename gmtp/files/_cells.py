@@ -11,6 +11,8 @@ from gmtp._errors import InputError, brief, quoted, suggestion
 from gmtp._numbers import MAX_EXPONENT
 from gmtp._types import Names
 
+MAX_ROWS, MAX_CELLS = 50_000, 500_000
+
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE]([+-]?\d+))?( ?%)?", re.ASCII)
 _MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "-", "–", "—", "?"}
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
@@ -34,6 +36,11 @@ class Row:
 
     def error(self, text: str) -> InputError:
         return InputError(f"Row {self.number}: {text}")
+
+
+def check_size(rows: int, cells: int) -> None:
+    if rows > MAX_ROWS or cells > MAX_CELLS:
+        raise InputError(f"The table is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.")
 
 
 def clean(cell: str) -> str:

@@ -164,16 +164,18 @@ def _places(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _Places]:
         for pair in _PAIR_HEADINGS:
             if set(pair) <= set(headings):
                 return _pairs(aligned(row, rows[i + 1 :]), rows[i + 1 :], pair, matcher)
+    if max(len(rows), *(len(row.filled) for row in rows)) > _checks.MAX_HYPOTHESES + _TOP:
+        raise InputError(f"The table is past the limit of {_checks.MAX_HYPOTHESES:,} hypotheses.")
     known = matcher is not None
     matcher = matcher or Matcher(_names_in(rows))
     for i, row in enumerate(rows[:_TOP]):
         if len(set(map(matcher, row.cells)) - {None}) >= min(2, len(matcher.names)):
             body = matcher.without_footnotes(rows[i + 1 :])
             return matcher.names, _square(row, body, matcher, known)
-    body = matcher.without_footnotes(rows[next((i for i, row in enumerate(rows) if _is_data(row)), 0) :])
-    if not all(_is_entry(cell) for row in body for cell in row.cells if cell) or any(
-        len(row.filled) > 1 and len(row.filled) >= len(matcher.names) for row in rows[: rows.index(body[0])]
-    ):
+    first = next((i for i, row in enumerate(rows) if _is_data(row)), 0)
+    body = matcher.without_footnotes(rows[first:])
+    other_headings = any(len(row.filled) >= max(2, len(matcher.names)) for row in rows[:first])
+    if other_headings or not body or not all(_is_entry(row[i]) for row in body for i in row.filled):
         raise InputError(f"No row has the hypotheses as headings, such as {brief(matcher.names[0])}.")
     return matcher.names, _square(Row(body[0].number, matcher.names), body, matcher, known, bare=True)
 
@@ -190,7 +192,6 @@ def _names_in(rows: list[Row]) -> Iterable[str]:
             labels = [
                 row[column] for row in rows[i + 1 :] if len(row.filled) > 1 and not _is_entry(row[column])
             ]
-            _checks.check_count(len(labels) or 1)
             own = Matcher(dict.fromkeys(filter(None, labels)))
             found = [name for name in map(own, header.cells) if name]
             if len(found) >= min(2, len(rows) - i - 1) and found:

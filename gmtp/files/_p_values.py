@@ -14,6 +14,7 @@ _P_HEADING = re.compile(
     r"\b(?:(?:raw|adj|unadj)?p(?:val(?:ue)?s?|wert|raw|adj)?|prob(?:t|z|f|chisq)?)\b|\bpr ?\(?[<>]"
 )
 _ADJUSTED = re.compile(r"(?<!not )(?<!non )\b(?:p?adj|corrected|bonf|holm|hoch|hommel|sidak|fdr)")
+_OTHER = re.compile(r"\b(?:estimate|effect|weight|level|alpha|power|statistic|std|se|z|t|hr|adjusted)s?\b")
 _NAME_HEADING = re.compile(r"\b(?:hypothes[ei]s?|hyp|names?)\b")
 #: What R and pandas call a column that has no name.
 _UNNAMED = {"", "x", "0", "v1", "v2", "value"}
@@ -101,14 +102,17 @@ def _is_body(row: Row, header: Row, wanted: str | None) -> bool:
 
 
 def _without_heading(rows: list[Row], matcher: Matcher | None, wanted: str | None) -> dict[str, float]:
-    if not any(is_value(cell) for row in rows for cell in row.cells):
+    with_values = (
+        i for i, row in enumerate(rows) if any(map(is_value, row.cells)) and row.cells != ("", "0")
+    )
+    if (first := next(with_values, None)) is None:
         raise InputError("There are no p-values in the file.")
-    first = next(i for i, row in enumerate(rows) if any(map(is_value, row.cells)) and row.cells != ("", "0"))
     above, body = rows[first - 1] if first else None, rows[first:]
     labelled = any(_is_p(row[0], wanted) for row in body)
     numbers = [i for i in body[0].filled if is_value(body[0][i])]
     if above and not matcher and len(numbers) > 1 and (labelled or len(numbers) == len(body[0].filled)):
         header = aligned(above, body)
+        _checks.check_count(len(numbers))
         return _wide(above, body, Matcher(dict.fromkeys(header[i] for i in numbers if header[i])), wanted)
     if above and matcher and any(map(matcher, above.cells)) and not any(map(matcher, body[0].cells)):
         return _wide(above, body, matcher, wanted)
@@ -142,7 +146,7 @@ def _the_one(labels: dict[int, str], wanted: str | None, header: Row, kind: str)
             "or name the column to read."
         )
     if not found:
-        raise header.error(f"of the {len(labels)} {kind}s below it, none is labelled {brief(wanted or 'p')}.")
+        raise header.error(f"among the {kind}s below these names, none is labelled {brief(wanted or 'p')}.")
     ((i, label),) = found.items()
     if wanted is None and _ADJUSTED.search(_words(label)):
         raise header.error(
@@ -152,8 +156,11 @@ def _the_one(labels: dict[int, str], wanted: str | None, header: Row, kind: str)
 
 
 def _long(header: Row, body: list[Row], matcher: Matcher | None, wanted: str | None) -> dict[str, float]:
-    values = _the_one(dict(enumerate(header.cells)), wanted, header, "column")
     body = matcher.without_footnotes(body) if matcher else body
+    headings = {i: header[i] for i in header.filled if _is_p(header[i], wanted)}
+    # A column of words, such as "p < 0.025?" with yes and no, is no rival to one of numbers.
+    numeric = {i: text for i, text in headings.items() if any(not row[i] or is_value(row[i]) for row in body)}
+    values = _the_one(numeric or headings, wanted, header, "column")
     check_width(header, body)
     _check_decimal_commas(header, body, values)
     names = _name_column(header, body, values, matcher)
@@ -208,7 +215,8 @@ def _wide(header: Row, body: list[Row], matcher: Matcher, wanted: str | None) ->
     columns = matcher.columns(header)
     spare = [i for i in range(len(header.cells)) if i not in columns.values()]
     labels = {k: next((row[i] for i in spare if _is_p(row[i], wanted)), "") for k, row in enumerate(body)}
-    row = body[_the_one(labels, wanted, header, "row") if wanted or len(body) > 1 or labels[0] else 0]
+    doubtful = wanted or len(body) > 1 or labels[0] or any(_OTHER.search(_words(body[0][i])) for i in spare)
+    row = body[_the_one(labels, wanted, header, "row") if doubtful else 0]
     return {name: _p_value(row, columns[name], name) for name in matcher.names}
 
 

@@ -11,9 +11,7 @@ from gmtp import _checks
 from gmtp._errors import InputError, quoted
 from gmtp._types import FilePath
 from gmtp.files import _text, _workbook
-from gmtp.files._cells import Matcher, Row, clean, is_value
-
-MAX_ROWS = 200_000
+from gmtp.files._cells import Matcher, Row, check_size, clean, is_value
 
 _T = TypeVar("_T")
 _DELIMITERS = "\t;|,"  # A comma comes last, since it may be a decimal mark.
@@ -52,8 +50,7 @@ def _chosen(sheets: dict[str, list[Row]], matcher: Matcher | None) -> list[Row]:
 
 
 def _split(text: str) -> list[Row]:
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"The file has more rows than the limit of {MAX_ROWS:,}.")
+    check_size(text.count("\n"), 0)
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
     else:
@@ -65,7 +62,11 @@ def _split(text: str) -> list[Row]:
             delimiter, text = (
                 (" ", text.replace("\t", " ")) if spaced else (max(_DELIMITERS, key=text.count), text)
             )
-    if not (rows := list(_rows(text, delimiter))):
+    check_size(0, text.count(delimiter))
+    *rows, last = _rows(f"{text}\n\0", delimiter)  # An open quote swallows this mark.
+    if last.cells != ("\0",):
+        raise last.error("a quotation mark is not closed.")
+    if not rows:
         raise InputError("The file is empty.")
     return rows
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from gmtp._checks import check_path
 from gmtp._errors import InputError, brief
 from gmtp._types import FilePath
 
@@ -29,8 +30,7 @@ _CODE_PAGES = [
 @contextmanager
 def reading(path: FilePath) -> Iterator[bytes]:
     """Yield the content. An `InputError` from inside gets the name of the file."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"The path is {brief(path)}. It must be text or a pathlib.Path.")
+    check_path(path)
     try:
         with open(path, "rb") as stream:
             data = stream.read(MAX_BYTES + 1)

@@ -10,7 +10,7 @@ import tomli_w
 from gmtp._errors import InputError, brief
 
 # The parser takes quadratic time over a key of very many parts.
-_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){300}""")
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){40}""")
 _HINTS = [
     ("[“”‘’„]", 'Use straight quotes, as in "1/3".'),
     ("[\u00a0\u200b\u202f\u3000\ufeff]", "The line holds a special or invisible space. Type it again."),
@@ -30,7 +30,7 @@ class Inline(dict[str, Any]):
 
 def parse(text: str) -> dict[str, Any]:
     if _DEEP_KEY.search(text):
-        raise InputError("A key has more parts than the limit of 300.")
+        raise InputError("A key has more parts than the limit of 40.")
     try:
         return tomllib.loads(text, parse_float=_float)
     except tomllib.TOMLDecodeError as error:

@@ -9,10 +9,9 @@ from typing import Any
 
 from gmtp import _checks
 from gmtp._errors import InputError
-from gmtp.files._cells import Row, clean
+from gmtp.files._cells import Row, check_size, clean
 
 MAX_UNPACKED = 30 * 2**20  # bytes
-MAX_CELLS = 2 * 10**6
 
 
 def sheets(data: bytes, wanted: str | None) -> dict[str, list[Row]]:
@@ -55,8 +54,11 @@ def _rows(values: Any, formulas: Any) -> Iterator[Row]:
     formulas.reset_dimensions()
     seen = 0
     for number, (row, written) in enumerate(zip(values.values, formulas.values, strict=True), start=1):
-        if (seen := seen + max(len(row), 1)) > MAX_CELLS:
-            raise InputError(f"A sheet has more cells than the limit of {MAX_CELLS:,}.")
+        # Formatting can stretch a sheet far beyond its values, so empty rows count for nothing.
+        seen += len(row)
+        check_size(number * any(cell is not None for cell in row), seen)
+        if number > 2**20:
+            raise InputError("A sheet has more rows than Excel allows.")
         if any(cells := tuple(map(_text, row, written))):
             yield Row(number, cells)
 

@@ -1,5 +1,6 @@
 """Success criteria: users' functions of the rejections."""
 
+import operator
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, TypeAlias
 
@@ -21,7 +22,10 @@ class _Rejections(np.ndarray[Any, Any]):
             plain = [x.astype(int) if x.dtype == bool else x for x in plain]
         options.pop("out", None)  # `a += b` then binds a to a new array, and the decisions stay whole.
         result = getattr(ufunc, method)(*plain, **options)
-        return result.view(_Rejections) if isinstance(result, np.ndarray) else result
+        return result if isinstance(result, tuple) else np.asarray(result).view(_Rejections)
+
+    def __index__(self) -> int:
+        return operator.index(self.item())
 
 
 class _ByName(dict[str, Any]):
@@ -48,7 +52,8 @@ def evaluate(label: str, criterion: Criterion, rejected: Flags, names: Names) ->
     """The value for each row of decisions. A criterion that uses `and` or `if` gets one row at a time."""
 
     def on(rows: Flags) -> Any:
-        found = criterion(_ByName(zip(names, rows.T.copy().view(_Rejections), strict=True)))
+        columns = (np.array(column).view(_Rejections) for column in rows.T)
+        found = criterion(_ByName(zip(names, columns, strict=True)))
         if np.asarray(found).dtype.kind not in "biuf" or not np.isfinite(np.asarray(found)).all():
             raise InputError(
                 f"The success criterion {label!r} must give booleans or finite numbers, not {brief(found)}."
@@ -63,7 +68,7 @@ def evaluate(label: str, criterion: Criterion, rejected: Flags, names: Names) ->
         raise
     except (ValueError, TypeError):
         pass  # An error that is not about arrays comes again below.
-    singles = [on(row[None]) for row in rejected]
+    singles = [on(row) for row in rejected]
     if any(value.size != 1 for value in singles):
         raise InputError(f"The success criterion {label!r} must give one value for each trial.")
     return np.array([value.item() for value in singles])

@@ -112,7 +112,7 @@ def compare_designs(
     success, n, rng, executor
         As for `simulate_power`.
     **shared
-        Effects or ``correlation`` for the scenarios that give none of their own.
+        Arguments for every scenario, unless it has its own value for them.
 
     Returns
     -------

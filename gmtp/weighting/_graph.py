@@ -22,7 +22,7 @@ from gmtp.weighting._sources import GraphSource
 class Graph(BaseGraph):
     """Hypotheses with their initial weights, and the transitions along which weight passes on.
 
-    A number may be a float, a `~fractions.Fraction`, or text such as ``"1/3"`` or ``"1-eps"``, where
+    A number may be a float, a `Fraction`, or text such as ``"1/3"`` or ``"1-eps"``, where
     ``eps`` is infinitesimal. Graphs are equal if their names and numbers are, whatever their layout.
 
     Parameters

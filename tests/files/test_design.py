@@ -134,7 +134,7 @@ def test_a_design_opens_as_windows_saves_it(encoding, tmp_path):
         ('"1/2"', "1e-999999999", "limits"),
         ('"1/2"', "9" * 5000, "too many digits"),
         ('"1/2"', "[" * 5000, "nest too deeply|not valid TOML"),
-        ("H1 = 0.5", "a." * 5000 + "a = 1", "limit of 300"),
+        ("H1 = 0.5", "a." * 5000 + "a = 1", "limit of 40"),
         ('"1/2"', "\"__import__('os')\"", "not a number or eps"),
         ("[[test.correlation]]", "[test.correlation]", "double brackets"),
         ("format = 1", "#" * 11 * 2**20, "limit of 10 MiB"),

@@ -31,6 +31,7 @@ PLAIN = [
     "hypothesis,H1,H2,H3\np,0.009,0.0312,1\n",
 ]
 NEED_NAMES = [
+    "hypothesis,p,p < 0.025\nH1,0.009,yes\nH2,0.0312,no\nH3,1,no\n",
     "endpoint,arm,P\nh1,high,0.009\nh2,low,0.0312\nH3,low,1\nSource: table 14.2, final run\n",
     "study,n,h1,h2,h3\nX-1,200,0.009,0.0312,1\n",
     "hypothesis,p\n# primary family\nH1,0.009\nH2,0.0312\nH3,1\n",
@@ -115,6 +116,9 @@ def test_odd_names_are_still_names(file):
         ("H1,H2,H1\n0.1,0.2,0.3", "'H1' is repeated"),
         ("H1,H2\n0.1,0.2\n0.3,0.4", "none is labelled 'p'"),
         ("H1,H2\n#N/A,0.2", "missing value"),
+        ("stat,H1,H2\nestimate,0.1,0.2", "none is labelled 'p'"),
+        ('hypothesis,p\nH1,0.1\nH2,"0.2', "Row 3: a quotation mark"),
+        pytest.param("a," * 600_000, "limit", id="too many cells"),
         ("H1,n\n0.1,200", "'H2' is missing"),
         ("first,then,p\nH1,H2,0.1\nH2,H1,0.2", "could each hold the names"),
     ],

@@ -107,10 +107,11 @@ def test_criteria_read_naturally():
         "count": lambda r: r["H1"] + r["H2"],
         "two": lambda r: sum(r.values()) >= 2,
         "any": lambda r: np.any([r["H1"], r["H2"]]),
+        "ints": lambda r: int(r["H1"]) + [0, 5][(r["H1"] | r["H2"]) & r["H2"]] + (~r["H1"] + ~r["H2"]),
         "gain": lambda r: 10 if r["H1"] else 2.5 * r["H2"],
     }
     power = gmtp.simulate_power(HOLM, p_values=p, success=success)
-    assert list(power.success.values()) == pytest.approx([0.2, 0.2, 1.2, 0.4, 0.8, 6.5])
+    assert list(power.success.values()) == pytest.approx([0.2, 0.2, 1.2, 0.4, 0.8, 4.4, 6.5])
     assert power.standard_errors.success["gain"] == pytest.approx(np.std([10, 10, 0, 2.5, 10]) / 5**0.5)
     assert power.familywise_error is None
 
