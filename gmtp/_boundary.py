@@ -23,6 +23,11 @@ def cutoffs(levels: Matrix) -> Matrix:
     return np.where(levels > 0, levels * (1 + TOLERANCE), np.nan)
 
 
+def least_weight(p: Matrix, alpha: float) -> Matrix:
+    """The weights from which on ``reaches(p, weight * alpha)`` holds."""
+    return np.maximum(p / (alpha * (1 + TOLERANCE)), np.finfo(float).tiny)
+
+
 def ties(p: Any, level: Any) -> Any:
     """Whether ``p`` equals ``level`` but for rounding."""
     return abs(p - level) <= level * TOLERANCE

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gmtp._boundary import reaches
+from gmtp._boundary import least_weight
 from gmtp._types import Flags, Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._base import BuiltIn
@@ -57,5 +57,5 @@ class SimesRule(Rule):
         # A hypothesis without weight needs no mask: if it passes, so does the one below it that has weight.
         own = p.T[(high > 0).any(axis=0), :, None]
         at_most = (p <= own).astype(float).reshape(-1, p.shape[1])
-        levels = alpha * self.ranked_weights(at_most, weights).reshape(len(own), *asked.shape)
-        return reaches(own, levels).any(axis=0) & asked, 0
+        ranked = self.ranked_weights(at_most, weights).reshape(len(own), *asked.shape)
+        return np.logical_or.reduce(ranked >= least_weight(own, alpha)) & asked, 0

@@ -24,7 +24,7 @@ class Patterns(NamedTuple):
 
 
 def block_size(m: int) -> int:
-    return min(2**14, 2**19 // m)
+    return min(2**16, 2**19 // m)
 
 
 class Drawn(NamedTuple):

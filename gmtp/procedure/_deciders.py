@@ -81,6 +81,11 @@ class TableDecider:
         with progress("Deciding", len(trials)) as advance:
             for group in np.split(trials, np.flatnonzero(np.diff(gone[trials])) + 1) if len(trials) else ():
                 numbers = self._parts_of(gone[group[0]])
+                if len(numbers) > 15 and not self._rule.has_levels:
+                    # Where the intersection that is left stands, so do all its members.
+                    absent, count = self._close(to_p(values[group]), numbers[:1])
+                    advance((absent == numbers[0]).sum())
+                    group, doubts = group[absent != numbers[0]], doubts + count
                 size = max(1, _CELLS // (len(numbers) * len(self._bits)))
                 for start in range(0, len(group), size):
                     rows = group[start : start + size]
