@@ -35,7 +35,7 @@ graphicalMCP_job <- function() {
   }
   switch(workload,
     scheme16 = function() graphicalMCP::graph_generate_weights(graph),
-    shortcut200 = function() graphicalMCP::graph_test_shortcut(graph, p / 500),
+    shortcut200 = NULL, # Its check of the input lists all intersections.
     dunnett10 = ,
     general8 = function() {
       graphicalMCP::graph_test_closure(graph, p, test_types = "parametric", test_corr = list(corr))
