@@ -1,0 +1,56 @@
+import doctest
+import re
+import runpy
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+import gmtp
+from gmtp.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_samples_of_a_page_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
+    for design in blocks(page, "toml"):
+        Path("design.toml").write_text(design, "utf-8")
+        assert gmtp.load("design.toml").names
+    for line in "".join(blocks(page, "console")).splitlines():
+        assert main(line.split()[2:]) == 0
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
+
+
+def test_generated_pages_are_current_and_complete():
+    generator = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+    for name, write in generator["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == write(), "Run python docs/generate.py"
+    assert {make.__name__ for make in generator["GALLERY"]} >= set(gmtp.catalog.__all__)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_runs_and_shows_what_it_has_saved(path, tmp_path, monkeypatch):
+    def shown(notebook):
+        return [
+            [output.output_type for output in cell.get("outputs", []) if output.get("name") != "stderr"]
+            for cell in notebook.cells
+        ]
+
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    monkeypatch.setenv("PYTHONPATH", str(Path(gmtp.__file__).parents[1]))
+    notebook = nbformat.read(path, 4)
+    saved = shown(notebook)
+    nbclient.NotebookClient(
+        notebook, resources={"metadata": {"path": tmp_path}}, coalesce_streams=True
+    ).execute()
+    assert shown(notebook) == saved
