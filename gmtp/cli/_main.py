@@ -31,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)
             # Imported only now, so that --help need not wait for NumPy.
             home = importlib.import_module(
                 f"gmtp.cli._{'example' if options.command == 'example' else 'commands'}"

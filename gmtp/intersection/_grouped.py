@@ -39,13 +39,11 @@ class _GroupedRule(Rule):
         bounds = [rule.upper_bounds(p[at], weights[:, at]) for at, rule in self._parts]
         if all(bound is None for bound in bounds):
             return None
-        return np.min(
-            [
-                rule.p_values(p[at], weights[:, at], Effort.STANDARD).values if bound is None else bound
-                for bound, (at, rule) in zip(bounds, self._parts, strict=True)
-            ],
-            axis=0,
-        )
+        own = [
+            rule.p_values(p[at], weights[:, at], Effort.STANDARD).values if bound is None else bound
+            for bound, (at, rule) in zip(bounds, self._parts, strict=True)
+        ]
+        return np.array(own).min(axis=0)
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
         """Equation (6)."""

@@ -67,7 +67,8 @@ def _solve(power: float, critical: float, df: float, two_sided: bool) -> float:
     from scipy import optimize, stats
 
     def beyond(shift: float) -> float:
-        return stats.norm.sf(critical - shift) if df == np.inf else stats.nct.sf(critical, df, shift)
+        with np.errstate(divide="ignore"):  # SciPy 1.13 raises this flag beside a right answer.
+            return stats.norm.sf(critical - shift) if df == np.inf else stats.nct.sf(critical, df, shift)
 
     def excess(shift: float) -> float:
         return beyond(shift) + (beyond(-shift) if two_sided else 0) - power
