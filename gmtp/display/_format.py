@@ -84,8 +84,3 @@ def _epsilon_term(size: str, power: int) -> str:
     top, _, bottom = ("1/2" if size == "0.5" else size).partition("/")
     exponent = str(power).translate(_SUPERSCRIPTS) if power > 1 else ""
     return f"{'' if top == '1' else top}ε{exponent}{'/' if bottom else ''}{bottom}"
-
-
-def with_error(value: float, error: float) -> str:
-    """A simulated figure and its standard error."""
-    return f"{value:.4f} ({error:.4f})"

@@ -34,14 +34,26 @@ class PowerCurve(Frozen, Tabular):
         self._set(_over=over, values=values, _powers=powers)
 
     def powers(self, design: str | None = None) -> tuple[PowerResult, ...]:
-        """The power at each value. ``design`` may be left out if there is only one."""
+        """The power at each value. ``design`` may be left out if there is only one.
+
+        Examples
+        --------
+        >>> curve = gmtp.power_curve(gmtp.catalog.sidak(2), "marginal_power", [0, 1], rng=1)
+        >>> [power.all for power in curve.powers()]
+        [0.0, 1.0]
+        """
         if design is None and len(self._powers) == 1:
             return next(iter(self._powers.values()))
         _checks.check_choice(design, list(self._powers), "The design")
         return self._powers[str(design)]
 
     def plot(self, measure: str | None = None, ax: "Axes | None" = None) -> "Axes":
-        """Draw one measure, or all chances and criteria."""
+        """Draw one measure, or all chances and criteria.
+
+        Examples
+        --------
+        >>> ax = gmtp.power_curve(gmtp.catalog.sidak(2), "marginal_power", [0, 1], rng=1).plot("H1")
+        """
         measures = next(iter(self._powers.values()))[0]._measures
         shown = measures.chances() if measure is None else [measures.find(measure)]
         series = [

@@ -31,17 +31,38 @@ class DesignComparison(Frozen, Tabular):
         self._set(designs=designs, scenarios=scenarios, _outcomes=outcomes)
 
     def power(self, design: str, scenario: str | None = None) -> PowerResult:
-        """The power of a design. ``scenario`` may be left out if there is only one."""
+        """The power of a design. ``scenario`` may be left out if there is only one.
+
+        Examples
+        --------
+        >>> designs = {"Šidák": gmtp.catalog.sidak(2), "Hochberg": gmtp.catalog.hochberg(2)}
+        >>> comparison = gmtp.compare_designs(designs, marginal_power=0.9, rng=1)
+        >>> round(comparison.power("Hochberg").all, 2)
+        0.81
+        """
         return self._outcome(scenario).powers[self._index(design)]
 
     def difference(self, design: str, scenario: str | None = None) -> PowerResult:
-        """Its power less that of the first design, with the standard errors of the paired differences."""
+        """Its power less that of the first design, with the standard errors of the paired differences.
+
+        Examples
+        --------
+        >>> designs = {"Šidák": gmtp.catalog.sidak(2), "Hochberg": gmtp.catalog.hochberg(2)}
+        >>> comparison = gmtp.compare_designs(designs, marginal_power=0.9, rng=1)
+        >>> comparison.difference("Hochberg").all > 0
+        True
+        """
         return self._outcome(scenario).differences[self._index(design)]
 
     def plot(
         self, measure: str | None = None, ax: "Axes | None" = None, *, difference: bool = False
     ) -> "Axes":
-        """Draw one measure, or all chances and criteria; with ``difference``, less the first design."""
+        """Draw one measure, or all chances and criteria; with ``difference``, less the first design.
+
+        Examples
+        --------
+        >>> ax = gmtp.compare_designs({"Šidák": gmtp.catalog.sidak(2)}, marginal_power=0.9, rng=1).plot()
+        """
         measures = self._outcomes[0].powers[0]._measures
         shown = measures.chances() if measure is None else [measures.find(measure)]
         prefixes = [f"{name}: " for name in self.scenarios] if len(self.scenarios) > 1 else [""]

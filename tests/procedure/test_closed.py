@@ -62,6 +62,18 @@ def test_sampled_integrals_are_repeatable_and_report_their_error():
     assert 1e-10 < first.numerical_error <= 2e-6
 
 
+@pytest.mark.parametrize("graph", [gmtp.catalog.holm(5), gmtp.catalog.random_graph(5, 0)])
+def test_all_routes_agree_close_to_a_sampled_level(graph):
+    procedure = gmtp.ClosedProcedure(graph, gmtp.CommonCParametric(DECAYING))
+    level = procedure.local_levels()["H1"]
+    p = [[level * (1 + gap), 0.9, 0.9, 0.9, 0.9] for gap in (-1e-2, -1e-4, 1e-4, 1e-2)]
+    assert [next(iter(procedure.p_values_table(row)))[2] for row in p] == [True, True, False, False]
+    for row, flags in zip(p, procedure.decide(p), strict=True):
+        quick, full = procedure.test(row), procedure.test(row, "closure")
+        assert quick._flags.tolist() == full._flags.tolist() == flags.tolist()
+        assert quick.adjusted_p == pytest.approx(full.adjusted_p, abs=2 * full.numerical_error)
+
+
 def test_a_decision_within_the_error_is_refined_and_then_warned_of():
     p = [0.006, 0.3, 0.3, 0.3, 0.3]
     rough = gmtp.catalog.step_down_dunnett(5, DECAYING, alpha=0.05).test(p)
