@@ -35,9 +35,9 @@ def _in_floats(state: Shares, kept: Flags, names: Names) -> tuple[Row, dict[str,
     np.fill_diagonal(rows, 0)
     total = rows.sum(axis=1, keepdims=True)
     rows = rows / np.where(looped[:, None] & (total > 0), total, 1)
-    transitions: dict[str, Row] = {
-        name: {target: g for target, g in zip(names, row, strict=True) if g}
-        for name, row in zip(names, rows[:, :-1].tolist(), strict=True)
+    transitions = {
+        name: _leaking({target: g for target, g in zip(names, row, strict=True) if g}, leak)
+        for name, (*row, leak) in zip(names, rows.tolist(), strict=True)
     }
     return dict(zip(names, left[0, :-1].tolist(), strict=True)), transitions
 
@@ -62,12 +62,25 @@ def _in_fractions(
                     row[target] = add(row.get(target, ()), multiply(given, pivot[target]))
                 rows[source] = _divided_by_sum(row)
                 touched.add(source)
-    return {name: _shortened((level,)) for name, level in levels.items()}, {
-        name: {target: _shortened(row[target]) for target in levels if target in row}
-        if name in touched
-        else transitions[name]
+    updated = {
+        name: _leaking(
+            {target: _shortened(row[target]) for target in levels if target in row},
+            float(row.get(_NOBODY, [0])[0]),
+        )
         for name, row in rows.items()
+        if name in touched
     }
+    left = {name: updated.get(name, transitions[name]) for name in rows}
+    return {name: _shortened((level,)) for name, level in levels.items()}, left
+
+
+def _leaking(row: Row, leak: float) -> Row:
+    """The row with its largest entry made exact, since rounding it would swamp a tiny share for nobody."""
+    if not 0 < leak < 1e-3:
+        return row
+    largest = max(row, key=lambda target: float(row[target]))
+    others = sum(series_of(g)[0] for target, g in row.items() if target != largest)
+    return row | {largest: from_series([1 - series_of(leak)[0] - others, *series_of(row[largest])[1:]])}
 
 
 def _divided_by_sum(row: _SeriesRow) -> _SeriesRow:

@@ -27,6 +27,11 @@ def test_a_level_that_is_not_exact_in_floating_point_is_reached():
     assert gmtp.ClosedProcedure(gmtp.Graph([0.35, 0.65], {})).test([0.00875, 1]).rejected == ("H1",)
 
 
+def test_a_plain_tie_is_rejected_without_a_warning():
+    adjusted = BAUER.test(BAUER_P).adjusted_p["H2"]
+    assert "H2" in gmtp.ClosedProcedure(BAUER.graph, BAUER.intersection_test, adjusted).test(BAUER_P).rejected
+
+
 def test_a_hypothesis_without_weight_stands_even_at_p_zero():
     assert gmtp.ClosedProcedure(gmtp.Graph([1, 0], {})).test([0.5, 0]).adjusted_p == {"H1": 0.5, "H2": 1}
 

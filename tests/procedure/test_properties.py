@@ -9,6 +9,9 @@ from hypothesis import strategies as st
 import gmtp
 from tests import strategies, twins
 
+#: Beside an edge of 1e-12, a second intersection can miss a tie by less than its error. gmtp warns then.
+may_warn = pytest.mark.filterwarnings("ignore::gmtp.NumericalWarning")
+
 
 def same(expected):
     return pytest.approx(expected, rel=1e-9, abs=0)
@@ -56,6 +59,7 @@ def test_the_order_of_the_hypotheses_changes_nothing(data, graph):
     assert set(first.rejected) == set(second.rejected)
 
 
+@may_warn
 @given(st.data(), strategies.graphs(2) | strategies.holm_graphs())
 def test_a_p_value_at_its_level_rejects_and_one_above_does_not(data, graph):
     test = data.draw(st.just(gmtp.Bonferroni()) | strategies.parametric_tests(graph.names))
@@ -69,6 +73,7 @@ def test_a_p_value_at_its_level_rejects_and_one_above_does_not(data, graph):
             assert procedure.decide([list(p.values())])[0].tolist() == result._flags.tolist()
 
 
+@may_warn
 @given(strategies.trials())
 def test_alpha_at_the_adjusted_p_value_rejects(trial):
     procedure, p = trial

@@ -37,6 +37,15 @@ def test_the_order_of_removal_changes_nothing(graph, random):
     assert stepwise.transition_matrix == pytest.approx(at_once.transition_matrix, rel=1e-9, abs=1e-15)
 
 
+@pytest.mark.parametrize("idle", [0, 15])
+def test_a_tiny_leak_keeps_its_digits_from_one_rejection_to_the_next(idle):
+    rows = [[0, 1, 0, 0, 0], [0, 0, 10**12 + 7, 3, 0], [10**12, 0, 0, 0, 2], [0] * 5]
+    edges = [twins.shares(row) + [0] * idle for row in rows] + [[0] * (4 + idle)] * idle
+    weights = [1] + [0] * (3 + idle)
+    left = gmtp.Graph(weights, edges).reject("H3").reject("H1").reject("H2")
+    assert left.weights["H4"] == exactly(twins.algorithm_1(weights, edges, range(3, 4 + idle))[3])
+
+
 @pytest.mark.parametrize("m", [15, 18])
 def test_large_schemes_match_the_printed_update(m):
     rng = np.random.default_rng(m)
