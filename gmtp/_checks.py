@@ -96,18 +96,17 @@ def indices_of(members: Any, names: Names, where: str) -> list[int]:
     return [position[name] for name in group]
 
 
-def as_members(members: Any, names: Names) -> Flags:
+def as_members(members: Any, names: Names, where: str = "the intersection") -> Flags:
     flags = np.zeros(len(names), dtype=bool)
-    flags[indices_of(members, names, "the intersection")] = True
+    flags[indices_of(members, names, where)] = True
     return flags
 
 
 def as_flags(members: Any, names: Names, where: str) -> Flags:
-    """Some hypotheses, or none."""
-    flags = np.zeros(len(names), dtype=bool)
-    if not (isinstance(members, list | tuple | Set) and not members):
-        flags[indices_of(members, names, where)] = True
-    return flags
+    """As `as_members`, but there may be none."""
+    if isinstance(members, list | tuple | Set) and not members:
+        return np.zeros(len(names), dtype=bool)
+    return as_members(members, names, where)
 
 
 def names_in(members: Flags, names: Names) -> Names:
@@ -216,17 +215,12 @@ def as_alpha(alpha: Any) -> float:
     return level
 
 
-def as_vector(
-    values: Any, names: Names, what: str, *, shared: bool = False, infinite: bool = False
-) -> Vector:
+def as_vector(values: Any, names: Names, what: str, *, shared: bool = False) -> Vector:
     """A float for each hypothesis. ``what`` is a singular. With ``shared``, one number serves for all."""
     plural = f"{what}s".replace("ys", "ies")
     items = [values] * len(names) if shared and is_scalar(values) else per_hypothesis(values, names, plural)
     return np.array(
-        [
-            as_float(item, f"The {what} of {name!r}", infinite=infinite)
-            for name, item in zip(names, items, strict=True)
-        ]
+        [as_float(item, f"The {what} of {name!r}") for name, item in zip(names, items, strict=True)]
     )
 
 

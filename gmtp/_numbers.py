@@ -166,6 +166,11 @@ def _representable(series: Series) -> Fraction | Epsilon:
     return from_series(series)
 
 
+def is_beyond_floats(text: str) -> bool:
+    """Whether a decimal that is not 0 becomes 0 or infinite as a float."""
+    return bool(re.match("[^eE]*[1-9]", text)) and abs(float(text)) in (0, math.inf)
+
+
 def as_number(value: object, what: str) -> Number:
     """Check one number. ``what`` opens the message, as in "The weight of 'H1'"."""
     if isinstance(value, Epsilon):

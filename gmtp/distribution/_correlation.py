@@ -99,6 +99,11 @@ def _block(values: Values, names: Names) -> Matrix:
     return block
 
 
+def is_negative(eigenvalue: float, size: int) -> bool:
+    """Whether an eigenvalue of a correlation matrix is below 0 by more than rounding."""
+    return eigenvalue < -1e-14 * max(10, size)
+
+
 def subsets_of(matrix: Matrix, names: Names) -> list[Indices]:
     """The complete blocks of known correlations, each checked to be a correlation matrix."""
     known = ~np.isnan(matrix)
@@ -115,7 +120,7 @@ def subsets_of(matrix: Matrix, names: Names) -> list[Indices]:
                 f"with {names[link]!r}. Give it, or split them into separate subsets."
             )
         smallest = np.linalg.eigvalsh(matrix[np.ix_(members, members)])[0]
-        if smallest < -1e-14 * max(10, len(members)):
+        if is_negative(smallest, len(members)):
             hint = " If the matrix is singular, give more digits." if smallest > -1e-3 else ""
             raise InputError(
                 f"No statistics can have the correlations given for {quoted(names[j] for j in members)}: "

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from gmtp._errors import InputError, brief, quoted, suggestion
-from gmtp._numbers import MAX_EXPONENT
+from gmtp._numbers import MAX_EXPONENT, is_beyond_floats
 from gmtp._types import Names
 
 MAX_ROWS, MAX_CELLS = 50_000, 500_000
@@ -77,12 +77,11 @@ def number_in(row: Row, column: int, what: str) -> float:
     if not cell:
         raise row.error(f"{what} is empty.")
     if (text := plain_number(cell)) is not None:
-        value = float(text)
-        if re.match("[^eE]*[1-9]", text) and abs(value) in (0, float("inf")):
+        if is_beyond_floats(text):
             raise row.error(
                 f"{what} is {brief(cell)}, past the limits 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}."
             )
-        return value
+        return float(text)
     if is_missing(cell):
         cause = "which marks a missing value"
     elif re.match("p? ?[<>≤≥]", cell):

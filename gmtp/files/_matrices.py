@@ -160,7 +160,7 @@ def _entry(row: Row, column: int, what: str) -> float | str:
 
 def _places(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _Places]:
     for i, row in enumerate(rows[:_TOP]):
-        headings = [re.sub("[ _]", "", folded(cell)) for cell in row.cells]
+        headings = _headings(row)
         for pair in _PAIR_HEADINGS:
             if set(pair) <= set(headings):
                 return _pairs(aligned(row, rows[i + 1 :]), rows[i + 1 :], pair, matcher)
@@ -178,6 +178,10 @@ def _places(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _Places]:
     if other_headings or not body or not all(_is_entry(row[i]) for row in body for i in row.filled):
         raise InputError(f"No row has the hypotheses as headings, such as {brief(matcher.names[0])}.")
     return matcher.names, _square(Row(body[0].number, matcher.names), body, matcher, known, bare=True)
+
+
+def _headings(row: Row) -> list[str]:
+    return [re.sub("[ _]", "", folded(cell)) for cell in row.cells]
 
 
 def _is_data(row: Row) -> bool:
@@ -251,7 +255,7 @@ def _in_order(body: list[Row], names: list[str], numbered: list[int]) -> dict[st
 def _pairs(
     header: Row, body: list[Row], pair: tuple[str, str], matcher: Matcher | None
 ) -> tuple[Names, _Places]:
-    headings = [re.sub("[ _]", "", folded(cell)) for cell in header.cells]
+    headings = _headings(header)
     ends = [headings.index(heading) for heading in pair]
     others = [i for i in header.filled if i not in ends]
     values = [i for i in others if headings[i] in _VALUE_HEADINGS] or others

@@ -125,7 +125,7 @@ def _graph(graph: Graph) -> dict[str, Any]:
     def written(row: Mapping[str, Number]) -> dict[str, Any]:
         return {name: _exact(number) for name, number in row.items()}
 
-    _check_size(_LEAST_ENTRY * graph._digraph.number_of_edges())
+    _check_size(_LEAST_ENTRY * graph._count_edges())
     transitions = {name: Inline(written(row)) for name, row in graph._transitions().items() if row}
     layout = _layout(graph)
     return {"weights": written(graph._weights()), "transitions": transitions} | (

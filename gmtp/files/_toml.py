@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from gmtp._errors import InputError, brief
+from gmtp._numbers import is_beyond_floats
 
 # The parser takes quadratic time over a key of very many parts.
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){40}""")
@@ -44,10 +45,9 @@ def parse(text: str) -> dict[str, Any]:
 
 
 def _float(text: str) -> float:
-    value = float(text)
-    if re.match("[^eE]*[1-9]", text) and abs(value) in (0, float("inf")):
+    if is_beyond_floats(text):
         raise InputError(f"The number {brief(text)} is past the limits of size, 1e-300 to 1e300.")
-    return value
+    return float(text)
 
 
 def _explained(message: str, text: str) -> str:

@@ -38,9 +38,12 @@ def read_effects(
         return _checks.as_vector(noncentrality, names, "noncentrality", shared=True)
     treated = read_sizes(sample_size, names, "sample size")
     control = treated if control_size is None else read_sizes(control_size, names, "control size")
-    return _checks.as_vector(effect_size, names, "effect size", shared=True) / np.sqrt(
-        1 / treated + 1 / control
-    )
+    return from_sizes(_checks.as_vector(effect_size, names, "effect size", shared=True), treated, control)
+
+
+def from_sizes(effects: Vector, treated: Vector, control: Vector) -> Vector:
+    """The noncentralities of two-sample comparisons."""
+    return effects / np.sqrt(1 / treated + 1 / control)
 
 
 def read_sizes(sizes: Any, names: Names, what: str) -> Vector:

@@ -14,7 +14,7 @@ from gmtp._progress import progress
 from gmtp._types import Flags, Vector
 from gmtp.display._table import Table, Tabular
 from gmtp.planning._criteria import Success
-from gmtp.planning._effects import read_sizes
+from gmtp.planning._effects import from_sizes, read_sizes
 from gmtp.planning._measures import OVERALL, Measures
 from gmtp.planning._result import PowerResult
 from gmtp.planning._simulation import TRIALS, Simulation
@@ -124,7 +124,7 @@ def sample_size(
 
         @cache
         def power(size: int) -> PowerResult:
-            noncentrality = effects / np.sqrt(sum(1 / arm for arm in arms(size)))
+            noncentrality = from_sizes(effects, *arms(size))
             return simulation.run([simulation.drawn(statistics, noncentrality)])[0].powers[0]
 
         size = _smallest(lambda size: all(power(size)._values[i] >= aim for i, aim in targets.items()))

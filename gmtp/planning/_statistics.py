@@ -9,6 +9,7 @@ import numpy as np
 from gmtp import _checks
 from gmtp._errors import InputError, listed
 from gmtp._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.distribution._correlation import is_negative
 from gmtp.distribution._joint import as_joint, describe_correlation, spread_degrees
 from gmtp.distribution._margins import tails
 from gmtp.intersection._base import IntersectionTest
@@ -58,7 +59,7 @@ def read_statistics(
             "but a simulation needs every pair: give a full matrix, with 0 for independence."
         )
     values, vectors = np.linalg.eigh(matrix)
-    if values[0] < -1e-14 * max(10, len(names)):
+    if is_negative(values[0], len(names)):
         raise InputError(f"{len(names)} statistics cannot all have the correlation {matrix[0, 1]:g}.")
     df, two_sided, groups = _margins_of(tests, names)
     if joint._df is not None:

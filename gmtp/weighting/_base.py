@@ -177,14 +177,16 @@ class BaseGraph(Frozen, Tabular, ABC):
         edges = [edge[:2] for edge in self._drawing(plain=True).edges]
         return arrange(self.names, [name for name, weight in self.weights.items() if weight], edges)
 
+    def _count_edges(self) -> int:
+        return sum(graph._digraph.number_of_edges() for _, graph in self._parts())
+
     def _is_drawable(self) -> bool:
-        edges = sum(graph._digraph.number_of_edges() for _, graph in self._parts())
-        return bool(self.names) and fits(len((self._origin or self).names), edges)
+        return bool(self.names) and fits(len((self._origin or self).names), self._count_edges())
 
     def _drawing(self, alpha: float | None = None, *, plain: bool = False) -> Drawing:
         """The plain data of the diagram. With ``plain``, the positions are left open."""
         parts = self._parts()
-        check_size(len(self.names), sum(graph._digraph.number_of_edges() for _, graph in parts))
+        check_size(len(self.names), self._count_edges())
         weights = [graph._weights() for _, graph in parts]
         return Drawing(
             names=self.names,
