@@ -188,3 +188,14 @@ def check_width(header: Row, body: list[Row]) -> None:
             raise row.error(
                 f"it has {row.filled[-1] + 1} cells, but there are {len(header.cells)} columns.{hint}"
             )
+
+
+def check_not_split(header: Row, row: Row, column: int, *, suspect: bool = False) -> None:
+    """Between commas, ``0,012`` is two cells, and the first of them would pass for the number."""
+    whole, rest = row[column], row[column + 1]
+    if row.delimiter != "," or whole not in ("0", "1", "-0") or not rest.isdigit():
+        return
+    if suspect or len(row.cells) != len(header.cells) or re.match(r"0\d", rest):
+        raise row.error(
+            f"'{whole},{rest}' may be one number or two cells. Use a decimal point, or semicolons."
+        )

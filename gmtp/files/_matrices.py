@@ -16,6 +16,7 @@ from gmtp.files._cells import (
     Matcher,
     Row,
     aligned,
+    check_not_split,
     check_width,
     folded,
     is_missing,
@@ -220,6 +221,8 @@ def _square(header: Row, body: list[Row], matcher: Matcher, known: bool, bare: b
         header = Row(header.number, ("", *header.cells)) if shifts and matcher(header[0]) else header
     check_width(header, body)
     columns = matcher.columns(header)
+    for row in body:
+        check_not_split(header, row, max(columns.values()))
     spare = [i for i in range(len(header.cells)) if i not in columns.values()]
     for i in [] if known else spare:
         counts_rows = [row[i] for row in body] == [str(k + 1) for k in range(len(body))]
@@ -267,6 +270,7 @@ def _pairs(
     _checks.check_count(len(matcher.names))
     places: _Places = {}
     for row in body:
+        check_not_split(header, row, values[0])
         a, b = (matcher.require(row, i) for i in ends)
         if (a, b) in places:
             raise row.error(f"the pair {a!r}, {b!r} is repeated. It is also in row {places[a, b][0].number}.")

@@ -8,7 +8,17 @@ from gmtp import _checks
 from gmtp._errors import InputError, brief, quoted, suggestion
 from gmtp._types import FilePath
 from gmtp.files import _sheets
-from gmtp.files._cells import Matcher, Row, aligned, check_width, folded, is_number, is_value, number_in
+from gmtp.files._cells import (
+    Matcher,
+    Row,
+    aligned,
+    check_not_split,
+    check_width,
+    folded,
+    is_number,
+    is_value,
+    number_in,
+)
 
 _P_HEADING = re.compile(
     r"\b(?:(?:raw|adj|unadj)?p(?:val(?:ue)?s?|wert|raw|adj)?|prob(?:t|z|f|chisq)?)\b|\bpr ?\(?[<>]"
@@ -190,17 +200,12 @@ def _name_column(header: Row, body: list[Row], values: int, matcher: Matcher | N
 
 
 def _check_decimal_commas(header: Row, body: list[Row], values: int) -> None:
-    """Between commas, ``0,012`` is two cells, and the first of them would pass for a p-value."""
+    """The p-value may be the first half of a split number, or the second."""
     whole = all(row[values].isdigit() for row in body)
     for row in body:
-        at = [i for i in (values - 1, values) if i >= 0 and row[i] in ("0", "1") and row[i + 1].isdigit()]
-        for i in at if row.delimiter == "," else ():
-            split = whole or len(row.cells) != len(header.cells) or re.match(r"0\d", row[i + 1])
-            if split and (i == values or row[i] == "0"):
-                raise row.error(
-                    f"'{row[i]},{row[i + 1]}' may be one number or two cells. Use a decimal point, "
-                    "or semicolons."
-                )
+        if values and row[values - 1] == "0":
+            check_not_split(header, row, values - 1, suspect=whole)
+        check_not_split(header, row, values, suspect=whole)
 
 
 def _wide(header: Row, body: list[Row], matcher: Matcher, wanted: str | None) -> dict[str, float]:
@@ -217,6 +222,7 @@ def _wide(header: Row, body: list[Row], matcher: Matcher, wanted: str | None) ->
     labels = {k: next((row[i] for i in spare if _is_p(row[i], wanted)), "") for k, row in enumerate(body)}
     doubtful = wanted or len(body) > 1 or labels[0] or any(_OTHER.search(_words(body[0][i])) for i in spare)
     row = body[_the_one(labels, wanted, header, "row") if doubtful else 0]
+    check_not_split(header, row, max(columns.values()))
     return {name: _p_value(row, columns[name], name) for name in matcher.names}
 
 

@@ -70,6 +70,8 @@ def test_na_is_an_unknown_correlation(file):
         (gmtp.read_transitions, ",A,B,C\nA,0,1,0\nB,1,0,0", "'C' has no row"),
         (gmtp.read_transitions, ",C,A,B\nA,0,0,1\nB,0,1,0", "'C' has no row"),
         (gmtp.read_transitions, ",A,B\nA,0,0,5\nB,0,5,0", "semicolons"),
+        (gmtp.read_transitions, ",A,B,note\nA,0,0,5,\nB,1,0,", "Row 2: '0,5' may be one number"),
+        (gmtp.read_correlation, "from,to,r,note\nA,B,-0,5,", "Row 2: '-0,5' may be one number"),
         (gmtp.read_transitions, ",A,B\n2,1,0\n1,0,1", "out of order"),
         (gmtp.read_transitions, "from,to,weight\nA,B,0.5\nA,B,0.5", "Row 3: .* repeated"),
         (

@@ -111,6 +111,7 @@ def test_odd_names_are_still_names(file):
         ("hypothesis,p,note\nH1,0,25\nH2,0,5", "Row 2: .*semicolons"),
         ("hypothesis,p\nH1,0.2\nH2,0,5", "Row 3: .*semicolons"),
         ("H1,H2\n0,01,0,02", "Row 2: .*semicolons"),
+        ("H1,H2,note\n1,0,5,", "Row 2: .*semicolons"),
         ("H1,H2\n0,01,1", "Row 2: .*semicolons"),
         ("H1,H2,H3\n0.1,0.2,0.3", "unknown hypothesis 'H3'"),
         ("H1,H2,H1\n0.1,0.2,0.3", "'H1' is repeated"),
