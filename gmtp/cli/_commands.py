@@ -1,6 +1,5 @@
 """The commands that work on a design file. Each gives text for people and data for programs."""
 
-import hashlib
 import os
 from argparse import Namespace
 from collections.abc import Callable
@@ -17,17 +16,15 @@ from gmtp._report import report
 from gmtp._types import Names
 from gmtp.display import _diagram
 from gmtp.display._escape import plain
-from gmtp.files import _text
 from gmtp.files._cells import is_number
 from gmtp.files._load import load
 from gmtp.files._matrices import read_correlation
-from gmtp.files._p_values import read_p_values
+from gmtp.files._p_values import read_with_fingerprint
 from gmtp.planning._measures import OVERALL
 from gmtp.planning._power import simulate_power
 from gmtp.planning._simulation import SCENARIO
 from gmtp.procedure._base import Procedure
 from gmtp.procedure._closed import ClosedProcedure
-from gmtp.procedure._result import Result
 
 Output: TypeAlias = tuple[str, dict[str, Any]]
 
@@ -36,7 +33,10 @@ def run_test(options: Namespace) -> Output:
     procedure = load(options.design)
     if options.method != "auto" and not isinstance(procedure, ClosedProcedure):
         raise InputError("--method has no meaning for a single-step test.")
-    result = _result(procedure, options, *[options.method] * (options.method != "auto"))
+    p, _ = _p_values(procedure, options)
+    result = (
+        procedure.test(p, options.method) if isinstance(procedure, ClosedProcedure) else procedure.test(p)
+    )
     data = {
         "adjusted_p": result.adjusted_p,
         "rejected": list(result.rejected),
@@ -87,7 +87,7 @@ def run_plot(options: Namespace) -> Output:
         raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
     alpha = procedure.alpha if options.levels else None
     if options.p_values is not None:
-        result = _result(procedure, options)
+        result = procedure.test(_p_values(procedure, options)[0])
         drawings = result._panels(alpha, {}) if options.steps else [result._drawing(alpha)]
     elif options.steps:
         raise InputError("--steps needs a file of p-values.")
@@ -102,10 +102,8 @@ def run_report(options: Namespace) -> Output:
     if options.p_values is None:
         write_atomically(target, report(procedure, options.title))
     else:
-        result = _result(procedure, options)
-        with _text.reading(options.p_values) as data:
-            source = Path(options.p_values).name, hashlib.sha256(data).hexdigest()
-        write_atomically(target, report(result, options.title, source))
+        p, source = _p_values(procedure, options)
+        write_atomically(target, report(procedure.test(p), options.title, source))
     return _wrote(target, procedure)
 
 
@@ -152,9 +150,10 @@ def _values(words: list[str], option: str) -> Any:
     return dict(zip(names, values, strict=True))
 
 
-def _result(procedure: Any, options: Namespace, *method: str) -> Result:
-    reading = {key: getattr(options, key) for key in ("column", "sheet", "encoding")}
-    return procedure.test(read_p_values(options.p_values, procedure.names, **reading), *method)
+def _p_values(procedure: Procedure, options: Namespace) -> tuple[dict[str, float], tuple[str, str]]:
+    return read_with_fingerprint(
+        options.p_values, procedure.names, options.column, options.sheet, options.encoding
+    )
 
 
 def _target(options: Namespace, suffix: str) -> Path:

@@ -1,7 +1,5 @@
 """Reading a design file. docs/format.md is its specification."""
 
-import hashlib
-from pathlib import Path
 from typing import Any
 
 from gmtp import _checks
@@ -63,7 +61,7 @@ def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett:
     """
     with _text.reading(path) as data:
         procedure = build(_text.interpret(data, _toml.parse))
-    procedure._set(_file=(Path(path).name, hashlib.sha256(data).hexdigest()))
+    procedure._set(_file=_text.fingerprint(path, data))
     return procedure
 
 

@@ -64,7 +64,7 @@ def read_transitions(
     >>> gmtp.read_transitions("g.csv")
     {'PFS': {'OS': 1.0}, 'OS': {'PFS': '1/3'}}
     """
-    return _sheets.read(path, _transitions, names, sheet, encoding)
+    return _sheets.read(path, _transitions, names, sheet, encoding)[0]
 
 
 def read_correlation(
@@ -98,7 +98,7 @@ def read_correlation(
     {('high', 'low'): array([[1. , 0.5],
            [0.5, 1. ]])}
     """
-    names, rows = _sheets.read(path, _correlation, names, sheet, encoding)
+    names, rows = _sheets.read(path, _correlation, names, sheet, encoding)[0]
     return {names: np.array(rows)}
 
 

@@ -64,6 +64,12 @@ def read_p_values(
     >>> gmtp.read_p_values("p.csv", ["PFS", "OS"])
     {'PFS': 0.012, 'OS': 0.021}
     """
+    return read_with_fingerprint(path, names, column, sheet, encoding)[0]
+
+
+def read_with_fingerprint(
+    path: FilePath, names: Iterable[str] | None, column: str | None, sheet: str | None, encoding: str | None
+) -> tuple[dict[str, float], tuple[str, str]]:
     if column is not None and not isinstance(column, str):
         raise InputError(f"The column is {brief(column)}. It must be a heading, as text.")
     return _sheets.read(path, partial(_parse, wanted=column), names, sheet, encoding)

@@ -19,19 +19,28 @@ _SAMPLE = 200  # rows
 Parser = Callable[[list[Row], Matcher | None], _T]
 
 
-def read(path: FilePath, parse: Parser[_T], names: Any, sheet: str | None, encoding: str | None) -> _T:
+def read(
+    path: FilePath, parse: Parser[_T], names: Any, sheet: str | None, encoding: str | None
+) -> tuple[_T, tuple[str, str]]:
+    """What the file holds, and its fingerprint."""
     matcher = None if names is None else Matcher(_checks.as_names(names))
     with _text.reading(path) as data:
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(
-                "This is an old or a locked Excel file. Save it as xlsx without a password, or as CSV."
-            )
-        if data.startswith(b"PK\x03\x04"):
-            return parse(_chosen(_workbook.sheets(data, sheet), matcher), matcher)
-        if sheet is not None:
-            raise InputError("A sheet is named, but this is not an xlsx file.")
-        remedy = ", or give the encoding"
-        return _text.interpret(data, lambda text: parse(_split(text), matcher), encoding, remedy=remedy)
+        return _parsed(data, parse, matcher, sheet, encoding), _text.fingerprint(path, data)
+
+
+def _parsed(
+    data: bytes, parse: Parser[_T], matcher: Matcher | None, sheet: str | None, encoding: str | None
+) -> _T:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "This is an old or a locked Excel file. Save it as xlsx without a password, or as CSV."
+        )
+    if data.startswith(b"PK\x03\x04"):
+        return parse(_chosen(_workbook.sheets(data, sheet), matcher), matcher)
+    if sheet is not None:
+        raise InputError("A sheet is named, but this is not an xlsx file.")
+    remedy = ", or give the encoding"
+    return _text.interpret(data, lambda text: parse(_split(text), matcher), encoding, remedy=remedy)
 
 
 def _chosen(sheets: dict[str, list[Row]], matcher: Matcher | None) -> list[Row]:

@@ -1,9 +1,11 @@
 """From a path to bytes, and from bytes to text, however the file was saved."""
 
 import codecs
+import hashlib
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
 from gmtp._checks import check_path
@@ -44,6 +46,11 @@ def reading(path: FilePath) -> Iterator[bytes]:
         yield data
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def fingerprint(path: FilePath, data: bytes) -> tuple[str, str]:
+    """The name of a file and the SHA-256 of what was read from it."""
+    return Path(path).name, hashlib.sha256(data).hexdigest()
 
 
 def interpret(data: bytes, parse: Callable[[str], _T], encoding: Any = None, *, remedy: str = "") -> _T:

@@ -87,6 +87,15 @@ def test_the_report_records_its_inputs(run):
         assert hashlib.sha256(Path(name).read_bytes()).hexdigest() in Path("bauer.html").read_text("utf-8")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no /dev/stdin")
+def test_the_report_hashes_the_p_values_that_came_through_a_pipe(run):
+    content = Path("bauer.csv").read_bytes()
+    subprocess.run(
+        [sys.executable, "-m", "gmtp", "report", "bauer.toml", "/dev/stdin"], input=content, check=True
+    )
+    assert hashlib.sha256(content).hexdigest() in Path("bauer.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("tex", b"\\begin{tikz")])
 def test_plot_writes_each_format(run, kind, start):
     assert run(f"plot bauer.toml bauer.csv --levels -o figure.{kind}")[0] == 0
