@@ -80,10 +80,7 @@ def api() -> str:
         "[gallery](gallery.md) covers `gmtp.catalog`. Objects that are only returned, such as a\n"
         "power result, have no public constructor.",
     ]
-    public = {
-        name: getattr(gmtp, name)
-        for name in [*gmtp._HOMES, "show_progress", "InputError", "NumericalWarning"]
-    }
+    public = {name: getattr(gmtp, name) for name in gmtp.__all__ if callable(getattr(gmtp, name))}
     public |= {f"examples.{name}": getattr(gmtp.examples, name) for name in gmtp.examples.__all__}
     for name, item in public.items():
         parts += [f"## {name}", call(f"gmtp.{name}", item), prose(item)]

@@ -4,10 +4,10 @@ import platform
 from collections.abc import Iterable, Iterator
 from importlib import metadata
 
-from gmtp._errors import InputError, brief
-from gmtp._output import write_atomically
-from gmtp._types import FilePath
-from gmtp._version import __version__
+from gmtp.common._errors import InputError, brief
+from gmtp.common._output import write_atomically
+from gmtp.common._types import FilePath
+from gmtp.common._version import __version__
 from gmtp.display import _diagram, _escape
 from gmtp.display._drawing import MAX_PANELS
 from gmtp.display._format import as_level, share

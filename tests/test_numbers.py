@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gmtp import InputError
-from gmtp._numbers import as_number, from_series, series_of, to_text
+from gmtp.common._numbers import as_number, from_series, series_of, to_text
 
 EPS = Fraction(3, 7)
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from gmtp import _checks
-from gmtp._errors import InputError
-from gmtp._numbers import series_of
-from gmtp._types import Names, PerHypothesis
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._numbers import series_of
+from gmtp.common._types import Names, PerHypothesis
 from gmtp.weighting._shares import read_weights
 
 #: How many hypotheses, or their names.

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._types import Names
 from gmtp.catalog._arguments import Family, as_families, as_fraction, equal
+from gmtp.common import _checks
+from gmtp.common._types import Names
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._intersections import check_enumerable, members_of

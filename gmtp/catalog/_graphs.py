@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError
 from gmtp.catalog._arguments import (
     Family,
     Hypotheses,
@@ -16,6 +14,8 @@ from gmtp.catalog._arguments import (
     equal,
     in_proportion,
 )
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
 from gmtp.weighting._graph import Graph
 
 _MAX_EXACT = 30  # hypotheses of a complete graph whose edges are kept as fractions

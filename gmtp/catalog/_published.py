@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gmtp import _checks
+from gmtp.common import _checks
 from gmtp.weighting._graph import Graph
 
 _BRETZ_2009: dict[str, tuple[list[Any], dict[str, dict[str, Any]]]] = {

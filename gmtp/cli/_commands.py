@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, listed
-from gmtp._output import write_atomically
 from gmtp._report import report
-from gmtp._types import Names
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, listed
+from gmtp.common._output import write_atomically
+from gmtp.common._types import Names
 from gmtp.display import _diagram
 from gmtp.display._escape import plain
 from gmtp.files._cells import is_number

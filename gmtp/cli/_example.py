@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gmtp import examples
-from gmtp._errors import InputError
-from gmtp._output import write_atomically
-from gmtp._types import Names
+from gmtp.common._errors import InputError
+from gmtp.common._output import write_atomically
+from gmtp.common._types import Names
 from gmtp.display import _diagram
 from gmtp.display._table import Column, Table
 from gmtp.files._save import design_text

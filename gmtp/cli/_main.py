@@ -8,9 +8,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from gmtp._errors import InputError
-from gmtp._version import __version__
 from gmtp.cli._parser import build_parser
+from gmtp.common._errors import InputError
+from gmtp.common._version import __version__
 from gmtp.display._escape import plain
 
 

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from gmtp._version import __version__
+from gmtp.common._version import __version__
 
 _EXAMPLES = {
     "example": "gmtp example bauer --files",

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 import networkx as nx
 import numpy as np
 
-from gmtp._types import Names
+from gmtp.common._types import Names
 from gmtp.display._layout import Point
 
 _ROW = 8  # the most nodes in a row of a graph without edges

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gmtp._types import Flags, Vector
+from gmtp.common._types import Flags, Vector
 from gmtp.display._escape import plain
 from gmtp.display._shapes import FAINT, INK, PAPER
 

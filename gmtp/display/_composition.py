@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmtp._errors import InputError, quoted
-from gmtp._numbers import Number
-from gmtp._progress import progress
-from gmtp._types import Matrix, Vector
+from gmtp.common._errors import InputError, quoted
+from gmtp.common._numbers import Number
+from gmtp.common._progress import progress
+from gmtp.common._types import Matrix, Vector
 from gmtp.display import _fonts, _nodes, _routing
 from gmtp.display._drawing import Drawing
 from gmtp.display._format import share

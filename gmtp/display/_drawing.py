@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gmtp._errors import InputError
-from gmtp._numbers import Number
-from gmtp._types import Names
+from gmtp.common._errors import InputError
+from gmtp.common._numbers import Number
+from gmtp.common._types import Names
 from gmtp.display._layout import Layout, Point
 
 MAX_NODES, MAX_EDGES, MAX_PANELS = 60, 240, 25

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gmtp._errors import InputError, brief
+from gmtp.common._errors import InputError, brief
 from gmtp.display._escape import plain
 from gmtp.display._shapes import INK, Text
 

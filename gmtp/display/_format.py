@@ -3,8 +3,8 @@
 import math
 from fractions import Fraction
 
-from gmtp._boundary import reaches, ties
-from gmtp._numbers import Epsilon, Number, spell
+from gmtp.common._boundary import reaches, ties
+from gmtp.common._numbers import Epsilon, Number, spell
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 

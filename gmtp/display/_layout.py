@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, quoted
-from gmtp._types import Names
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, quoted
+from gmtp.common._types import Names
 
 Point: TypeAlias = tuple[float, float]
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Ellipse, Patch, PathPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.text import Text
 
-from gmtp._errors import InputError, brief
+from gmtp.common._errors import InputError, brief
 from gmtp.display import _fonts
 from gmtp.display._shapes import PAPER, Scene
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmtp._types import Vector
+from gmtp.common._types import Vector
 from gmtp.display import _fonts
 from gmtp.display._drawing import Drawing
 from gmtp.display._format import decimal, share

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from gmtp._types import Matrix, Vector
+from gmtp.common._types import Matrix, Vector
 from gmtp.display._shapes import HEAD, bezier
 
 _CLEARANCE = 8.0  # between an edge and a node that it passes

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gmtp._types import Matrix, Vector
+from gmtp.common._types import Matrix, Vector
 
 INK, FAINT, PAPER = "#1A1A1A", "#767676", "#FFFFFF"
 LINE_HEIGHT = 1.25  # in units of the font size

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gmtp._errors import InputError
-from gmtp._frozen import Frozen
-from gmtp._output import write_atomically
-from gmtp._progress import progress
-from gmtp._types import FilePath
+from gmtp.common._errors import InputError
+from gmtp.common._frozen import Frozen
+from gmtp.common._output import write_atomically
+from gmtp.common._progress import progress
+from gmtp.common._types import FilePath
 from gmtp.display import _escape
 from gmtp.display._format import decimal
 

@@ -2,7 +2,7 @@
 
 import re
 
-from gmtp._types import Vector
+from gmtp.common._types import Vector
 from gmtp.display._escape import latex
 from gmtp.display._shapes import Scene, Text
 

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, quoted
-from gmtp._types import Indices, Matrix, Names
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, quoted
+from gmtp.common._types import Indices, Matrix, Names
 
 #: One number for all pairs, or a matrix with `None` where unknown.
 Values: TypeAlias = float | tuple[tuple[float | None, ...], ...]

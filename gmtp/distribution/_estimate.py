@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmtp._types import Flags, Vector
+from gmtp.common._types import Flags, Vector
 
 #: The relative error bound of every quadrature rule. docs/numerics.md has the measured errors.
 QUADRATURE_ERROR = 1e-10

@@ -6,7 +6,7 @@ Given the factor, the statistics are independent, so the union is a single integ
 import numpy as np
 from scipy import special
 
-from gmtp._types import Matrix, Vector
+from gmtp.common._types import Matrix, Vector
 from gmtp.distribution._margins import FAR
 
 _CELLS = 2**16  # rows times nodes in one pass

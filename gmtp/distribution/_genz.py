@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from gmtp._progress import progress
-from gmtp._types import Matrix, Vector
+from gmtp.common._progress import progress
+from gmtp.common._types import Matrix, Vector
 from gmtp.distribution import _student
 from gmtp.distribution._estimate import Effort
 from gmtp.distribution._margins import FAR, threshold

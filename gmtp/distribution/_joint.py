@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, listed, quoted
-from gmtp._frozen import Frozen
-from gmtp._types import Indices, Matrix, Names, PerHypothesis, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, listed, quoted
+from gmtp.common._frozen import Frozen
+from gmtp.common._types import Indices, Matrix, Names, PerHypothesis, Vector
 from gmtp.display._format import decimal
 from gmtp.distribution import _correlation
 from gmtp.distribution._subset import Subset

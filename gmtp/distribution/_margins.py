@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from gmtp._types import Matrix, Vector
+from gmtp.common._types import Matrix, Vector
 
 #: A normal threshold this far out is never crossed: its tail is below the smallest float.
 FAR = 40.0

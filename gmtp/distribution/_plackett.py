@@ -12,7 +12,7 @@ from itertools import combinations, product
 import numpy as np
 from scipy import special
 
-from gmtp._types import Matrix, Vector
+from gmtp.common._types import Matrix, Vector
 
 MAX_SIZE = 4
 _CELLS = 2**15  # rows times nodes in one pass, to stay in the cache

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from gmtp._types import Matrix
+from gmtp.common._types import Matrix
 
 REPLICATES = 10
 MAX_LOG_POINTS = 21

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from gmtp._types import Indices, Matrix, Vector
+from gmtp.common._types import Indices, Matrix, Vector
 from gmtp.distribution._margins import FAR
 
 #: Takes normal thresholds, and for each of their rows the row of t thresholds that it came from.

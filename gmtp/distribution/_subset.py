@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gmtp._progress import progress
-from gmtp._types import Indices, Matrix, Vector
+from gmtp.common._progress import progress
+from gmtp.common._types import Indices, Matrix, Vector
 from gmtp.distribution import _factor, _genz, _plackett, _student
 from gmtp.distribution._estimate import QUADRATURE_ERROR, Effort, Estimate
 from gmtp.distribution._margins import FAR, threshold

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError
-from gmtp._types import Matrix, Names, PerHypothesis, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._types import Matrix, Names, PerHypothesis, Vector
 
 
 def shared_control_correlation(sizes: PerHypothesis, control: float) -> Any:

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from gmtp._errors import InputError, brief, quoted, suggestion
-from gmtp._numbers import MAX_EXPONENT, is_beyond_floats
-from gmtp._types import Names
+from gmtp.common._errors import InputError, brief, quoted, suggestion
+from gmtp.common._numbers import MAX_EXPONENT, is_beyond_floats
+from gmtp.common._types import Names
 
 MAX_ROWS, MAX_CELLS = 50_000, 500_000
 

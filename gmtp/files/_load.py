@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief
-from gmtp._types import FilePath, Names
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief
+from gmtp.common._types import FilePath, Names
 from gmtp.display._layout import Layout
 from gmtp.distribution._joint import JointDistribution
 from gmtp.files import _text, _toml

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief
-from gmtp._types import FilePath, Matrix, Names
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief
+from gmtp.common._types import FilePath, Matrix, Names
 from gmtp.distribution._joint import JointDistribution
 from gmtp.files import _sheets
 from gmtp.files._cells import (

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from functools import partial
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, quoted, suggestion
-from gmtp._types import FilePath
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, quoted, suggestion
+from gmtp.common._types import FilePath
 from gmtp.files import _sheets
 from gmtp.files._cells import (
     Matcher,

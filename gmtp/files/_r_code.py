@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief
-from gmtp._numbers import Epsilon, Number, spell, to_text
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief
+from gmtp.common._numbers import Epsilon, Number, spell, to_text
 from gmtp.weighting._base import BaseGraph
 from gmtp.weighting._graph import Graph
 

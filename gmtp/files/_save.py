@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from gmtp._errors import InputError
-from gmtp._numbers import Number, to_text
-from gmtp._output import write_atomically
-from gmtp._types import FilePath, Names
+from gmtp.common._errors import InputError
+from gmtp.common._numbers import Number, to_text
+from gmtp.common._output import write_atomically
+from gmtp.common._types import FilePath, Names
 from gmtp.distribution._joint import JointDistribution
 from gmtp.files import _load, _toml
 from gmtp.files._text import MAX_BYTES

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from gmtp._errors import InputError, brief, suggestion
+from gmtp.common._errors import InputError, brief, suggestion
 
 
 class Section:

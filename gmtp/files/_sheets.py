@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any, TypeVar
 
-from gmtp import _checks
-from gmtp._errors import InputError, quoted
-from gmtp._types import FilePath
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, quoted
+from gmtp.common._types import FilePath
 from gmtp.files import _text, _workbook
 from gmtp.files._cells import Matcher, Row, check_size, clean, is_value
 

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gmtp._checks import check_path
-from gmtp._errors import InputError, brief
-from gmtp._types import FilePath
+from gmtp.common._checks import check_path
+from gmtp.common._errors import InputError, brief
+from gmtp.common._types import FilePath
 
 MAX_BYTES = 10 * 2**20
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import tomli_w
 
-from gmtp._errors import InputError, brief
-from gmtp._numbers import is_beyond_floats
+from gmtp.common._errors import InputError, brief
+from gmtp.common._numbers import is_beyond_floats
 
 # The parser takes quadratic time over a key of very many parts.
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){40}""")

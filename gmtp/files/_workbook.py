@@ -7,8 +7,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from gmtp import _checks
-from gmtp._errors import InputError
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
 from gmtp.files._cells import Row, check_size, clean
 
 MAX_UNPACKED = 30 * 2**20  # bytes

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, quoted
-from gmtp._frozen import Frozen
-from gmtp._types import Flags, Indices, Matrix, Members, Names, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, quoted
+from gmtp.common._frozen import Frozen
+from gmtp.common._types import Flags, Indices, Matrix, Members, Names, Vector
 from gmtp.distribution._estimate import Effort
 from gmtp.intersection._custom import CustomRule
 from gmtp.intersection._rule import Rule

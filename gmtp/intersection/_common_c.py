@@ -1,6 +1,6 @@
 """The parametric test with one constant for all subsets: equation (5)."""
 
-from gmtp._types import Names
+from gmtp.common._types import Names
 from gmtp.intersection._parametric import Parametric, common_rule
 from gmtp.intersection._rule import Rule
 

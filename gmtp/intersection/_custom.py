@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gmtp._errors import InputError, brief
-from gmtp._types import Matrix, Names, Vector
+from gmtp.common._errors import InputError, brief
+from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._rule import Rule, weighted
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._rule import Rule

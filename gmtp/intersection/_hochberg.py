@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gmtp._errors import listed
-from gmtp._types import Matrix, Names
+from gmtp.common._errors import listed
+from gmtp.common._types import Matrix, Names
 from gmtp.intersection._base import BuiltIn
 from gmtp.intersection._rule import Rule
 from gmtp.intersection._simes import DEPENDENCE, SimesRule

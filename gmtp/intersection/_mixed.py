@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, listed, quoted
-from gmtp._types import Flags, Indices, Names, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, listed, quoted
+from gmtp.common._types import Flags, Indices, Names, Vector
 from gmtp.intersection._base import BuiltIn, IntersectionTest, as_test
 from gmtp.intersection._grouped import joined
 from gmtp.intersection._rule import Rule

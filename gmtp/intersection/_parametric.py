@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gmtp._progress import progress
-from gmtp._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.distribution._joint import JointDistribution, as_joint, describe, spread_degrees
 from gmtp.distribution._subset import Subset, distinct_rows

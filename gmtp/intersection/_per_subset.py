@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gmtp._types import Indices, Names
+from gmtp.common._types import Indices, Names
 from gmtp.intersection._grouped import joined
 from gmtp.intersection._parametric import CommonRule, Parametric
 from gmtp.intersection._rule import Rule

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmtp._types import Indices, Vector
+from gmtp.common._types import Indices, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 
 #: Takes rows and their values of c, and gives the chance to reject over the chance that is aimed at.

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmtp._boundary import cutoffs, reaches, ties
-from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.common._boundary import cutoffs, reaches, ties
+from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.weighting._scheme import WeightingScheme
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gmtp._boundary import least_weight
-from gmtp._types import Flags, Matrix, Names, Vector
+from gmtp.common._boundary import least_weight
+from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._base import BuiltIn
 from gmtp.intersection._rule import Rule, least_weighted

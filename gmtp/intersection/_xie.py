@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gmtp._types import Matrix, Names, Vector
+from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._parametric import Parametric, common_rule
 from gmtp.intersection._rule import Rule

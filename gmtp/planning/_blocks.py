@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._subset import distinct_rows
 from gmtp.planning._statistics import Statistics
 from gmtp.procedure._deciders import Decider, TableDecider

@@ -6,8 +6,8 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from gmtp._errors import InputError, brief, quoted
-from gmtp._types import Flags, Names, Vector
+from gmtp.common._errors import InputError, brief, quoted
+from gmtp.common._types import Flags, Names, Vector
 
 Criterion: TypeAlias = Callable[[Mapping[str, Any]], Any]
 Success: TypeAlias = Mapping[str, Criterion] | Criterion | None

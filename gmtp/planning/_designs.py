@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief
-from gmtp._frozen import Frozen
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief
+from gmtp.common._frozen import Frozen
 from gmtp.display import _charts
 from gmtp.display._table import Column, Table, Tabular
 from gmtp.planning._criteria import Success

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._boundary import ties
-from gmtp._errors import InputError, listed
-from gmtp._types import Names, Vector
+from gmtp.common import _checks
+from gmtp.common._boundary import ties
+from gmtp.common._errors import InputError, listed
+from gmtp.common._types import Names, Vector
 from gmtp.distribution._margins import thresholds
 from gmtp.planning._statistics import Statistics
 

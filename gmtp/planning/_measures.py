@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gmtp._errors import InputError, brief, suggestion
-from gmtp._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.common._errors import InputError, brief, suggestion
+from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.planning._criteria import Criterion, evaluate
 
 OVERALL = ("at_least_one", "all", "expected_rejections", "familywise_error")

@@ -3,9 +3,9 @@
 from concurrent.futures import Executor
 from typing import Any
 
-from gmtp import _checks
-from gmtp._errors import InputError
-from gmtp._types import Members
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._types import Members
 from gmtp.planning._criteria import Success
 from gmtp.planning._result import PowerResult
 from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation

@@ -1,7 +1,7 @@
 """The outcome of a power simulation."""
 
-from gmtp._frozen import Frozen
-from gmtp._types import Vector
+from gmtp.common._frozen import Frozen
+from gmtp.common._types import Vector
 from gmtp.display._table import Column, Table, Tabular
 from gmtp.planning._measures import OVERALL, Measures
 

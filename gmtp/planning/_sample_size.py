@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, listed
-from gmtp._frozen import Frozen
-from gmtp._progress import progress
-from gmtp._types import Flags, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, listed
+from gmtp.common._frozen import Frozen
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Vector
 from gmtp.display._table import Table, Tabular
 from gmtp.planning._criteria import Success
 from gmtp.planning._effects import from_sizes, read_sizes

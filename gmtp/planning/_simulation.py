@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, listed, quoted
-from gmtp._progress import progress
-from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, listed, quoted
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.planning import _blocks
 from gmtp.planning._criteria import read_criteria
 from gmtp.planning._effects import read_effects

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, listed
-from gmtp._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, listed
+from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.distribution._correlation import is_negative
 from gmtp.distribution._joint import as_joint, describe_correlation, spread_degrees
 from gmtp.distribution._margins import tails

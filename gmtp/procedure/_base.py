@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, NumericalWarning, brief
-from gmtp._frozen import Frozen
-from gmtp._types import Flags, Matrix, Members, Names, PerHypothesis, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, NumericalWarning, brief
+from gmtp.common._frozen import Frozen
+from gmtp.common._types import Flags, Matrix, Members, Names, PerHypothesis, Vector
 from gmtp.display._drawing import Drawing
 from gmtp.display._format import as_level, share
 from gmtp.display._table import Column, Table, Tabular

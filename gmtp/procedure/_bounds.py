@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError
-from gmtp._types import Flags, Names, Vector
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._types import Flags, Names, Vector
 from gmtp.display import _charts
 from gmtp.display._table import Column, Table, Tabular, number_column
 from gmtp.distribution._joint import as_degrees

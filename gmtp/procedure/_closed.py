@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._boundary import reaches
-from gmtp._errors import InputError, brief
-from gmtp._types import Flags, Matrix, PerHypothesis, Vector
+from gmtp.common import _checks
+from gmtp.common._boundary import reaches
+from gmtp.common._errors import InputError, brief
+from gmtp.common._types import Flags, Matrix, PerHypothesis, Vector
 from gmtp.display._format import as_level, beside
 from gmtp.display._table import Column, Table
 from gmtp.distribution._estimate import Effort

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gmtp._progress import progress
-from gmtp._types import Flags, Indices, Matrix, Vector
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._rule import MARGIN, Rule
 from gmtp.weighting._intersections import members_of

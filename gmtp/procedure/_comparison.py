@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from gmtp import _checks
-from gmtp._errors import InputError
-from gmtp._types import Members, PerHypothesis
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._types import Members, PerHypothesis
 from gmtp.display._format import as_level, beside
 from gmtp.display._table import Column, Table
 from gmtp.intersection._base import IntersectionTest, as_test

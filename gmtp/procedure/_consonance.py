@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gmtp._progress import progress
-from gmtp._types import Flags, Indices, Matrix
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Indices, Matrix
 from gmtp.display._escape import plain
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._rule import MARGIN, Rule

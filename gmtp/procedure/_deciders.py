@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
-from gmtp._boundary import cutoffs, reaches
-from gmtp._progress import progress
-from gmtp._types import Flags, Indices, Matrix
+from gmtp.common._boundary import cutoffs, reaches
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Indices, Matrix
 from gmtp.distribution._subset import distinct_rows
 from gmtp.intersection._rule import Rule, in_doubt, some_reach
 from gmtp.procedure import _shortcut

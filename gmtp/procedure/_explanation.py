@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gmtp._boundary import reaches, ties
-from gmtp._checks import names_in
-from gmtp._errors import listed
-from gmtp._types import Flags, Vector
+from gmtp.common._boundary import reaches, ties
+from gmtp.common._checks import names_in
+from gmtp.common._errors import listed
+from gmtp.common._types import Flags, Vector
 from gmtp.display._escape import plain
 from gmtp.display._format import beside, comparison, decimal, share
 from gmtp.procedure import _shortcut

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._boundary import reaches
-from gmtp._errors import InputError, NumericalWarning, listed
-from gmtp._frozen import Frozen
-from gmtp._types import Flags, Names, Vector
+from gmtp.common import _checks
+from gmtp.common._boundary import reaches
+from gmtp.common._errors import InputError, NumericalWarning, listed
+from gmtp.common._frozen import Frozen
+from gmtp.common._types import Flags, Names, Vector
 from gmtp.display import _diagram
 from gmtp.display._drawing import Drawing
 from gmtp.display._format import beside, unadjusted

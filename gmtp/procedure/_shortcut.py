@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from gmtp._boundary import reaches
-from gmtp._progress import progress
-from gmtp._types import Flags, Matrix, Vector
+from gmtp.common._boundary import reaches
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.intersection._rule import Rule
 from gmtp.procedure._closure import Maxima
 from gmtp.weighting._scheme import WeightingScheme

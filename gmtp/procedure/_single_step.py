@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._boundary import reaches
-from gmtp._types import Flags, Indices, Matrix, Members, PerHypothesis, Vector
+from gmtp.common import _checks
+from gmtp.common._boundary import reaches
+from gmtp.common._types import Flags, Indices, Matrix, Members, PerHypothesis, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.distribution._joint import JointDistribution
 from gmtp.intersection._common_c import CommonCParametric

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gmtp._types import Flags, Matrix, Vector
+from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.weighting._arithmetic import LEADING_TERM, Shares, as_pivot, limit, pass_on
 from gmtp.weighting._intersections import BLOCK_BITS
 

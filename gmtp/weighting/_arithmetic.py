@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from gmtp._types import Matrix
+from gmtp.common._types import Matrix
 
 #: Floats, or `LEADING_TERM` records. A coefficient of 0 is zero, whatever the power.
 Shares: TypeAlias = NDArray[Any]

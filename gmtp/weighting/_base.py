@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
-from gmtp import _checks
-from gmtp._errors import InputError
-from gmtp._frozen import Frozen
-from gmtp._types import Members, Names
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._frozen import Frozen
+from gmtp.common._types import Members, Names
 from gmtp.display import _diagram
 from gmtp.display._arrangement import arrange
 from gmtp.display._drawing import Drawing, check_size, fits

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, quoted
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, quoted
 from gmtp.display._format import share
 from gmtp.display._table import Column, Table
 from gmtp.weighting import _shares

@@ -6,10 +6,10 @@ from typing import Any, Self
 import networkx as nx
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief
-from gmtp._numbers import Epsilon, Number, to_text
-from gmtp._types import Matrix, Members, PerHypothesis
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief
+from gmtp.common._numbers import Epsilon, Number, to_text
+from gmtp.common._types import Matrix, Members, PerHypothesis
 from gmtp.display._format import share
 from gmtp.display._table import Column, Table
 from gmtp.weighting import _rejection, _shares

@@ -7,8 +7,8 @@ being the highest digit. So number 0 has all hypotheses, number 1 all but the la
 
 import numpy as np
 
-from gmtp._errors import InputError
-from gmtp._types import Flags, Indices, Names
+from gmtp.common._errors import InputError
+from gmtp.common._types import Flags, Indices, Names
 
 MAX_ENUMERATED = 22
 BLOCK_BITS = 14

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gmtp._checks import names_in
-from gmtp._errors import listed
-from gmtp._types import Flags, Matrix, Names, Vector
+from gmtp.common._checks import names_in
+from gmtp.common._errors import listed
+from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.display._format import decimal
 from gmtp.weighting._intersections import bits, members_of
 from gmtp.weighting._sources import ROUNDING

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from gmtp._numbers import Epsilon, Number, Series, add, from_series, leading_term, multiply, series_of
-from gmtp._types import Flags, Names
+from gmtp.common._numbers import Epsilon, Number, Series, add, from_series, leading_term, multiply, series_of
+from gmtp.common._types import Flags, Names
 from gmtp.weighting import _algorithm1
 from gmtp.weighting._arithmetic import Shares
 from gmtp.weighting._shares import Row, leftover

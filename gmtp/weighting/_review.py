@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from gmtp._errors import listed
-from gmtp._numbers import Epsilon
-from gmtp._types import Names, Vector
+from gmtp.common._errors import listed
+from gmtp.common._numbers import Epsilon
+from gmtp.common._types import Names, Vector
 from gmtp.display._escape import plain
 from gmtp.display._format import share
 from gmtp.weighting._shares import leftover

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief, listed, quoted
-from gmtp._frozen import Frozen
-from gmtp._progress import progress
-from gmtp._types import Flags, Indices, Matrix, Members, Names, PerHypothesis
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, listed, quoted
+from gmtp.common._frozen import Frozen
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Indices, Matrix, Members, Names, PerHypothesis
 from gmtp.display._format import share
 from gmtp.display._table import Column, Table, Tabular
 from gmtp.weighting import _intersections, _properties, _shares

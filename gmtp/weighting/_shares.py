@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gmtp import _checks
-from gmtp._errors import InputError, brief
-from gmtp._numbers import Epsilon, Number, Series, add, from_series, leading_term, series_of, to_text
-from gmtp._types import Names
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief
+from gmtp.common._numbers import Epsilon, Number, Series, add, from_series, leading_term, series_of, to_text
+from gmtp.common._types import Names
 from gmtp.weighting._arithmetic import LEADING_TERM, Shares
 
 #: The entries of one row that are not 0, by name, in the graph's order.

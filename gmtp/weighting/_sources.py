@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from gmtp._types import Flags, Matrix, Vector
+from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.weighting import _algorithm1
 from gmtp.weighting._arithmetic import LEADING_TERM, Shares
 from gmtp.weighting._intersections import BLOCK_BITS, members_of, numbers_of

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gmtp._types import Matrix
+from gmtp.common._types import Matrix
 
 TOLERANCE = 1e-12
 

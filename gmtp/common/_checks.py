@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from gmtp._errors import InputError, brief, quoted, suggestion
-from gmtp._numbers import Epsilon, Number, as_number, leading_term, to_text
-from gmtp._types import Flags, Matrix, Names, Vector
+from gmtp.common._errors import InputError, brief, quoted, suggestion
+from gmtp.common._numbers import Epsilon, Number, as_number, leading_term, to_text
+from gmtp.common._types import Flags, Matrix, Names, Vector
 
 MAX_HYPOTHESES = 2000
 #: A sum may exceed 1 by this much, as rounding.

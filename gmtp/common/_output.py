@@ -5,9 +5,9 @@ import secrets
 import shutil
 from pathlib import Path
 
-from gmtp._checks import check_path
-from gmtp._errors import InputError
-from gmtp._types import FilePath
+from gmtp.common._checks import check_path
+from gmtp.common._errors import InputError
+from gmtp.common._types import FilePath
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:

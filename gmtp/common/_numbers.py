@@ -14,7 +14,7 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import TypeAlias
 
-from gmtp._errors import InputError, brief
+from gmtp.common._errors import InputError, brief
 
 MAX_LENGTH = 2000  # characters
 MAX_DEPTH = 20  # of parentheses
