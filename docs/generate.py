@@ -9,6 +9,7 @@ from typing import Any
 
 import gmtp
 from gmtp import catalog
+from gmtp.common._frozen import core_of
 from gmtp.display import _diagram
 from gmtp.display._table import Tabular
 
@@ -134,4 +135,4 @@ if __name__ == "__main__":
         (DOCS / page).write_text(write(), encoding="utf-8")
     for _, file, made in (example for _, shown in entries() for example in shown):
         if isinstance(made, gmtp.Graph):
-            (DOCS / file).write_bytes(_diagram.image([made._drawing()], "png", dpi=100))
+            (DOCS / file).write_bytes(_diagram.image([core_of(made).drawing()], "png", dpi=100))

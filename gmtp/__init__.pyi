@@ -1,6 +1,7 @@
 from . import catalog as catalog
 from . import examples as examples
 from ._report import write_report as write_report
+from .common._errors import DesignWarning as DesignWarning
 from .common._errors import InputError as InputError
 from .common._errors import NumericalWarning as NumericalWarning
 from .common._progress import show_progress as show_progress
@@ -28,6 +29,7 @@ from .planning._power import simulate_power as simulate_power
 from .planning._sample_size import sample_size as sample_size
 from .procedure._closed import ClosedProcedure as ClosedProcedure
 from .procedure._comparison import compare_tests as compare_tests
+from .procedure._p_values import to_one_sided as to_one_sided
 from .procedure._result import Result as Result
 from .procedure._single_step import SingleStepDunnett as SingleStepDunnett
 from .weighting._entangled import EntangledGraph as EntangledGraph

@@ -2,18 +2,33 @@
 
 import platform
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from importlib import metadata
+from typing import cast
 
-from gmtp.common._errors import InputError, brief
+import numpy as np
+
+from gmtp.common._errors import InputError, as_warnings, brief
+from gmtp.common._frozen import core_of
 from gmtp.common._output import write_atomically
 from gmtp.common._types import FilePath
 from gmtp.common._version import __version__
 from gmtp.display import _diagram, _escape
 from gmtp.display._drawing import MAX_PANELS
 from gmtp.display._format import as_level, share
-from gmtp.display._table import Column, Table, Tabular
+from gmtp.display._listing import Column, Listing
 from gmtp.procedure._base import Procedure, as_procedure
-from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._closed_design import ClosedDesign
+from gmtp.procedure._description import (
+    Description,
+    all_levels,
+    all_p_values,
+    describe_design,
+    one_intersection,
+)
+from gmtp.procedure._design import Design, SingleStage
+from gmtp.procedure._outcome import Account, SingleAccount
+from gmtp.procedure._p_values import Origin
 from gmtp.procedure._result import Result
 
 _MOST_ROWS = 1023  # of a table of intersections
@@ -35,7 +50,7 @@ figure { margin: 1em 0; break-inside: avoid; }
 
 
 def write_report(
-    subject: Result | Procedure, path: FilePath, *, title: str = "Multiple test procedure"
+    subject: Result | Procedure[Design], path: FilePath, *, title: str = "Multiple test procedure"
 ) -> None:
     """Write an HTML report that needs no other file.
 
@@ -57,18 +72,17 @@ def write_report(
     write_atomically(path, report(subject, title))
 
 
-def report(subject: Result | Procedure, title: str, p_file: tuple[str, str] | None = None) -> str:
-    """``p_file`` is the name and the SHA-256 of the file of p-values."""
+def report(subject: Result | Procedure[Design], title: str) -> str:
     if not isinstance(title, str):
         raise InputError(f"The title is {brief(title)}. It must be text.")
-    result = subject if isinstance(subject, Result) else None
-    procedure = result.procedure if result else as_procedure(subject, "The subject of the report")
+    result = core_of(subject) if isinstance(subject, Result) else None
+    design = result.design if result else core_of(as_procedure(subject, "The subject of the report"))
     sections = {
         "Decisions": _decisions(result) if result else (),
-        "Design": _design(procedure),
+        "Design": _design(describe_design(design)),
         "Explanations": _explanations(result) if result else (),
-        "Levels": _levels(procedure, result),
-        "Provenance": [_list(_provenance(procedure, p_file))],
+        "Levels": _levels(cast(SingleStage, design), result),
+        "Provenance": [_list(_provenance(design, result.origin if result else None))],
     }
     texts = {heading: "\n".join(parts) for heading, parts in sections.items()}
     body = "\n".join(f"<h2>{heading}</h2>\n{text}" for heading, text in texts.items() if text)
@@ -84,31 +98,25 @@ def _list(items: Iterable[str]) -> str:
     return "<ul>" + "".join(f"<li>{_escape.xml(item)}</li>" for item in items) + "</ul>"
 
 
-def _whole(tabular: Tabular) -> str:
-    table = tabular._table()
-    return table._html(table._length)
-
-
-def _decisions(result: Result) -> Iterator[str]:
+def _decisions(result: Account) -> Iterator[str]:
     yield f"<p>Rejected: <strong>{_escape.xml(', '.join(result.rejected) or 'none')}</strong></p>"
-    yield _whole(result)
-    if result.procedure._picture()[0]._is_drawable():
-        yield f"<figure>{_diagram.svg([result._drawing()])}</figure>"
+    yield result.listing().html()
+    if describe_design(result.design).network.is_drawable:
+        yield f"<figure>{_diagram.svg([result.drawing()])}</figure>"
 
 
-def _design(procedure: Procedure) -> Iterator[str]:
-    if procedure._picture()[0]._is_drawable():
-        yield f"<figure>{_diagram.svg([procedure._drawing()])}</figure>"
-    table = procedure._table()
-    yield _whole(Table(table._title, table._columns, list(table)))
-    yield f"<h3>Assumptions</h3>{_list(procedure._assumptions())}"
-    if isinstance(procedure, ClosedProcedure):
-        yield f"<h3>Properties</h3>{_list(procedure._findings())}"
+def _design(description: Description) -> Iterator[str]:
+    if description.network.is_drawable:
+        yield f"<figure>{_diagram.svg([description.drawing()])}</figure>"
+    yield replace(description.listing(), notes=as_warnings(description.cautions)).html()
+    yield f"<h3>Assumptions</h3>{_list(description.assumptions)}"
+    if findings := description.findings():
+        yield f"<h3>Properties</h3>{_list(findings)}"
 
 
-def _explanations(result: Result) -> Iterator[str]:
-    procedure = result.procedure
-    if result.steps and procedure._passes_weight:
+def _explanations(result: SingleAccount) -> Iterator[str]:
+    design = result.design
+    if result.steps and design.passes_weight:
         columns = [
             Column("step", str),
             Column("hypothesis"),
@@ -116,33 +124,35 @@ def _explanations(result: Result) -> Iterator[str]:
             Column("local level", as_level),
         ]
         rows = [(i, step.hypothesis, step.weight, step.level) for i, step in enumerate(result.steps, start=1)]
-        yield _whole(Table("Steps of the shortcut", columns, rows))
-        graph = procedure._own_graph()
-        if graph and len(rows) < MAX_PANELS and len(graph.names) <= 12 and len(graph._parts()) == 1:
-            yield f"<figure>{_diagram.svg(result._panels(None, {}))}</figure>"
-    for name in procedure.names[:_MOST_EXPLAINED]:
-        yield "<pre>" + "\n".join(map(_escape.xml, result.explain(name).split("\n"))) + "</pre>"
-    if len(procedure.names) > _MOST_EXPLAINED:
+        yield Listing("Steps of the shortcut", columns, rows).html()
+        graph = design.scheme.network
+        if graph and len(rows) < MAX_PANELS and len(graph.names) <= 12 and len(graph.parts) == 1:
+            yield f"<figure>{_diagram.svg(result.panels())}</figure>"
+    for name in design.names[:_MOST_EXPLAINED]:
+        yield "<pre>" + "\n".join(map(_escape.xml, result.explanation(name).split("\n"))) + "</pre>"
+    if len(design.names) > _MOST_EXPLAINED:
         yield f"<p>Only the first {_MOST_EXPLAINED} hypotheses are explained here.</p>"
 
 
-def _levels(procedure: Procedure, result: Result | None) -> Iterator[str]:
-    has_levels = procedure._rule.has_levels
-    if isinstance(procedure, ClosedProcedure) and 2 ** len(procedure.names) - 1 <= _MOST_ROWS:
+def _levels(design: SingleStage, result: SingleAccount | None) -> Iterator[str]:
+    has_levels = design.rule.has_levels
+    if isinstance(design, ClosedDesign) and 2 ** len(design.names) - 1 <= _MOST_ROWS:
         if not has_levels:
             yield "<p>This test has no local levels. It works from the local weights.</p>"
-        yield _whole(procedure.levels_table() if has_levels else procedure.scheme)
+        yield (
+            all_levels(design) if has_levels else design.scheme.listing("Local weights", share, np.asarray)
+        ).html()
         if result:
-            yield _whole(procedure.p_values_table(result.p))
+            yield all_p_values(design, result.decision.p).html()
         return
     if has_levels:
-        yield _whole(procedure._levels_in(None))
-    if isinstance(procedure, ClosedProcedure):
+        yield one_intersection(design, np.ones(len(design.names), dtype=bool)).html()
+    if isinstance(design, ClosedDesign):
         yield f"<p>The intersections are not listed, since there are more than {_MOST_ROWS:,}.</p>"
 
 
-def _provenance(procedure: Procedure, p_file: tuple[str, str] | None) -> Iterator[str]:
-    for what, source in (("Design file", procedure._file), ("P-value file", p_file)):
+def _provenance(design: Design, origin: Origin | None) -> Iterator[str]:
+    for what, source in (("Design file", design.file), ("P-value file", origin and origin.file)):
         if source:
             yield f"{what} {source[0]}, SHA-256 {source[1]}"
     yield "Terms and equation numbers: Xi, Glimm, Maurer and Bretz (2017), doi:10.1002/bimj.201600233"

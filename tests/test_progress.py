@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import gmtp
-from gmtp import _progress
+from gmtp.common import _progress
 
 
 @pytest.mark.parametrize(

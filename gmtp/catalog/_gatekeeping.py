@@ -7,12 +7,14 @@ import numpy as np
 
 from gmtp.catalog._arguments import Family, as_families, as_fraction, equal
 from gmtp.common import _checks
+from gmtp.common._frozen import core_of, wrap
 from gmtp.common._types import Names
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._intersections import check_enumerable, members_of
 from gmtp.weighting._scheme import WeightingScheme
 from gmtp.weighting._sources import TableSource
+from gmtp.weighting._weights import Weights
 
 
 def serial_gatekeeping(first: Family = 2, second: Family = 2, *later: Family) -> Graph:
@@ -114,7 +116,7 @@ def truncated_holm(gamma: Any = "1/2", primary: Family = 2, secondary: Family = 
     if len(first) > 2:
         return EntangledGraph([serial, parallel], [share, 1 - share])
     rows = {a: {b: share} | equal(second, 1 - share) for a, b in (first, first[::-1])}
-    return _graph([first, second], parallel._transitions() | rows)
+    return _graph([first, second], core_of(parallel).parts[0].transitions | rows)
 
 
 def k_out_of_n_gatekeeping(k: int, primary: Family, secondary: Family, *, gamma: Any = 0) -> WeightingScheme:
@@ -148,7 +150,7 @@ def k_out_of_n_gatekeeping(k: int, primary: Family, secondary: Family, *, gamma:
     left = np.count_nonzero(table[:, :n], axis=1)
     table[:, n:] *= (rest[left] / np.maximum(table[:, n:].sum(axis=1), 1))[:, None]
     table[:, :n] *= each[left, None]
-    return WeightingScheme._of(first + second, TableSource(table))
+    return wrap(WeightingScheme, Weights(first + second, TableSource(table)))
 
 
 def _within_then(family: Names, name: str, following: Names) -> dict[str, Any]:

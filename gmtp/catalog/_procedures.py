@@ -85,7 +85,8 @@ def parametric_fallback(hypotheses: Hypotheses, joint: Any, *, alpha: float = 0.
     """The parametric test of equation (1) on the weights of the `fallback` graph.
 
     The parametric fallback is due to Huque and Alosh (2008). This is its form in the
-    framework of Xi et al. (2017), in which all levels of an intersection are raised by one constant.
+    framework of Xi et al. (2017), in which all levels of an intersection are raised by one constant. So it
+    decides differently from a rule that holds the first level fixed and raises only the later ones.
 
     Parameters
     ----------

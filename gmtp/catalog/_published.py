@@ -100,8 +100,6 @@ def hommel_2007() -> Graph:
 def huque_2011() -> Graph:
     """Four hypotheses from Huque, Alosh and Bhore 2011, J Biopharm Stat 21, 610-634.
 
-    This is the form in graphicalMCP. That in gMCP lacks the edge from H4 to H2.
-
     Examples
     --------
     >>> gmtp.catalog.huque_2011().reject("H1").weights

@@ -12,19 +12,25 @@ import numpy as np
 from gmtp._report import report
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
+from gmtp.common._frozen import core_of
 from gmtp.common._output import write_atomically
 from gmtp.common._types import Names
 from gmtp.display import _diagram
 from gmtp.display._escape import plain
+from gmtp.display._table import listing_of
 from gmtp.files._cells import is_number
 from gmtp.files._load import load
 from gmtp.files._matrices import read_correlation
-from gmtp.files._p_values import read_with_fingerprint
+from gmtp.files._p_values import read_p_values
 from gmtp.planning._measures import OVERALL
 from gmtp.planning._power import simulate_power
 from gmtp.planning._simulation import SCENARIO
+from gmtp.planning._truth import ASSUMED
 from gmtp.procedure._base import Procedure
 from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._description import describe_design, one_intersection
+from gmtp.procedure._design import Design
+from gmtp.procedure._p_values import FromFile
 
 Output: TypeAlias = tuple[str, dict[str, Any]]
 
@@ -33,7 +39,7 @@ def run_test(options: Namespace) -> Output:
     procedure = load(options.design)
     if options.method != "auto" and not isinstance(procedure, ClosedProcedure):
         raise InputError("--method has no meaning for a single-step test.")
-    p, _ = _p_values(procedure, options)
+    p = _p_values(procedure, options)
     result = (
         procedure.test(p, options.method) if isinstance(procedure, ClosedProcedure) else procedure.test(p)
     )
@@ -43,11 +49,12 @@ def run_test(options: Namespace) -> Output:
         "method": result.method,
         "reason": result.reason,
         "p": result.p,
+        "p_values_from": p.origin and p.origin.place,
         "numerical_error": result.numerical_error,
         **_about(procedure),
     }
     explanations = {name: result.explain(name) for name in procedure.names} if options.explain else {}
-    text = "\n\n".join([result._table()._whole_text(), *explanations.values()])
+    text = "\n\n".join([listing_of(result).text(), *explanations.values()])
     return text, data | ({"explanations": explanations} if explanations else {})
 
 
@@ -55,22 +62,29 @@ def run_levels(options: Namespace) -> Output:
     procedure = load(options.design)
     key = "weights" if options.weights else "levels"
     if options.intersection or not isinstance(procedure, ClosedProcedure):
-        table = procedure._levels_in(options.intersection, weights_only=options.weights)
-        rows = [{row[0]: row[-1] for row in table}]
+        table = one_intersection(
+            core_of(procedure),
+            _checks.members_or_all(options.intersection, procedure.names),
+            weights_only=options.weights,
+        )
+        rows = [{row[0]: row[-1] for row in table.first()}]
     else:
-        table = procedure.scheme._table() if options.weights else procedure.levels_table()
-        cells = (zip(procedure.names, row[1:], strict=True) for row in (table if options.json else ()))
+        table = listing_of(procedure.scheme if options.weights else procedure.levels_table())
+        cells = (
+            zip(procedure.names, row[1:], strict=True) for row in (table.first() if options.json else ())
+        )
         rows = [{name: x for name, x in row if x is not None} for row in cells]
     intersections = [{"members": list(row), key: row} for row in rows]
-    return "" if options.json else table._whole_text(), {"intersections": intersections, **_about(procedure)}
+    return "" if options.json else table.text(), {"intersections": intersections, **_about(procedure)}
 
 
 def run_check(options: Namespace) -> Output:
     procedure = load(options.design)
-    data = {"hypotheses": list(procedure.names), "assumptions": procedure._assumptions(), **_about(procedure)}
-    lines = [procedure._table()._whole_text()]
+    description = describe_design(core_of(procedure))
+    data = {"hypotheses": list(procedure.names), "assumptions": description.assumptions, **_about(procedure)}
+    lines = [description.listing().text()]
     if isinstance(procedure, ClosedProcedure):
-        findings = procedure._findings()
+        findings = description.findings()
         lines += map(plain, findings)
         data |= {
             "exhaustive": procedure.scheme.is_exhaustive,
@@ -87,30 +101,27 @@ def run_plot(options: Namespace) -> Output:
         raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
     alpha = procedure.alpha if options.levels else None
     if options.p_values is not None:
-        result = procedure.test(_p_values(procedure, options)[0])
-        drawings = result._panels(alpha, {}) if options.steps else [result._drawing(alpha)]
+        result = core_of(procedure.test(_p_values(procedure, options)))
+        drawings = result.panels(alpha) if options.steps else [result.drawing(alpha)]
     elif options.steps:
         raise InputError("--steps needs a file of p-values.")
     else:
-        drawings = [procedure._drawing(alpha)]
+        drawings = [describe_design(core_of(procedure)).drawing(alpha)]
     write_atomically(target, _diagram.tikz(drawings) if kind == "tex" else _diagram.image(drawings, kind))
     return _wrote(target, procedure)
 
 
 def run_report(options: Namespace) -> Output:
     procedure, target = load(options.design), _target(options, ".html")
-    if options.p_values is None:
-        write_atomically(target, report(procedure, options.title))
-    else:
-        p, source = _p_values(procedure, options)
-        write_atomically(target, report(procedure.test(p), options.title, source))
+    subject = procedure if options.p_values is None else procedure.test(_p_values(procedure, options))
+    write_atomically(target, report(subject, options.title))
     return _wrote(target, procedure)
 
 
 def run_power(options: Namespace) -> Output:
     procedure = load(options.design)
     given = {key: getattr(options, key) for key in SCENARIO if getattr(options, key) is not None}
-    correlation = given.pop("correlation", "0")
+    correlation = given.pop("correlation", None)
     effects = {key: _values(words, f"--{key.replace('_', '-')}") for key, words in given.items()}
     if len(effects.keys() & {"marginal_power", "noncentrality", "effect_size"}) != 1:
         raise InputError("Give exactly one of --marginal-power, --noncentrality and --effect-size.")
@@ -121,7 +132,9 @@ def run_power(options: Namespace) -> Output:
             success[f"{word} of {listed(group, len(group))}"] = partial(_joined, join, group)
     power = simulate_power(
         procedure,
-        correlation=correlation if is_number(correlation) else read_correlation(correlation, procedure.names),
+        correlation=correlation
+        if correlation in (None, ASSUMED) or is_number(correlation)
+        else read_correlation(correlation, procedure.names),
         success=success,
         n=options.trials,
         rng=options.seed,
@@ -132,7 +145,7 @@ def run_power(options: Namespace) -> Output:
         for figures in (power, power.standard_errors)
     )
     data = {**estimates, "standard_errors": errors, "n": power.n, "seed": power.seed, **_about(procedure)}
-    return power._table()._whole_text(), data
+    return listing_of(power).text(), data
 
 
 def _joined(join: Any, group: Names, rejected: Any) -> Any:
@@ -150,10 +163,9 @@ def _values(words: list[str], option: str) -> Any:
     return dict(zip(names, values, strict=True))
 
 
-def _p_values(procedure: Procedure, options: Namespace) -> tuple[dict[str, float], tuple[str, str]]:
-    return read_with_fingerprint(
-        options.p_values, procedure.names, options.column, options.sheet, options.encoding
-    )
+def _p_values(procedure: Procedure[Design], options: Namespace) -> FromFile:
+    keys = ("column", "sheet", "encoding", "convert", "accept_bounds")
+    return read_p_values(options.p_values, procedure.names, **{key: getattr(options, key) for key in keys})
 
 
 def _target(options: Namespace, suffix: str) -> Path:
@@ -164,9 +176,10 @@ def _target(options: Namespace, suffix: str) -> Path:
     return target
 
 
-def _about(procedure: Procedure) -> dict[str, Any]:
-    return {"alpha": procedure.alpha, "design_sha256": procedure._file and procedure._file[1]}
+def _about(procedure: Procedure[Design]) -> dict[str, Any]:
+    file = core_of(procedure).file
+    return {"alpha": procedure.alpha, "design_sha256": file and file.sha256}
 
 
-def _wrote(target: Path, procedure: Procedure) -> Output:
+def _wrote(target: Path, procedure: Procedure[Design]) -> Output:
     return f"Wrote {target}", {"output": str(target), **_about(procedure)}

@@ -8,10 +8,12 @@ from typing import Any
 
 from gmtp import examples
 from gmtp.common._errors import InputError
+from gmtp.common._frozen import core_of
 from gmtp.common._output import write_atomically
 from gmtp.common._types import Names
 from gmtp.display import _diagram
-from gmtp.display._table import Column, Table
+from gmtp.display._listing import Column, Listing
+from gmtp.display._table import Table
 from gmtp.files._save import design_text
 from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._bonferroni import Bonferroni
@@ -68,14 +70,16 @@ def run_example(options: Namespace) -> tuple[str, dict[str, Any]]:
     columns = [Column("test"), *(Column(name, "{:.3f}".format) for name in members)]
     tables = [
         Table(
-            f"Constants c in the intersection of {', '.join(members)}",
-            columns,
-            [(key, *c.values()) for key, c in constants.items()],
+            Listing(
+                f"Constants c in the intersection of {', '.join(members)}",
+                columns,
+                [(key, *c.values()) for key, c in constants.items()],
+            )
         ),
         compare_tests(graph, tests, members=members),
         compare_tests(graph, tests, example.p),
     ]
-    files = {"png": _diagram.image([graph._drawing()], "png")}
+    files = {"png": _diagram.image([core_of(graph).drawing()], "png")}
     if options.files:
         rows = (f"{name},{p}\n" for name, p in zip(graph.names, example.p, strict=True))
         files["toml"] = f"# An illustrative design.\n{design_text(list(procedures.values())[-1])}".encode()

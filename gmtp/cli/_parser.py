@@ -84,6 +84,12 @@ def _add_p_values(parser: argparse.ArgumentParser, *, required: bool) -> None:
         "p_values", metavar="PVALUES", nargs=None if required else "?", help="a CSV, TSV or xlsx file"
     )
     parser.add_argument("--column", help="the heading of the p-values, where that is not evident")
+    parser.add_argument(
+        "--convert",
+        choices=["greater", "less", "two-sided"],
+        help="make p-values one-sided, where greater or less is good; or make them two-sided",
+    )
+    parser.add_argument("--accept-bounds", action="store_true", help="read a cell such as <0.0001 as 0.0001")
     parser.add_argument("--sheet", help="the sheet of an xlsx file")
     parser.add_argument("--encoding", help="the code page of a text file, such as cp1252")
 
@@ -101,7 +107,9 @@ def _add_power(parser: argparse.ArgumentParser) -> None:
     }.items():
         values.add_argument(f"--{option}", nargs="+", metavar="X", help=summary)
     parser.add_argument(
-        "--correlation", metavar="X|FILE", help="the true one: a number or a matrix file; default: 0"
+        "--correlation",
+        metavar="X|FILE",
+        help="the true one: a number, a matrix file, or 'assumed' for the test's; default: 0",
     )
     for option in ("all", "any"):
         summary = f"also give the chance to reject {option} of these; may be repeated"

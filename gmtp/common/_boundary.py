@@ -31,3 +31,8 @@ def least_weight(p: Matrix, alpha: float) -> Matrix:
 def ties(p: Any, level: Any) -> Any:
     """Whether ``p`` equals ``level`` but for rounding."""
     return abs(p - level) <= level * TOLERANCE
+
+
+def as_reported(adjusted: Matrix, alpha: float) -> Matrix:
+    """What equals alpha but for rounding is reported as alpha, so that ``adjusted <= alpha`` agrees."""
+    return np.where(reaches(adjusted, alpha), np.minimum(adjusted, alpha), adjusted)

@@ -18,6 +18,12 @@ MAX_HYPOTHESES = 2000
 #: A sum may exceed 1 by this much, as rounding.
 EXCESS = 1e-12
 
+#: A share may fall below 0 by this much, as rounding.
+RESIDUE = 2e-15
+
+#: A single-precision 0.025 is meant as 0.025, not as 0.02500000037.
+_NARROW = (np.float16, np.float32)
+
 
 def check_count(count: int) -> None:
     if count == 0:
@@ -102,6 +108,10 @@ def as_members(members: Any, names: Names, where: str = "the intersection") -> F
     return flags
 
 
+def members_or_all(members: Any, names: Names) -> Flags:
+    return np.ones(len(names), dtype=bool) if members is None else as_members(members, names)
+
+
 def as_flags(members: Any, names: Names, where: str) -> Flags:
     """As `as_members`, but there may be none."""
     if isinstance(members, list | tuple | Set) and not members:
@@ -111,6 +121,10 @@ def as_flags(members: Any, names: Names, where: str) -> Flags:
 
 def names_in(members: Flags, names: Names) -> Names:
     return tuple(names[j] for j in np.flatnonzero(members))
+
+
+def by_name(values: Vector, names: Names, members: Flags | None = None) -> dict[str, float]:
+    return {name: float(values[j]) for j, name in enumerate(names) if members is None or members[j]}
 
 
 def is_named(values: object) -> bool:
@@ -141,6 +155,10 @@ def per_hypothesis(values: Any, names: Names, what: str) -> list[Any]:
     return [values[name] for name in names]
 
 
+def one_or_each(values: Any, names: Names, what: str) -> list[Any]:
+    return [values] * len(names) if is_scalar(values) else per_hypothesis(values, names, what)
+
+
 def named_items(values: Any, names: Any, what: str) -> tuple[Names, list[Any]]:
     """The names and the items of the argument that defines the hypotheses."""
     if not is_named(values):
@@ -161,7 +179,7 @@ def as_float(value: Any, what: str, *, infinite: bool = False) -> float:
     if isinstance(value, bool) or not isinstance(value, float | numbers.Real | Decimal):
         raise InputError(f"{what} is {brief(value)}. It must be a number.")
     try:
-        number = float(str(value) if isinstance(value, np.float32) else value)
+        number = float(str(value) if isinstance(value, _NARROW) else value)
     except OverflowError:
         raise InputError(f"{what} is too large.") from None
     if math.isnan(number) or (math.isinf(number) and not infinite):
@@ -177,9 +195,14 @@ def as_real(value: Any, what: str) -> float:
     return float(number)
 
 
+def without_residue(number: Number) -> Number:
+    """0 for a float that is negative by rounding alone, as ``1 - 0.9 - 0.1`` is."""
+    return 0.0 if isinstance(number, float) and -RESIDUE <= number < 0 else number
+
+
 def as_share(value: Any, what: str) -> Number:
     """A weight or a transition."""
-    number = as_number(value, what)
+    number = without_residue(as_number(value, what))
     negative = isinstance(number, Epsilon) and leading_term(number.series)[0] < 0
     if negative or not 0 <= float(number) <= 1 + EXCESS:
         shown = value.strip() if isinstance(value, str) else to_text(number)
@@ -218,7 +241,7 @@ def as_alpha(alpha: Any) -> float:
 def as_vector(values: Any, names: Names, what: str, *, shared: bool = False) -> Vector:
     """A float for each hypothesis. ``what`` is a singular. With ``shared``, one number serves for all."""
     plural = f"{what}s".replace("ys", "ies")
-    items = [values] * len(names) if shared and is_scalar(values) else per_hypothesis(values, names, plural)
+    items = (one_or_each if shared else per_hypothesis)(values, names, plural)
     return np.array(
         [as_float(item, f"The {what} of {name!r}") for name, item in zip(names, items, strict=True)]
     )
@@ -243,8 +266,7 @@ def as_trials(values: Any, names: Names) -> Matrix:
     if by_name:
         check_distinct(values.keys(), "the columns of p-values")
         values = per_hypothesis(dict(values.items()), names, "columns of p-values")
-    if np.ma.is_masked(values):
-        values = np.ma.filled(values.astype(float), np.nan)
+    values = _as_typed(values) if not np.ma.is_masked(values) else np.ma.filled(values.astype(float), np.nan)
     try:
         p = np.asarray(values)
     except ValueError:
@@ -261,6 +283,15 @@ def as_trials(values: Any, names: Names) -> Matrix:
         i, j = np.argwhere(~((p >= 0) & (p <= 1)))[0]
         raise InputError(f"The p-value of {names[j]!r} in row {i} is {p[i, j]}. It must lie between 0 and 1.")
     return p
+
+
+def _as_typed(values: Any) -> Any:
+    """Narrow floats, wherever they stand, as the decimals that they print as. So `as_float` reads them."""
+    if isinstance(values, list | tuple):
+        return [x if type(x) is float else _as_typed(x) for x in values]
+    if getattr(getattr(values, "dtype", None), "type", None) in _NARROW:
+        return np.asarray(values).astype(str).astype(float)
+    return values
 
 
 def as_square(matrix: Any, size: int | None, what: str) -> list[list[Any]]:

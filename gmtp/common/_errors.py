@@ -1,7 +1,10 @@
-"""The exception and the warning of the package, and the wording that messages share."""
+"""The exception and the warnings of the package, and the wording that messages share."""
 
 import difflib
-from collections.abc import Iterable
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -34,6 +37,46 @@ class NumericalWarning(UserWarning):
     """
 
     __module__ = "gmtp"
+
+
+class DesignWarning(UserWarning):
+    """The input is legal, but probably not what was meant. Printed results and reports repeat the message.
+
+    Examples
+    --------
+    Levels, typed where weights belong:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     procedure = gmtp.ClosedProcedure(gmtp.Graph([0.0125, 0.0125], {}))
+    >>> caught[0].category is gmtp.DesignWarning
+    True
+    """
+
+    __module__ = "gmtp"
+
+
+def warn(sentences: Iterable[str], category: type[Warning] = DesignWarning) -> None:
+    """Give each as a warning that points at the user's own line."""
+    for sentence in sentences:
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__name__", "").startswith("gmtp."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(sentence, category, stacklevel=level)
+
+
+def as_warnings(sentences: Iterable[str]) -> list[str]:
+    """How warnings read under a table."""
+    return [f"Warning: {sentence}" for sentence in sentences]
+
+
+@contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """An `InputError` from inside says where it arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
 def brief(value: object) -> str:

@@ -1,11 +1,26 @@
-"""The base of the immutable objects."""
+"""Immutable objects, and the door from a public class to the plain object behind it."""
 
+import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+_Core = TypeVar("_Core", covariant=True)
+_Shell = TypeVar("_Shell", bound="Shell[Any]")
 
 
-class Frozen:
-    """Refuses assignment, compares by `_key`, and leaves its caches out of a pickle."""
+class Uncached:
+    """Leaves its caches out of a pickle."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in self.__dict__.items()
+            if not isinstance(getattr(type(self), name, None), cached_property)
+        }
+
+
+class Frozen(Uncached):
+    """Refuses assignment, and compares by `_key`."""
 
     def _set(self, **fields: Any) -> None:
         self.__dict__.update(fields)
@@ -25,9 +40,25 @@ class Frozen:
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value
-            for name, value in self.__dict__.items()
-            if not isinstance(getattr(type(self), name, None), cached_property)
-        }
+
+class Shell(Frozen, Generic[_Core]):
+    """A public class. It checks what users give it, and leaves the work to a plain object, its core."""
+
+    _core: _Core
+
+
+def core_of(shell: Shell[_Core]) -> _Core:
+    return shell._core  # noqa: SLF001
+
+
+def wrap(cls: type[_Shell], core: object, **fields: object) -> _Shell:
+    """A shell around a core that is checked already."""
+    shell = object.__new__(cls)
+    vars(shell).update(_core=core, **fields)
+    return shell
+
+
+def with_core(shell: _Shell, core: object) -> _Shell:
+    other = copy.copy(shell)
+    vars(other).update(_core=core)
+    return other

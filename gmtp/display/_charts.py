@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gmtp.common._types import Flags, Vector
+from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.display._escape import plain
 from gmtp.display._shapes import FAINT, INK, PAPER
 
@@ -24,34 +24,25 @@ Series = Mapping[str, tuple[Vector, Vector]]
 def forest(
     names: Sequence[str],
     estimates: Vector,
-    bounds: Vector,
-    sign: Vector,
+    ends: Matrix,
     null: Vector,
     rejected: Flags,
     title: str,
     ax: "Axes | None",
 ) -> "Axes":
-    """Each interval runs from its bound, through the estimate, to an arrow at the open end."""
+    """``ends`` has a row of lower and a row of upper ends. An open end is an arrow."""
     ax = _start(ax, names, len(names))
-    known = np.concatenate([estimates, bounds[np.isfinite(bounds)], null])
+    known = np.concatenate([estimates, ends[np.isfinite(ends)], null])
     pad = 0.12 * (np.ptp(known) or 1)
-    left, right = known.min() - pad, known.max() + pad
-    for y, (estimate, bound, direction) in enumerate(zip(estimates, bounds, sign, strict=True)):
-        ends = np.clip([bound, direction * np.inf], left, right)
-        opens = ("<", ">") if direction > 0 else (">", "<")
-        ax.plot(ends, [y, y], color=_COLOURS[0], linewidth=1.5)
-        ax.plot(ends[1], y, marker=opens[1], color=_COLOURS[0], markersize=5)
-        ax.plot(
-            ends[0],
-            y,
-            marker="|" if np.isfinite(bound) else opens[0],
-            color=_COLOURS[0],
-            markersize=11 if np.isfinite(bound) else 5,
-            markeredgewidth=1.8 if np.isfinite(bound) else 1,
-        )
+    drawn = np.clip(ends, known.min() - pad, known.max() + pad)
+    for y, estimate in enumerate(estimates):
+        ax.plot(drawn[:, y], [y, y], color=_COLOURS[0], linewidth=1.5)
+        for x, end, arrow in zip(drawn[:, y], ends[:, y], "<>", strict=True):
+            marker, size, width = ("|", 11, 1.8) if np.isfinite(end) else (arrow, 5, 1)
+            ax.plot(x, y, marker=marker, color=_COLOURS[0], markersize=size, markeredgewidth=width)
         ax.plot([null[y]] * 2, [y - 0.5, y + 0.5], color=FAINT, linestyle=":", linewidth=1, zorder=0)
         ax.plot(estimate, y, "o", color=INK, markerfacecolor=INK if rejected[y] else PAPER)
-    ax.set_xlabel("Estimate (filled if rejected) and bound; the null value is dotted")
+    ax.set_xlabel("Estimate (filled if rejected) and bounds; the null value is dotted")
     ax.set_title(title)
     return ax
 

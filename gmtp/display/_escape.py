@@ -2,6 +2,7 @@
 
 import html as _html
 import re
+from typing import Any
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 
@@ -29,6 +30,13 @@ def plain(text: str) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
+class Prose(str):
+    """Text that shows as itself, not in quotes, at a prompt or in a notebook."""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+
 def xml(text: str) -> str:
     return _html.escape(plain(text))
 
@@ -51,3 +59,8 @@ def spreadsheet(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from taking the cell for a formula."""
     risky = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return f"'{text}" if risky else text
+
+
+def unescaped(cell: str) -> str:
+    """The text that `spreadsheet` wrote."""
+    return cell[1:] if spreadsheet(cell[1:]) == cell else cell

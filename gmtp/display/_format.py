@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from gmtp.common._boundary import reaches, ties
-from gmtp.common._numbers import Epsilon, Number, spell
+from gmtp.common._numbers import Epsilon, Number, as_number, spell, to_text
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -78,6 +78,13 @@ def share(number: Number) -> str:
     if 0.9999 < value < 1:
         return f"1-{decimal(1 - value, 2)}"
     return decimal(value, 3)
+
+
+def exact_share(number: Number) -> str:
+    """As `share` where that loses nothing, and else with all digits."""
+    short = share(number)
+    same = not isinstance(number, Epsilon) and float(as_number(short, "A share")) == float(number)
+    return short if same else to_text(number)
 
 
 def _epsilon_term(size: str, power: int) -> str:

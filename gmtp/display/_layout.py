@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, quoted
+from gmtp.common._errors import InputError, brief, quoted, suggestion
 from gmtp.common._types import Names
 
 Point: TypeAlias = tuple[float, float]
@@ -28,6 +28,8 @@ class Layout:
 
     def updated(self, names: Names, automatic: Callable[[], Mapping[str, Point]], **options: Any) -> "Layout":
         """With the options of `Graph.with_layout` that are not `None`."""
+        for key in options.keys() - {"grid", *_READERS}:
+            raise TypeError(f"{key!r} is not an option of the layout. {suggestion(key, ['grid', *_READERS])}")
         given = {key: value for key, value in options.items() if value is not None}
         if "grid" in given:
             if "positions" in given:
@@ -61,7 +63,7 @@ class Layout:
         layout = replace(
             self, labels=of_kept(self.labels), descriptions=of_kept(self.descriptions), groups=groups
         )
-        return layout._moved(of_kept(self.positions))
+        return layout.moved(of_kept(self.positions))
 
     def with_room_for(self, name: str) -> "Layout":
         """With a new hypothesis to the right of the top row, if positions are set."""
@@ -69,9 +71,9 @@ class Layout:
             return self
         xs, ys = self.lines(0), self.lines(1)
         step = max((xs[-1] - xs[0]) / max(len(xs) - 1, 1), (ys[0] - ys[-1]) / len(ys)) or 1.0
-        return self._moved((*self.positions, (name, (xs[-1] + step, ys[0]))))
+        return self.moved((*self.positions, (name, (xs[-1] + step, ys[0]))))
 
-    def _moved(self, positions: tuple[tuple[str, Point], ...]) -> "Layout":
+    def moved(self, positions: tuple[tuple[str, Point], ...]) -> "Layout":
         moved = replace(self, positions=positions)
 
         def captions(old: tuple[str, ...], axis: int) -> tuple[str, ...]:

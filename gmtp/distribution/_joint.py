@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed, quoted
-from gmtp.common._frozen import Frozen
+from gmtp.common._frozen import Shell
 from gmtp.common._types import Indices, Matrix, Names, PerHypothesis, Vector
 from gmtp.display._format import decimal
 from gmtp.distribution import _correlation
@@ -17,7 +18,26 @@ from gmtp.distribution._subset import Subset
 Degrees: TypeAlias = float | tuple[tuple[Names, float | None], ...] | None
 
 
-class JointDistribution(Frozen):
+@dataclass(frozen=True)
+class Joint:
+    """The plain object behind a `JointDistribution`."""
+
+    entries: tuple[_correlation.Entry, ...]
+    df: Degrees
+    two_sided: bool
+
+    def matrix(self, names: Names) -> Matrix:
+        return _correlation.spread(self.entries, names)
+
+    def subsets(self, names: Names) -> list[Subset]:
+        matrix, degrees = self.matrix(names), spread_degrees(self.df, names)
+        return [
+            Subset(at, matrix[np.ix_(at, at)], _shared_degrees(degrees, at, names), self.two_sided)
+            for at in _correlation.subsets_of(matrix, names)
+        ]
+
+
+class JointDistribution(Shell[Joint]):
     """The joint null distribution of the test statistics, known in full or in subsets.
 
     Parameters
@@ -38,28 +58,27 @@ class JointDistribution(Frozen):
     JointDistribution({('H1', 'H2', 'H3'): 0.5}, df=12.0)
     """
 
-    _entries: tuple[_correlation.Entry, ...]
-    _df: Degrees
-    two_sided: bool
-
     def __init__(
         self, correlation: Any, df: float | Mapping[Any, float | None] | None = None, two_sided: bool = False
     ) -> None:
-        self._set(
-            _entries=_correlation.freeze(correlation),
-            _df=freeze_degrees(df),
-            two_sided=_checks.as_flag(two_sided, "two_sided"),
-        )
+        entries, degrees = _correlation.freeze(correlation), freeze_degrees(df)
+        self._set(_core=Joint(entries, degrees, _checks.as_flag(two_sided, "two_sided")))
 
     @property
     def correlation(self) -> Any:
         """The correlation as it was given, with matrices as nested tuples."""
-        return self._entries[0][1] if self._entries and not self._entries[0][0] else dict(self._entries)
+        entries = self._core.entries
+        return entries[0][1] if entries and not entries[0][0] else dict(entries)
 
     @property
     def df(self) -> float | dict[Names, float | None] | None:
         """The degrees of freedom; `None` for normal statistics."""
-        return dict(self._df) if isinstance(self._df, tuple) else self._df
+        return dict(self._core.df) if isinstance(self._core.df, tuple) else self._core.df
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether the p-values are two-sided."""
+        return self._core.two_sided
 
     def union_probability(self, levels: PerHypothesis) -> float:
         """The chance under the null that some p-value is at or below its level.
@@ -81,24 +100,15 @@ class JointDistribution(Frozen):
         """
         names, items = _checks.named_items(levels, None, "levels")
         row = _checks.as_probabilities(items, names, "level")[None]
-        return min(1.0, sum(float(s.union(row[:, s.indices]).values[0]) for s in self._subsets(names)))
-
-    def _matrix(self, names: Names) -> Matrix:
-        return _correlation.spread(self._entries, names)
-
-    def _subsets(self, names: Names) -> list[Subset]:
-        matrix, degrees = self._matrix(names), spread_degrees(self._df, names)
-        subsets = []
-        for at in _correlation.subsets_of(matrix, names):
-            df = _shared_degrees(degrees, at, names)
-            subsets.append(Subset(at, matrix[np.ix_(at, at)], df, self.two_sided))
-        return subsets
+        return min(1.0, sum(float(s.union(row[:, s.indices]).values[0]) for s in self._core.subsets(names)))
 
     def _key(self) -> object:
-        return self._entries, self._df, self.two_sided
+        return self._core
 
     def __repr__(self) -> str:
-        options = (f", df={self.df!r}" if self._df else "") + (", two_sided=True" if self.two_sided else "")
+        options = (f", df={self.df!r}" if self._core.df else "") + (
+            ", two_sided=True" if self.two_sided else ""
+        )
         return f"JointDistribution({self.correlation!r}{options})"
 
 

@@ -85,7 +85,11 @@ def number_in(row: Row, column: int, what: str) -> float:
     if is_missing(cell):
         cause = "which marks a missing value"
     elif re.match("p? ?[<>≤≥]", cell):
-        cause = "which is a bound, not a value. Export the number with all its digits"
+        cause = (
+            "which is a bound, not a value. Export the number with all its digits. Or, to take an upper "
+            "bound as the value, which is conservative, give accept_bounds=True (in the command, "
+            "--accept-bounds)"
+        )
     else:
         cause = "which is not a number"
     raise row.error(f"{what} is {brief(cell)}, {cause}.")
@@ -156,6 +160,24 @@ class Matcher:
         if missing := [name for name in self.names if name not in found]:
             raise InputError(f"The row for {quoted(missing)} is missing.")
         return {name: found[name] for name in self.names}
+
+    def part(self, body: list[Row], column: int) -> tuple[list[Row], list[Row]]:
+        """The rows of hypotheses, and the others. One that looks like a further hypothesis is refused."""
+        kept, others = (
+            [row for row in body if self(row[column])],
+            [row for row in body if not self(row[column])],
+        )
+        missing = set(self.names) - {self(row[column]) for row in kept}
+        for row in others:
+            if self._stem(row[column]) in self._stems:
+                self.require(row, column)
+        if missing:
+            labels = [row[column] for row in others if row[column] and any(map(is_value, row.cells))]
+            hint = f" The rows {quoted(labels)} are of no known hypothesis." * bool(labels)
+            raise InputError(
+                f"The row for {quoted(name for name in self.names if name in missing)} is missing.{hint}"
+            )
+        return kept, others
 
     def without_footnotes(self, body: list[Row]) -> list[Row]:
         """Without comments, and without lone pieces of prose below the last row."""

@@ -1,9 +1,11 @@
 """Reading a design file. docs/format.md is its specification."""
 
+from dataclasses import replace
 from typing import Any
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
+from gmtp.common._frozen import core_of, with_core
 from gmtp.common._types import FilePath, Names
 from gmtp.display._layout import Layout
 from gmtp.distribution._joint import JointDistribution
@@ -23,8 +25,11 @@ from gmtp.weighting._base import BaseGraph
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._shares import from_levels
 
-FORMAT = 1
+FORMAT = 2
+#: The keys at the top that format 1 lacks.
+SINCE_2 = ("levels", "two_sided")
 PLAIN: dict[str, type] = {"bonferroni": Bonferroni, "simes": Simes, "hochberg": Hochberg}
 PARAMETRIC: dict[str, type] = {
     "common_c": CommonCParametric,
@@ -34,7 +39,7 @@ PARAMETRIC: dict[str, type] = {
 SINGLE_STEP = "single_step_dunnett"
 
 _GRAPH = ("weights", "transitions", "layout")
-_SCHEME = (*_GRAPH, "graph", "hypotheses", "intersection", "proportional", "normalized")
+_SCHEME = (*_GRAPH, "levels", "graph", "hypotheses", "intersection", "proportional", "normalized")
 _JOINT = ("correlation", "df", "two_sided")
 _TEST = ("kind", *_JOINT, "group")
 _LAYOUT = ("positions", "grid", "rows", "columns", "labels", "descriptions", "groups", "math")
@@ -61,8 +66,7 @@ def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett:
     """
     with _text.reading(path) as data:
         procedure = build(_text.interpret(data, _toml.parse))
-    procedure._set(_file=_text.fingerprint(path, data))
-    return procedure
+    return with_core(procedure, replace(core_of(procedure), file=_text.fingerprint(path, data)))
 
 
 def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett:
@@ -72,22 +76,30 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett:
             f"The file has format {brief(version)}, and this version of gmtp reads up to format {FORMAT}. "
             "Upgrade gmtp."
         )
-    design = Section(document, "the design", ("format", "alpha", *_SCHEME, "test"))
+    design = Section(document, "the design", ("format", "alpha", *_SCHEME, "two_sided", "test"))
     for key in ("format", "alpha"):
         if key not in design:
             raise InputError(
                 f"The key {key!r} is missing. It must stand at the top, above the first [table]."
             )
+    for key in SINCE_2 if version == 1 else ():
+        if key in design:
+            raise InputError(f"The key {key!r} needs format = 2.")
     alpha = _checks.as_real(design["alpha"], "alpha")
     test = Section(design.get("test", {"kind": "bonferroni"}), "[test]", _TEST)
     if test["kind"] != SINGLE_STEP:
-        return ClosedProcedure(_scheme(design), _test(test, "test"), alpha)
-    design.forbid(_SCHEME[1:], "the single-step test")
+        return ClosedProcedure(
+            _scheme(design, alpha), _test(test, "test"), alpha, two_sided=design.get("two_sided")
+        )
+    design.forbid(
+        [*(key for key in _SCHEME[1:] if key != "levels" or "weights" in design), "two_sided"],
+        "the single-step test",
+    )
     test.forbid(["group"], "the single-step test")
-    return SingleStepDunnett(_weights(design, "weights"), _joint(test, "test"), alpha)
+    return SingleStepDunnett(_initial(design, alpha), _joint(test, "test"), alpha)
 
 
-def _scheme(design: Section) -> WeightingScheme:
+def _scheme(design: Section, alpha: float) -> WeightingScheme:
     def only(own: tuple[str, ...], beside: str) -> None:
         design.forbid([key for key in _SCHEME if key not in (*own, "normalized")], beside)
 
@@ -101,8 +113,11 @@ def _scheme(design: Section) -> WeightingScheme:
         only(("graph", "layout"), "[[graph]]")
         scheme = _entangled(design).weighting_scheme()
     else:
-        only(_GRAPH, "a graph")
-        scheme = _graph(design).weighting_scheme()
+        only(
+            ("levels", *_GRAPH[1:]) if "levels" in design else _GRAPH,
+            "[levels]" if "levels" in design else "a graph",
+        )
+        scheme = _graph(design, _initial(design, alpha)).weighting_scheme()
     return scheme.normalized() if _checks.as_flag(design.get("normalized", False), "normalized") else scheme
 
 
@@ -116,8 +131,14 @@ def _weights(section: Section, key: str) -> dict[str, Any]:
     return weights
 
 
-def _graph(section: Section) -> BaseGraph:
-    return _laid_out(Graph(_weights(section, "weights"), section.get("transitions", {})), section)
+def _initial(design: Section, alpha: float) -> dict[str, Any]:
+    if "levels" in design:
+        return from_levels(_weights(design, "levels"), None, _checks.as_alpha(alpha))
+    return _weights(design, "weights")
+
+
+def _graph(section: Section, weights: dict[str, Any]) -> BaseGraph:
+    return _laid_out(Graph(weights, section.get("transitions", {})), section)
 
 
 def _entangled(design: Section) -> BaseGraph:
@@ -125,7 +146,7 @@ def _entangled(design: Section) -> BaseGraph:
     parts = design.each("graph", "graph", ("share", *_GRAPH))
     for part in parts:
         with part.named_in_errors():
-            graphs.append(_graph(part))
+            graphs.append(_graph(part, _weights(part, "weights")))
     return _laid_out(EntangledGraph(graphs, [part["share"] for part in parts]), design)
 
 
@@ -134,7 +155,7 @@ def _laid_out(graph: BaseGraph, section: Section) -> BaseGraph:
         return graph
     layout = Section(section["layout"], "[layout]", _LAYOUT)
     with layout.named_in_errors():
-        return graph._looking(Layout(), None).with_layout(**layout.content)
+        return with_core(graph, core_of(graph).looking(Layout())).with_layout(**layout.content)
 
 
 def _from_table(design: Section) -> WeightingScheme:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
 from gmtp.common._types import FilePath, Matrix, Names
+from gmtp.display._escape import unescaped
 from gmtp.distribution._joint import JointDistribution
 from gmtp.files import _sheets
 from gmtp.files._cells import (
@@ -44,7 +46,8 @@ def read_transitions(
     """Read transitions from a CSV, TSV or xlsx file.
 
     The file holds a square table with a row for each source, or the columns ``from``, ``to`` and
-    ``weight``. A cell may be an expression such as ``1/3`` or ``1-eps``.
+    ``weight``, or is what ``graph.to_csv()`` writes. A cell may be an expression such as ``1/3`` or
+    ``1-eps``.
 
     Parameters
     ----------
@@ -103,21 +106,63 @@ def read_correlation(
 
 
 def _transitions(rows: list[Row], matcher: Matcher | None) -> dict[str, dict[str, float | str]]:
-    names, places = _places(rows, matcher)
+    names, places = _edge_lists(rows, matcher) or _places(rows, matcher)
     result: dict[str, dict[str, float | str]] = {name: {} for name in names}
+    blanks, writes_zeros = [], False
     for (a, b), (row, column) in places.items():
-        if a == b and (not row[column] or is_missing(row[column])):
+        if a == b and is_missing(row[column]):
+            continue
+        if not row[column]:
+            blanks += [(a, b)] * (a != b)
             continue
         what = f"the transition from {a!r} to {b!r}"
         value = _entry(row, column, what)
         if _checks.as_share(value, f"Row {row.number}: {what}"):
             result[a][b] = value
-    Graph(dict.fromkeys(names, 0), result)  # Its checks then speak with the name of the file.
+        else:
+            writes_zeros = True
+    graph = Graph(dict.fromkeys(names, 0), result)  # Its checks then speak with the name of the file.
+    passed_on = dict(zip(names, graph.transition_matrix.sum(axis=1), strict=True))
+    for a, b in blanks if writes_zeros or len(places) < len(names) ** 2 else ():
+        if passed_on[a] < 1 - _checks.EXCESS:
+            raise places[a, b][0].error(
+                f"the transition from {a!r} to {b!r} is empty. Write 0 if that is meant."
+            )
     return result
 
 
+def _edge_lists(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _Places] | None:
+    """The table of `Graph.to_csv`, in which a cell lists edges as ``H2: 0.5, H3: 0.5``."""
+    top = next(
+        (i for i, row in enumerate(rows[:_TOP]) if {"hypothesis", "passesto"} <= set(_headings(row))), None
+    )
+    if top is None:
+        return None
+    header, body = rows[top], rows[top + 1 :]
+    source, edges = map(_headings(header).index, ("hypothesis", "passesto"))
+    if "graph" in _headings(header):
+        raise header.error("this is an entangled graph. Read each of its graphs from a file of its own.")
+    body = [row for row in (matcher.without_footnotes(body) if matcher else body) if len(row.filled) > 1]
+    check_width(header, body)
+    matcher = matcher or Matcher(dict.fromkeys(unescaped(row[source]) for row in body))
+    _checks.check_count(len(matcher.names))
+    places: _Places = {}
+    for a, row in matcher.rows(body, source).items():
+        start = 0
+        for number in re.finditer(r": ([^:, ]+)(?:, |$)", row[edges]):
+            if b := matcher(row[edges][start : number.start()]):  # A name may itself hold such signs.
+                if (a, b) in places:
+                    raise row.error(f"the edge to {b!r} is repeated.")
+                places[a, b], start = (Row(row.number, (number[1],)), 0), number.end()
+        if rest := row[edges][start:]:
+            raise row.error(
+                f"{brief(rest)} is not a list of edges to known hypotheses, as in 'H2: 0.5, H3: 0.5'."
+            )
+    return matcher.names, places
+
+
 def _correlation(rows: list[Row], matcher: Matcher | None) -> tuple[Names, list[list[float]]]:
-    names, places = _places(rows, matcher)
+    names, places = _places(_without_sas_summaries(rows), matcher)
     given = {pair for pair, (row, column) in places.items() if row[column]}
     triangle = not any((b, a) in given for a, b in given if a != b)
 
@@ -136,6 +181,18 @@ def _correlation(rows: list[Row], matcher: Matcher | None) -> tuple[Names, list[
     matrix = [[entry(a, b) for b in names] for a in names]
     JointDistribution({names: matrix})
     return names, matrix
+
+
+def _without_sas_summaries(rows: list[Row]) -> list[Row]:
+    """PROC CORR puts means, deviations and counts above the correlations, and says which is which."""
+    for i, header in enumerate(rows[:_TOP]):
+        if "_type_" in (cells := [folded(cell) for cell in header.cells]):
+            at = cells.index("_type_")
+            kept = [header, *(row for row in rows[i + 1 :] if folded(row[at]) == "corr")]
+            if len(kept) == 1:
+                raise header.error("no row has the _TYPE_ CORR.")
+            return [replace(row, cells=row.cells[:at] + row.cells[at + 1 :]) for row in kept]
+    return rows
 
 
 def _is_expression(cell: str) -> bool:
@@ -173,6 +230,14 @@ def _places(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _Places]:
         if len(set(map(matcher, row.cells)) - {None}) >= min(2, len(matcher.names)):
             body = matcher.without_footnotes(rows[i + 1 :])
             return matcher.names, _square(row, body, matcher, known)
+    for i, row in enumerate(rows[:_TOP]):
+        # R heads the columns of a matrix without names V1, V2, ..., and pandas 0, 1, ...
+        cells, count = [row[k].upper() for k in row.filled], len(matcher.names)
+        if (not row[0] and cells == [str(k) for k in range(count)]) or cells in (
+            [f"{x}{k + 1}" for k in range(count)] for x in "VX"
+        ):
+            header = replace(row, cells=(*row.cells[: row.filled[0]], *matcher.names))
+            return matcher.names, _square(header, matcher.without_footnotes(rows[i + 1 :]), matcher, known)
     first = next((i for i, row in enumerate(rows) if _is_data(row)), 0)
     body = matcher.without_footnotes(rows[first:])
     other_headings = any(len(row.filled) >= max(2, len(matcher.names)) for row in rows[:first])

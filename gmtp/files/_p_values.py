@@ -1,33 +1,36 @@
-"""P-values from a spreadsheet, in long or in wide shape."""
+"""P-values from a spreadsheet: which numbers they are, and what the file says of them."""
 
 import re
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, quoted, suggestion
-from gmtp.common._types import FilePath
+from gmtp.common._errors import InputError, brief, quoted, warn
+from gmtp.common._types import FilePath, Names, Vector
 from gmtp.files import _sheets
 from gmtp.files._cells import (
     Matcher,
     Row,
-    aligned,
-    check_not_split,
-    check_width,
-    folded,
     is_number,
     is_value,
     number_in,
+    plain_number,
 )
-
-_P_HEADING = re.compile(
-    r"\b(?:(?:raw|adj|unadj)?p(?:val(?:ue)?s?|wert|raw|adj)?|prob(?:t|z|f|chisq)?)\b|\bpr ?\(?[<>]"
+from gmtp.files._headings import (
+    note_objection,
+    null_of,
+    objection,
+    says_p,
+    says_percent,
+    says_raw,
+    says_two_sided,
+    unknown_words,
 )
-_ADJUSTED = re.compile(r"(?<!not )(?<!non )\b(?:p?adj|corrected|bonf|holm|hoch|hommel|sidak|fdr)")
-_OTHER = re.compile(r"\b(?:estimate|effect|weight|level|alpha|power|statistic|std|se|z|t|hr|adjusted)s?\b")
-_NAME_HEADING = re.compile(r"\b(?:hypothes[ei]s?|hyp|names?)\b")
-#: What R and pandas call a column that has no name.
-_UNNAMED = {"", "x", "0", "v1", "v2", "value"}
+from gmtp.files._records import Cell, Records, find_records, is_p
+from gmtp.procedure._p_values import FromFile, Origin, halved, read_signs
 
 
 def read_p_values(
@@ -37,25 +40,34 @@ def read_p_values(
     column: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-) -> dict[str, float]:
+    convert: Any = None,
+    accept_bounds: bool = False,
+) -> FromFile:
     """Read p-values from a CSV, TSV or xlsx file, with a row or a column for each hypothesis.
 
-    Whatever could be read in two ways is refused, with the row and the cause.
+    Whatever could be read in two ways is refused, with the row and the cause. So is a heading that names a
+    threshold, an adjustment or another test. One with an unknown qualifier gets a `DesignWarning`.
 
     Parameters
     ----------
     path : str or Path
     names : sequence of str, optional
         The hypotheses to expect, such as ``procedure.names``. They are then matched in any letter case,
-        and one that is missing or unknown is refused.
+        and one that is missing is refused. Other rows are left out, with a warning.
     column : str, optional
         The heading of the p-values, or in wide shape the label of their row, where that is not evident.
     sheet, encoding : str, optional
         Needed only where a message asks for them.
+    convert : {"greater", "less", "two-sided"}, or "greater" or "less" for each hypothesis, optional
+        Make two-sided p-values one-sided, as `to_one_sided` does, by the file's column of statistics or
+        estimates. "two-sided" does the reverse.
+    accept_bounds : bool, default False
+        Read a cell such as ``<0.0001`` as its bound, which is conservative.
 
     Returns
     -------
     dict
+        A result from it says which column was read, and warns if the sides are not the design's.
 
     Examples
     --------
@@ -64,176 +76,221 @@ def read_p_values(
     >>> gmtp.read_p_values("p.csv", ["PFS", "OS"])
     {'PFS': 0.012, 'OS': 0.021}
     """
-    return read_with_fingerprint(path, names, column, sheet, encoding)[0]
+    names_read, origin, values = read_records(
+        path, names, Reading(column, convert, accept_bounds), _once_each, sheet, encoding
+    )
+    return FromFile({name: values[name] for name in names_read}, origin)
 
 
-def read_with_fingerprint(
-    path: FilePath, names: Iterable[str] | None, column: str | None, sheet: str | None, encoding: str | None
-) -> tuple[dict[str, float], tuple[str, str]]:
-    if column is not None and not isinstance(column, str):
-        raise InputError(f"The column is {brief(column)}. It must be a heading, as text.")
-    return _sheets.read(path, partial(_parse, wanted=column), names, sheet, encoding)
+@dataclass(frozen=True)
+class Reading:
+    """The options of a reader."""
+
+    wanted: str | None
+    convert: Any
+    accept_bounds: bool
 
 
-def _words(heading: str) -> str:
-    return folded(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.\d-]", " ", heading))
+_T = TypeVar("_T")
 
 
-def _is_p(cell: str, wanted: str | None) -> bool:
-    return bool(_P_HEADING.search(_words(cell[:200]))) if wanted is None else folded(cell) == folded(wanted)
+def read_records(
+    path: FilePath,
+    names: Iterable[str] | None,
+    reading: Reading,
+    arrange: Callable[[Records, int, Callable[[list[int]], list[float]]], _T],
+    sheet: str | None,
+    encoding: str | None,
+) -> tuple[Names, Origin, _T]:
+    """``arrange`` gets the records, the field of the p-values, and a function that reads some of them."""
+    if reading.wanted is not None and not isinstance(reading.wanted, str):
+        raise InputError(f"The column is {brief(reading.wanted)}. It must be a heading, as text.")
+    _checks.as_flag(reading.accept_bounds, "accept_bounds")
 
+    def parse(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _T, _Field]:
+        records = find_records(rows, matcher, reading.wanted)
+        chosen = _Field(records, reading)
+        return records.names, arrange(records, chosen.key, chosen.values), chosen
 
-def _parse(rows: list[Row], matcher: Matcher | None, wanted: str | None) -> dict[str, float]:
-    match = matcher or Matcher(())
-    at: int | None = None  # the row of the headings, in long shape
-    for i, row in enumerate(rows):
-        named = set(map(match, row.cells)) - {None}
-        numbers = any(is_value(cell) and not match(cell) for cell in row.cells)
-        if len(named) >= min(2, len(match.names) or 2) and not numbers and _has_values_below(rows, i, match):
-            return _wide(row, rows[i + 1 :], match, wanted)
-        if named or (numbers and at is not None and _is_body(row, rows[at], wanted)):
-            break
-        if not numbers and any(_is_p(cell, wanted) for cell in row.cells):
-            at = i
-    # A lone cell above the table is a title, unless it is R's heading for a named vector.
-    if (
-        at is not None
-        and at + 1 < len(rows)
-        and (matcher or len(rows[at].filled) > 1 or len(rows[at + 1].filled) == 2)
-    ):
-        return _long(aligned(rows[at], rows[at + 1 :]), rows[at + 1 :], matcher, wanted)
-    return _without_heading(rows, matcher, wanted)
-
-
-def _has_values_below(rows: list[Row], i: int, match: Matcher) -> bool:
-    """Whether the names in row i are headings, and not those of a first row without its number."""
-    return not any(map(match, rows[i + 1].cells)) if i + 1 < len(rows) else len(match.names) > 1
-
-
-def _is_body(row: Row, header: Row, wanted: str | None) -> bool:
-    """Whether a row with a number has it under the heading of the p-values. If not, both may be titles."""
+    (found, values, chosen), file = _sheets.read(path, parse, names, sheet, encoding)
+    warn(chosen.cautions)
     return (
-        any(_is_p(header[i], wanted) and is_value(row[i]) for i in header.filled) and len(header.filled) > 1
+        found,
+        Origin(
+            file,
+            chosen.place,
+            chosen.sides[0],
+            chosen.sides[1],
+            tuple(chosen.remarks),
+            tuple(chosen.cautions),
+        ),
+        values,
     )
 
 
-def _without_heading(rows: list[Row], matcher: Matcher | None, wanted: str | None) -> dict[str, float]:
-    with_values = (
-        i for i, row in enumerate(rows) if any(map(is_value, row.cells)) and row.cells != ("", "0")
-    )
-    if (first := next(with_values, None)) is None:
-        raise InputError("There are no p-values in the file.")
-    above, body = rows[first - 1] if first else None, rows[first:]
-    labelled = any(_is_p(row[0], wanted) for row in body)
-    numbers = [i for i in body[0].filled if is_value(body[0][i])]
-    if above and not matcher and len(numbers) > 1 and (labelled or len(numbers) == len(body[0].filled)):
-        header = aligned(above, body)
-        _checks.check_count(len(numbers))
-        return _wide(above, body, Matcher(dict.fromkeys(header[i] for i in numbers if header[i])), wanted)
-    if above and matcher and any(map(matcher, above.cells)) and not any(map(matcher, body[0].cells)):
-        return _wide(above, body, matcher, wanted)
-    is_header = (
-        above is not None and len(above.filled) > 1 and folded(above[above.filled[-1]]) not in _UNNAMED
-    )
-    if wanted is None and not is_header and len(body[0].filled) == 2 and len(numbers) == 1:
-        cells = ["p" if i in numbers else "" for i in range(body[0].filled[-1] + 1)]
-        return _long(Row(body[0].number, tuple(cells)), body, matcher, None)
-    headings = [above[i] for i in above.filled] if above else []
-    if wanted is not None:
-        raise InputError(
-            f"There is no column {brief(wanted)}. {suggestion(wanted, headings) if headings else ''}"
+def _once_each(records: Records, key: int, read: Callable[[list[int]], list[float]]) -> dict[str, float]:
+    seen: dict[str, Row] = {}
+    for name, cells in records.items:
+        row = next(iter(cells.values()))[0]
+        if name in seen:
+            raise row.error(f"{name!r} is repeated. It is also in row {seen[name].number}.")
+        seen[name] = row
+    return dict(zip(seen, read(list(range(len(seen)))), strict=True))
+
+
+class _Field:
+    """The one field that holds unadjusted p-values, and what is to be said of it."""
+
+    def __init__(self, records: Records, reading: Reading) -> None:
+        self._records, self._reading = records, reading
+        self.remarks: list[str] = []
+        self.cautions: list[str] = []
+        self.key = self._choose()
+        self._heading = self._full(self.key)
+        own = records.fields[self.key]
+        self.place = (
+            f"the {records.kind} {brief(self._heading)}" if own else f"the only {records.kind} of numbers"
         )
-    if above and is_header:
-        raise above.error(
-            f"none of the headings {quoted(headings)} says p-value. Call that column 'p', "
-            "or name the column to read."
+        if reading.wanted is None and (unknown := unknown_words(own)):
+            self.cautions.append(
+                f"The p-values are read from {self.place}, but it is not known what {quoted(unknown)} means "
+                "there. If these are the unadjusted p-values, name that column to be read, and this "
+                "warning goes."
+            )
+        self._heed_notes()
+        if records.left_out:
+            self.cautions.append(
+                f"The rows {quoted(dict.fromkeys(records.left_out))} are of no hypothesis, and were left out."
+            )
+        said = says_two_sided([self._heading]) or says_two_sided(filter(says_p, records.notes))
+        self.sides = (said[0], f"the file says {brief(said[1])}") if said else (None, "")
+
+    def __repr__(self) -> str:
+        return str(self.key)  # Readings under several code pages agree if they take the same field.
+
+    def _full(self, key: int) -> str:
+        own, above = self._records.fields[key], self._records.above.get(key, "")
+        return own if says_raw(own) and objection(above) else f"{above} {own}".strip()
+
+    def _choose(self) -> int:
+        records, wanted = self._records, self._reading.wanted
+        if list(records.fields.values()) == [""] and wanted is None:
+            return next(iter(records.fields))
+        found = [key for key, heading in records.fields.items() if is_p(heading, wanted)]
+        # A column of words, such as "p < 0.025?" with yes and no, is no rival to one of numbers.
+        found = [key for key in found if any(not x or is_value(x) for x in records.texts(key))] or found
+        if not found:
+            raise records.header.error(
+                f"among the rows below these names, none is labelled {brief(wanted or 'p')}."
+            )
+        fit = [key for key in found if wanted is not None or not objection(self._full(key))]
+        if not fit:
+            raise records.header.error(
+                f"{brief(self._full(found[0]))} {objection(self._full(found[0]))}. Name the column to read, "
+                f"among {quoted(filter(None, records.fields.values()))}."
+            )
+        fit = [key for key in fit if says_p(records.fields[key])] or fit
+        if len(fit) > 1:
+            raise records.header.error(
+                f"the {records.kind}s {quoted(records.fields[key] for key in fit)} could each be the "
+                "p-value. Keep one, or name the column to read."
+            )
+        return fit[0]
+
+    def _heed_notes(self) -> None:
+        records = self._records
+        others = [self._full(key) for key in records.fields if key != self.key]
+        unsaid = says_raw(self._heading) and not any(map(says_p, [self._heading, *others, *records.notes]))
+        if unsaid and self._reading.wanted is None:
+            self.cautions.append(f"Nothing in the file says that {self.place} holds p-values.")
+        if says_raw(self._heading) or any(objection(h) and says_p(h) for h in others):
+            return  # The notes speak of another column.
+        for note in records.notes:
+            if found := note_objection(note):
+                if found[1] and self._reading.wanted is None:
+                    raise InputError(
+                        f"The line {brief(note)} {found[0]}. Export them unadjusted. If that line is about "
+                        "other numbers, name the column to read."
+                    )
+                self.cautions.append(
+                    f"The line {brief(note)} {found[0]}. Check that {self.place} is unadjusted."
+                )
+
+    def values(self, places: list[int]) -> list[float]:
+        """The p-values of these records."""
+        items = [self._records.items[i] for i in places]
+        p = np.array([self._value(name, cells) for name, cells in items])
+        direction = self._direction(items)
+        if self._reading.convert is not None:
+            return self._converted(p, [name for name, _ in items], direction).tolist()
+        if direction is not None:
+            self._weigh_signs(p, *direction)
+        return p.tolist()
+
+    def _value(self, name: str, cells: dict[int, Cell]) -> float:
+        if self.key not in cells:
+            raise InputError(f"{name!r} has no {brief(self._heading)}.")
+        row, column = cells[self.key]
+        text = row[column]
+        if self._reading.accept_bounds and (bound := re.match(r"p? ?(?:<=?|≤) ?", text)):
+            self.remarks.append(f"The p-value of {name}, {text}, is taken as its bound.")
+            text = text[bound.end() :]
+        if says_percent(self._heading) and is_number(text) and not text.endswith("%"):
+            text += "%"
+        value = number_in(Row(row.number, (text,)), 0, f"the p-value of {name!r}")
+        if not 0 <= value <= 1:
+            raise row.error(f"the p-value of {name!r} is {text}. It must lie between 0 and 1.")
+        return value + 0.0
+
+    def _direction(self, items: list[tuple[str, dict[int, Cell]]]) -> tuple[str, Vector] | None:
+        """The heading that best shows the side of each effect, and how far each is from its null value."""
+        ranked = sorted((found, key) for key, h in self._records.fields.items() if (found := null_of(h)))
+        for (_, null), key in ranked:
+            texts = [
+                plain_number(cells[key][0][cells[key][1]]) if key in cells else None for _, cells in items
+            ]
+            if None not in texts:
+                return self._records.fields[key], np.array(texts, dtype=float) - null
+        return None
+
+    def _weigh_signs(self, p: Vector, heading: str, effects: Vector) -> None:
+        """A one-sided p-value is below 1/2 only for an effect on the good side."""
+        up, down = p[effects > 0], p[effects < 0]
+        if not (len(up) and len(down)) or self.sides[0] is False:
+            return
+        if max(up.min(), down.min()) < 0.5:
+            self.sides = (True, self.sides[1] or f"{brief(heading)} has small p-values on both sides")
+            self.cautions.append(
+                f"{brief(heading)} shows effects in both directions, with p-values that look two-sided. A "
+                "rejection does not say that an effect is a benefit: check the direction of each."
+            )
+        elif self.sides[0] is None and (up.max() < 0.5 < down.min() or down.max() < 0.5 < up.min()):
+            self.sides = (False, f"they are above 1/2 exactly where {brief(heading)} points the other way")
+
+    def _converted(self, p: Vector, names: list[str], direction: tuple[str, Vector] | None) -> Vector:
+        convert = self._reading.convert
+        doubles = isinstance(convert, str) and convert == "two-sided"
+        if self.sides[0] is doubles:
+            raise InputError(
+                f"The p-values are {'two' if doubles else 'one'}-sided already: {self.sides[1]}."
+            )
+        self.sides = (doubles, "they were converted")
+        if doubles:
+            self.remarks.append("They were made two-sided, as twice the smaller of p and 1 - p.")
+            return 2 * np.minimum(p, 1 - p)
+        if direction is None:
+            raise InputError(
+                "To make the p-values one-sided, the file needs a column such as 'estimate', 't' or 'z'."
+            )
+        heading, effects = direction
+        sign = dict(zip(self._records.names, read_signs(convert, self._records.names), strict=True))
+        rank, null = null_of(heading) or (0, 0)
+        self.remarks.append(
+            f"They were made one-sided, by the side of {null:g} on which {brief(heading)} lies."
         )
-    raise body[0].error(
-        "the table needs headings, such as 'hypothesis' and 'p'. P-values are matched by name."
-    )
-
-
-def _the_one(labels: dict[int, str], wanted: str | None, header: Row, kind: str) -> int:
-    """The one column or row that holds unadjusted p-values."""
-    found = {i: label for i, label in labels.items() if _is_p(label, wanted)}
-    if len(found) > 1:
-        raise header.error(
-            f"the {kind}s {quoted(found.values())} could each be the p-value. Keep one, "
-            "or name the column to read."
-        )
-    if not found:
-        raise header.error(f"among the {kind}s below these names, none is labelled {brief(wanted or 'p')}.")
-    ((i, label),) = found.items()
-    if wanted is None and _ADJUSTED.search(_words(label)):
-        raise header.error(
-            f"{brief(label)} looks adjusted already. If it is not, name it as the column to read."
-        )
-    return i
-
-
-def _long(header: Row, body: list[Row], matcher: Matcher | None, wanted: str | None) -> dict[str, float]:
-    body = matcher.without_footnotes(body) if matcher else body
-    headings = {i: header[i] for i in header.filled if _is_p(header[i], wanted)}
-    # A column of words, such as "p < 0.025?" with yes and no, is no rival to one of numbers.
-    numeric = {i: text for i, text in headings.items() if any(not row[i] or is_value(row[i]) for row in body)}
-    values = _the_one(numeric or headings, wanted, header, "column")
-    check_width(header, body)
-    _check_decimal_commas(header, body, values)
-    names = _name_column(header, body, values, matcher)
-    if matcher is None:
-        _checks.check_count(len(body))
-        matcher = Matcher(dict.fromkeys(row[names] for row in body if row[names]))
-    return {name: _p_value(row, values, name) for name, row in matcher.rows(body, names).items()}
-
-
-def _name_column(header: Row, body: list[Row], values: int, matcher: Matcher | None) -> int:
-    others = [i for i in range(len(header.cells)) if i != values]
-    headed = [i for i in others if _NAME_HEADING.search(_words(header[i]))]
-    texts = [i for i in others if any(row[i] and not is_value(row[i]) for row in body)]
-    found = headed or texts
-    if matcher:
-        hits = {i: sum(bool(matcher(row[i])) for row in body) for i in others}
-        best = [i for i in others if hits[i] == max(hits.values()) > 0]
-        found = [i for i in headed if hits[i]] or best or found[:1]
-    if not found:
-        raise header.error("no column holds the names of the hypotheses. P-values are matched by name.")
-    if len({tuple(folded(row[i]) for row in body) for i in found}) > 1:
-        raise header.error(
-            f"the columns {quoted(header[i] for i in found)} could each hold the names. "
-            "Call only one 'hypothesis'."
-        )
-    return found[0]
-
-
-def _check_decimal_commas(header: Row, body: list[Row], values: int) -> None:
-    """The p-value may be the first half of a split number, or the second."""
-    whole = all(row[values].isdigit() for row in body)
-    for row in body:
-        if values and row[values - 1] == "0":
-            check_not_split(header, row, values - 1, suspect=whole)
-        check_not_split(header, row, values, suspect=whole)
-
-
-def _wide(header: Row, body: list[Row], matcher: Matcher, wanted: str | None) -> dict[str, float]:
-    if not (body := matcher.without_footnotes(body)):
-        raise header.error("there are no p-values below the names.")
-    if body[0].delimiter == "," and len(body[0].filled) > len(header.filled) and is_number(body[0][0]):
-        is_row_name = body[0][0] == "1" and any("." in cell for cell in body[0].cells)
-        header = aligned(header, body) if is_row_name else header
-    else:
-        header = aligned(header, body)
-    check_width(header, body)
-    columns = matcher.columns(header)
-    spare = [i for i in range(len(header.cells)) if i not in columns.values()]
-    labels = {k: next((row[i] for i in spare if _is_p(row[i], wanted)), "") for k, row in enumerate(body)}
-    doubtful = wanted or len(body) > 1 or labels[0] or any(_OTHER.search(_words(body[0][i])) for i in spare)
-    row = body[_the_one(labels, wanted, header, "row") if doubtful else 0]
-    check_not_split(header, row, max(columns.values()))
-    return {name: _p_value(row, columns[name], name) for name in matcher.names}
-
-
-def _p_value(row: Row, column: int, name: str) -> float:
-    value = number_in(row, column, f"the p-value of {name!r}")
-    if not 0 <= value <= 1:
-        raise row.error(f"the p-value of {name!r} is {row[column]}. It must lie between 0 and 1.")
-    return value + 0.0
+        if rank == 2 and (effects > 0).all():
+            self.cautions.append(
+                f"All of {brief(heading)} is above 0. If it holds ratios, or the tests have a margin, the "
+                "conversion is wrong: give a column 't' or 'z'."
+            )
+        return halved(p, effects * [sign[name] for name in names], tuple(names))

@@ -4,9 +4,11 @@ from fractions import Fraction
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
+from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Epsilon, Number, spell, to_text
 from gmtp.weighting._base import BaseGraph
 from gmtp.weighting._graph import Graph
+from gmtp.weighting._network import Component
 
 
 def to_r(graph: BaseGraph, package: str = "graphicalMCP", *, eps: float | None = None) -> str:
@@ -42,36 +44,37 @@ def to_r(graph: BaseGraph, package: str = "graphicalMCP", *, eps: float | None =
             f"A Graph or an EntangledGraph is needed, not {brief(graph)}. A procedure has it as .graph."
         )
     _checks.check_choice(package, ("graphicalMCP", "gMCP", "gMCPLite"), "The package")
-    graph._check_not_empty()
+    parts = core_of(graph).parts
+    core_of(graph).check_not_empty()
     lines = [f"library({package})", f"hypotheses <- c({', '.join(map(_string, graph.names))})"]
     if eps is not None:
         if not 0 < (small := _checks.as_float(eps, "eps")) < 1:
             raise InputError(f"eps is {small}. It must lie strictly between 0 and 1.")
         lines.append(f"eps <- {small!r}  # stands for an infinitesimal")
     if isinstance(graph, Graph):
-        return "\n".join([*lines, *_statements(graph, "graph", package, eps)]) + "\n"
+        return "\n".join([*lines, *_statements(parts[0], "graph", package, eps)]) + "\n"
     if package == "graphicalMCP":
         raise InputError("graphicalMCP has no entangled graphs. Use the package 'gMCP'.")
-    variables = [f"graph{i}" for i in range(1, len(graph._parts()) + 1)]
-    for variable, (_, part) in zip(variables, graph._parts(), strict=True):
+    variables = [f"graph{i}" for i in range(1, len(parts) + 1)]
+    for variable, part in zip(variables, parts, strict=True):
         lines += _statements(part, variable, package, eps)
-    shares = ", ".join(repr(size) for size, _ in graph._parts())
+    shares = ", ".join(repr(part.share) for part in parts)
     lines.append(
         f'graph <- new("entangledMCP", subgraphs = list({", ".join(variables)}), weights = c({shares}))'
     )
     return "\n".join(lines) + "\n"
 
 
-def _statements(graph: Graph, variable: str, package: str, eps: float | None) -> list[str]:
+def _statements(graph: Component, variable: str, package: str, eps: float | None) -> list[str]:
     def vector(row: dict[str, Number]) -> str:
         if eps is None and any(isinstance(number, Epsilon) for number in row.values()):
             raise InputError("The graph holds eps, and R needs a number for it. Give one, as in eps=1e-6.")
-        numbers = [_number(row.get(name, 0.0)) for name in graph.names]
+        numbers = [_number(row.get(name, 0.0)) for name in graph.digraph]
         lines = (", ".join(numbers[i : i + 50]) for i in range(0, len(numbers), 50))
         return "c(" + ",\n    ".join(lines) + ")"
 
-    rows = ",\n".join(f"  {vector(row)}" for row in graph._transitions().values())
-    lines = [f"weights <- {vector(graph._weights())}", f"transitions <- rbind(\n{rows}\n)"]
+    rows = ",\n".join(f"  {vector(row)}" for row in graph.transitions.values())
+    lines = [f"weights <- {vector(graph.weights)}", f"transitions <- rbind(\n{rows}\n)"]
     if package == "graphicalMCP":
         return [*lines, f"{variable} <- graph_create(weights, transitions, hypotheses)"]
     naming = "dimnames(transitions) <- list(hypotheses, hypotheses)"

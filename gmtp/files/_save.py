@@ -1,11 +1,16 @@
 """Writing a design file."""
 
 import math
+import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from gmtp.common._errors import InputError
+import numpy as np
+
+from gmtp.common._errors import DesignWarning, InputError
+from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Number, to_text
 from gmtp.common._output import write_atomically
 from gmtp.common._types import FilePath, Names
@@ -18,17 +23,19 @@ from gmtp.intersection._mixed import Mixed
 from gmtp.intersection._parametric import Parametric
 from gmtp.procedure._base import Procedure, as_procedure
 from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._description import describe_design
+from gmtp.procedure._design import Design
 from gmtp.procedure._single_step import SingleStepDunnett
-from gmtp.weighting._base import BaseGraph
-from gmtp.weighting._graph import Graph
-from gmtp.weighting._scheme import WeightingScheme
-from gmtp.weighting._sources import NormalizedSource, ProportionalSource, Source
+from gmtp.weighting._entangled import EntangledGraph
+from gmtp.weighting._network import Network
+from gmtp.weighting._sources import NormalizedSource, ProportionalSource
+from gmtp.weighting._weights import Weights
 
 _KINDS = {cls: kind for kind, cls in (_load.PLAIN | _load.PARAMETRIC).items()} | {Mixed: "mixed"}
 _LEAST_ENTRY = len("a = 0, ")  # bytes
 
 
-def save(procedure: Procedure, path: FilePath) -> None:
+def save(procedure: Procedure[Design], path: FilePath) -> None:
     """Write a procedure to a design file, from which `load` gives it back whole.
 
     If anything fails, an existing file stays as it was.
@@ -49,19 +56,25 @@ def save(procedure: Procedure, path: FilePath) -> None:
     write_atomically(path, design_text(as_procedure(procedure)))
 
 
-def design_text(procedure: Procedure) -> str:
-    document: dict[str, Any] = {"format": _load.FORMAT, "alpha": procedure.alpha}
+def design_text(procedure: Procedure[Design]) -> str:
+    document: dict[str, Any] = {"format": 1, "alpha": procedure.alpha}
+    design = core_of(procedure)
+    if design.stated_two_sided is not None:
+        document["two_sided"] = design.stated_two_sided
     if type(procedure) is SingleStepDunnett:
-        document["weights"] = _graph(procedure._scheme._graph)["weights"]
+        document["weights"] = _graph(describe_design(design).network)["weights"]
         document["test"] = {"kind": _load.SINGLE_STEP, **_joint(procedure.joint)}
     elif type(procedure) is ClosedProcedure:
-        document |= {**_scheme(procedure.scheme, procedure.scheme._source), "test": _test(procedure._test)}
+        document |= {**_scheme(design.scheme), "test": _test(design.test)}
     else:
         raise _own_class(procedure)
+    if document.keys() & _load.SINCE_2:  # What needs nothing new stays readable for older versions.
+        document["format"] = 2
     text = _toml.dump(document)
     _check_size(len(text.encode()))
     try:
-        _load.build(_toml.parse(text))
+        with warnings.catch_warnings(action="ignore", category=DesignWarning):
+            _load.build(_toml.parse(text))
     except InputError as error:
         raise InputError(f"This design is not saved, since it would not open again. {error}") from None
     return text
@@ -99,43 +112,43 @@ def _readable(value: float | None) -> float | str:
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
-def _scheme(scheme: WeightingScheme, source: Source) -> dict[str, Any]:
-    names = scheme.names
+def _scheme(scheme: Weights) -> dict[str, Any]:
+    names, source = scheme.names, scheme.source
     if isinstance(source, NormalizedSource):
-        return {"normalized": True, **_scheme(scheme, source.inner)}
+        return {"normalized": True, **_scheme(replace(scheme, source=source.inner))}
     if isinstance(source, ProportionalSource):
         return {"proportional": dict(zip(names, map(_readable, source.weights.tolist()), strict=True))}
-    if isinstance(scheme._graph, Graph):
-        return _graph(scheme._graph)
-    if scheme._graph is not None:
-        parts = [{"share": _readable(size), **_graph(graph)} for size, graph in scheme._graph._parts()]
-        layout = _layout(scheme._graph)
+    if isinstance(graph := scheme.graph, EntangledGraph):
+        own = zip(graph.shares, graph.graphs, strict=True)
+        parts = [{"share": _readable(size), **_graph(core_of(part))} for size, part in own]
+        layout = _layout(core_of(graph))
         return {"graph": parts} | ({} if layout == parts[0].get("layout", {}) else {"layout": layout})
+    if graph is not None:
+        return _graph(core_of(graph))
     _check_size(_LEAST_ENTRY * len(names) * 2 ** (len(names) - 1))
-    own = WeightingScheme._of(names, source)
-    rows = (dict(zip(names, row, strict=True)) for row in own.to_array().tolist())
+    members, weights = scheme.numbered(np.arange(2 ** len(names) - 1))
     table = [
-        {"weights": Inline({name: _readable(row[name]) for name in members})}
-        for members, row in zip(own, rows, strict=True)
+        {"weights": Inline({names[j]: _readable(row[j]) for j in np.flatnonzero(flags)})}
+        for flags, row in zip(members, weights.tolist(), strict=True)
     ]
     return {"hypotheses": list(names), "intersection": table}
 
 
-def _graph(graph: Graph) -> dict[str, Any]:
+def _graph(graph: Network) -> dict[str, Any]:
     def written(row: Mapping[str, Number]) -> dict[str, Any]:
         return {name: _exact(number) for name, number in row.items()}
 
-    _check_size(_LEAST_ENTRY * graph._count_edges())
-    transitions = {name: Inline(written(row)) for name, row in graph._transitions().items() if row}
+    _check_size(_LEAST_ENTRY * graph.edge_count)
+    transitions = {name: Inline(written(row)) for name, row in graph.parts[0].transitions.items() if row}
     layout = _layout(graph)
-    return {"weights": written(graph._weights()), "transitions": transitions} | (
+    return {"weights": written(graph.parts[0].weights), "transitions": transitions} | (
         {"layout": layout} if layout else {}
     )
 
 
-def _layout(graph: BaseGraph) -> dict[str, Any]:
-    layout = graph._layout
-    positions = graph.positions if layout.positions or graph._origin else {}
+def _layout(graph: Network) -> dict[str, Any]:
+    layout = graph.layout
+    positions = graph.positions if layout.positions or graph.origin else {}
     cells = {(-y, x): name for name, (x, y) in positions.items()}
     entries: dict[str, Any] = {"positions": {name: list(point) for name, point in positions.items()}}
     if cells and all(i in range(20) and j in range(20) for i, j in cells):

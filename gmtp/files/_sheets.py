@@ -12,6 +12,7 @@ from gmtp.common._errors import InputError, quoted
 from gmtp.common._types import FilePath
 from gmtp.files import _text, _workbook
 from gmtp.files._cells import Matcher, Row, check_size, clean, is_value
+from gmtp.procedure._design import FileMark
 
 _T = TypeVar("_T")
 _DELIMITERS = "\t;|,"  # A comma comes last, since it may be a decimal mark.
@@ -21,7 +22,7 @@ Parser = Callable[[list[Row], Matcher | None], _T]
 
 def read(
     path: FilePath, parse: Parser[_T], names: Any, sheet: str | None, encoding: str | None
-) -> tuple[_T, tuple[str, str]]:
+) -> tuple[_T, FileMark]:
     """What the file holds, and its fingerprint."""
     matcher = None if names is None else Matcher(_checks.as_names(names))
     with _text.reading(path) as data:

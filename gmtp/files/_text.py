@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from gmtp.common._checks import check_path
 from gmtp.common._errors import InputError, brief
 from gmtp.common._types import FilePath
+from gmtp.procedure._design import FileMark
 
 MAX_BYTES = 10 * 2**20
 
@@ -48,9 +49,8 @@ def reading(path: FilePath) -> Iterator[bytes]:
         raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
-def fingerprint(path: FilePath, data: bytes) -> tuple[str, str]:
-    """The name of a file and the SHA-256 of what was read from it."""
-    return Path(path).name, hashlib.sha256(data).hexdigest()
+def fingerprint(path: FilePath, data: bytes) -> FileMark:
+    return FileMark(Path(path).name, hashlib.sha256(data).hexdigest())
 
 
 def interpret(data: bytes, parse: Callable[[str], _T], encoding: Any = None, *, remedy: str = "") -> _T:

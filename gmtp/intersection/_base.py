@@ -1,6 +1,8 @@
 """The public base of the intersection tests, and the common ground of those that are built in."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,21 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, quoted
 from gmtp.common._frozen import Frozen
-from gmtp.common._types import Flags, Indices, Matrix, Members, Names, Vector
+from gmtp.common._types import Flags, Matrix, Members, Names, Vector
 from gmtp.distribution._estimate import Effort
-from gmtp.intersection._custom import CustomRule
+from gmtp.distribution._model import Model
+from gmtp.intersection._custom import COLUMNS, CustomRule
 from gmtp.intersection._rule import Rule
+
+
+@dataclass(frozen=True, eq=False)
+class BoundTest:
+    """A test on named hypotheses: how it decides, what it takes the statistics to be, and both in words."""
+
+    rule: Rule
+    model: Model
+    title: str
+    assumptions: list[str]
 
 
 class IntersectionTest(ABC):
@@ -29,9 +42,6 @@ class IntersectionTest(ABC):
     >>> gmtp.ClosedProcedure(gmtp.catalog.holm(2), Sidak()).test([0.01255, 0.5]).rejected
     ('H1',)
     """
-
-    #: Whether the test itself says what kind of statistics it has, in `_margins`.
-    _fixes_margins = False
 
     @abstractmethod
     def p_values(self, p: Vector, weights: Matrix) -> Vector:
@@ -76,28 +86,20 @@ class IntersectionTest(ABC):
         """
         return None
 
-    def _bind(self, names: Names) -> Rule:
+    def _bind(self, names: Names) -> BoundTest:
         def depth(method: str) -> int:
             return next(i for i, cls in enumerate(type(self).__mro__) if method in vars(cls))
 
         # Levels inherited from above an overridden p_values are those of another test.
         own_levels = depth("local_levels") <= depth("p_values")
         levels = self.local_levels if own_levels and type(self).local_levels is not _NO_LEVELS else None
-        return CustomRule(type(self).__name__, self.p_values, levels, names)
-
-    def _title(self) -> str:
-        return f"{type(self).__name__} test"
-
-    def _assumptions(self, names: Names) -> list[str]:
-        return [f"The {self._title()} is not part of gmtp. Its author answers for its level."]
-
-    def _margins(self, names: Names) -> tuple[Vector, Flags]:
-        """The degrees of freedom of each statistic, infinite if normal, and whether it is two-sided."""
-        return np.full(len(names), np.inf), np.zeros(len(names), dtype=bool)
-
-    def _variance_groups(self, names: Names) -> list[Indices]:
-        """The sets of t statistics that share a variance estimate."""
-        return []
+        name = type(self).__name__
+        return BoundTest(
+            CustomRule(name, self.p_values, levels, names),
+            Model([], len(names)),
+            f"{name} test",
+            [f"The {name} test is not part of gmtp. Its author answers for its level."],
+        )
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
@@ -109,16 +111,13 @@ _NO_LEVELS = IntersectionTest.local_levels
 class BuiltIn(Frozen, IntersectionTest):
     """A built-in test is its `Rule`. A user's subclass of it counts as the user's own test."""
 
-    _name: str
-
     @abstractmethod
-    def _rule(self, names: Names) -> Rule: ...
-
-    @abstractmethod
-    def _assumes(self, names: Names) -> list[str]: ...
+    def _own(self, names: Names) -> BoundTest: ...
 
     def p_values(self, p: Any, weights: Any, names: Members | None = None) -> Vector:
         """See `IntersectionTest.p_values`. The columns are ``names``, by default H1, H2, ...
+
+        Called from a test of your own, they are by default the hypotheses of that test.
 
         Examples
         --------
@@ -130,6 +129,8 @@ class BuiltIn(Frozen, IntersectionTest):
 
     def local_levels(self, weights: Any, alpha: float, names: Members | None = None) -> Matrix | None:
         """See `IntersectionTest.local_levels`. The columns are ``names``, by default H1, H2, ...
+
+        Called from a test of your own, they are by default the hypotheses of that test.
 
         Examples
         --------
@@ -149,28 +150,35 @@ class BuiltIn(Frozen, IntersectionTest):
                 f"The weights have shape {rows.shape}. "
                 "Give a row for each intersection and a column for each hypothesis."
             )
-        checked = _checks.default_names(rows.shape[1]) if names is None else _checks.as_names(names)
+        checked = self._columns(rows.shape[1]) if names is None else _checks.as_names(names)
+        rows[(rows < 0) & (rows >= -_checks.RESIDUE)] = 0
         for i in np.flatnonzero(~(rows >= 0).all(axis=1) | (rows.sum(axis=1) > 1 + _checks.EXCESS))[:1]:
             raise InputError(
                 f"The weights in row {i} are {brief(rows[i].tolist())}. "
                 "They must be at least 0 and sum to at most 1."
             )
-        rule = self._rule(checked)
+        rule = self._own(checked).rule
         refuse_rows(rule, rows, rows > 0, checked)
         return rule, checked, rows
+
+    def _columns(self, count: int) -> Names:
+        """Those of the user's test that calls this one, if this one fits them; else H1, H2, ..."""
+        if len(names := COLUMNS.get()) == count:
+            with suppress(InputError):
+                self._own(names)
+                return names
+        return _checks.default_names(count)
 
     def _is_built_in(self) -> bool:
         return type(self).__module__.startswith("gmtp.")
 
-    def _bind(self, names: Names) -> Rule:
+    def _bind(self, names: Names) -> BoundTest:
+        own = self._own(names)
+        if self._is_built_in():
+            return own
         same = type(self).p_values is BuiltIn.p_values and type(self).local_levels is BuiltIn.local_levels
-        return self._rule(names) if same else super()._bind(names)
-
-    def _title(self) -> str:
-        return self._name if self._is_built_in() else super()._title()
-
-    def _assumptions(self, names: Names) -> list[str]:
-        return self._assumes(names) if self._is_built_in() else super()._assumptions(names)
+        users = super()._bind(names)
+        return replace(users, rule=own.rule if same else users.rule, model=own.model)
 
     def _key(self) -> object:
         return self._arguments() if self._is_built_in() else id(self)
@@ -182,6 +190,10 @@ class BuiltIn(Frozen, IntersectionTest):
         if self._is_built_in():
             super().__setattr__(name, value)
         self._set(**{name: value})
+
+
+def bind(test: IntersectionTest, names: Names) -> BoundTest:
+    return test._bind(names)  # noqa: SLF001
 
 
 def as_test(test: Any, what: str = "The test") -> IntersectionTest:

@@ -4,9 +4,10 @@ import numpy as np
 
 from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.intersection._base import BuiltIn
+from gmtp.distribution._model import Model
+from gmtp.intersection._base import BoundTest, BuiltIn
 from gmtp.intersection._rule import Rule, least_weighted
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 
 class Bonferroni(BuiltIn):
@@ -18,13 +19,9 @@ class Bonferroni(BuiltIn):
     {'H1': 0.02, 'H2': 0.04}
     """
 
-    _name = "Bonferroni test"
-
-    def _rule(self, names: Names) -> Rule:
-        return BonferroniRule()
-
-    def _assumes(self, names: Names) -> list[str]:
-        return ["The Bonferroni test holds its level under any dependence."]
+    def _own(self, names: Names) -> BoundTest:
+        assumption = "The Bonferroni test holds its level under any dependence."
+        return BoundTest(BonferroniRule(), Model([], len(names)), "Bonferroni test", [assumption])
 
 
 class BonferroniRule(Rule):
@@ -40,7 +37,7 @@ class BonferroniRule(Rule):
         levels = weights * alpha
         return levels, levels
 
-    def proof(self, scheme: WeightingScheme) -> str | None:
-        if scheme.is_monotone:
+    def proof(self, weights: Weights) -> str | None:
+        if weights.are_monotone:
             return "the local levels are the weights times alpha, and no weight falls as hypotheses leave"
         return None

@@ -1,6 +1,6 @@
 """The parametric test with one constant for all subsets: equation (5)."""
 
-from gmtp.common._types import Names
+from gmtp.distribution._subset import Subset
 from gmtp.intersection._parametric import Parametric, common_rule
 from gmtp.intersection._rule import Rule
 
@@ -24,5 +24,5 @@ class CommonCParametric(Parametric):
 
     _name = "common-c parametric test"
 
-    def _rule(self, names: Names) -> Rule:
-        return common_rule(self.joint, names)
+    def _rule(self, subsets: list[Subset], m: int) -> Rule:
+        return common_rule(subsets, m)

@@ -1,6 +1,8 @@
 """A user's own test as a `Rule`. What it returns is checked, since decisions rest on it."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,9 @@ _AGREEMENT = 1e-6
 #: A formula such as ``1 - (1 - alpha) ** w`` has this absolute error, however small the level is.
 _NOISE = 1e-15
 
+#: While a user's test runs, the hypotheses in its columns. A built-in test that it calls looks here.
+COLUMNS: ContextVar[Names] = ContextVar("columns", default=())
+
 
 class CustomRule(Rule):
     def __init__(
@@ -24,9 +29,13 @@ class CustomRule(Rule):
         levels: Callable[[Matrix, float], Any] | None,
         names: Names,
     ) -> None:
-        self._name, self._p_values, self._levels, self._names = name, p_values, levels, names
+        self._name, self._names = name, names
+        self._p_values, self._levels = (
+            partial(_call, names, p_values),
+            levels and partial(_call, names, levels),
+        )
         even = np.full((1, len(names)), 1 / len(names))
-        self.has_levels = levels is not None and levels(even, 0.025) is not None
+        self.has_levels = self._levels is not None and self._levels(even, 0.025) is not None
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         values, rows = np.ones(len(weights)), weights.any(axis=1)
@@ -100,3 +109,11 @@ class CustomRule(Rule):
                 f"{brief(weights[0].tolist())}, p-values around the levels give {low:.6g} and {high:.6g}, "
                 f"which should lie around alpha = {alpha:g}."
             )
+
+
+def _call(names: Names, method: Callable[..., Any], *arguments: Any) -> Any:
+    token = COLUMNS.set(names)
+    try:
+        return method(*arguments)
+    finally:
+        COLUMNS.reset(token)

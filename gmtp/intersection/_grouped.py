@@ -8,7 +8,7 @@ from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._rule import Rule
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 
 def joined(groups: Sequence[tuple[Indices, Rule]], m: int) -> Rule:
@@ -57,8 +57,8 @@ class _GroupedRule(Rule):
         at, rule = self._parts[int(np.argmin(own))]
         return int(at[rule.first(p[at], weights[at], alpha)])
 
-    def proof(self, scheme: WeightingScheme) -> str | None:
-        return self._parts[0][1].proof(scheme) if len(self._parts) == 1 else None
+    def proof(self, weights: Weights) -> str | None:
+        return self._parts[0][1].proof(weights) if len(self._parts) == 1 else None
 
     def refusal(self, weights: Matrix) -> tuple[int, str] | None:
         return min(filter(None, (rule.refusal(weights[:, at]) for at, rule in self._parts)), default=None)

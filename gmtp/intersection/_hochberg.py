@@ -4,8 +4,8 @@ import numpy as np
 
 from gmtp.common._errors import listed
 from gmtp.common._types import Matrix, Names
-from gmtp.intersection._base import BuiltIn
-from gmtp.intersection._rule import Rule
+from gmtp.distribution._model import Model
+from gmtp.intersection._base import BoundTest, BuiltIn
 from gmtp.intersection._simes import DEPENDENCE, SimesRule
 from gmtp.weighting._sources import ROUNDING
 
@@ -23,13 +23,9 @@ class Hochberg(BuiltIn):
     ()
     """
 
-    _name = "Hochberg test"
-
-    def _rule(self, names: Names) -> Rule:
-        return _HochbergRule(names)
-
-    def _assumes(self, names: Names) -> list[str]:
-        return [f"The Hochberg test {DEPENDENCE}"]
+    def _own(self, names: Names) -> BoundTest:
+        assumption = f"The Hochberg test {DEPENDENCE}"
+        return BoundTest(_HochbergRule(names), Model([], len(names)), "Hochberg test", [assumption])
 
 
 class _HochbergRule(SimesRule):

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, listed, quoted
-from gmtp.common._types import Flags, Indices, Names, Vector
-from gmtp.intersection._base import BuiltIn, IntersectionTest, as_test
+from gmtp.common._errors import InputError, brief, listed, prefixed, quoted
+from gmtp.common._types import Names
+from gmtp.distribution._model import Model
+from gmtp.intersection._base import BoundTest, BuiltIn, IntersectionTest, as_test, bind
 from gmtp.intersection._grouped import joined
-from gmtp.intersection._rule import Rule
 
 
 class Mixed(BuiltIn):
@@ -33,7 +33,6 @@ class Mixed(BuiltIn):
     0.021361
     """
 
-    _name = "mixed test"
     _groups: tuple[tuple[Names, IntersectionTest], ...]
 
     def __init__(self, groups: Mapping[Any, IntersectionTest]) -> None:
@@ -51,38 +50,20 @@ class Mixed(BuiltIn):
         """The test of each group."""
         return dict(self._groups)
 
-    def _rule(self, names: Names) -> Rule:
-        parts = []
+    def _own(self, names: Names) -> BoundTest:
+        rules, subsets, lines = [], [], []
         for group, test in self._groups:
             columns = np.array(_checks.indices_of(group, names, "the mixed test"))
-            try:
-                parts.append((columns, test._bind(group).within_share()))
-            except InputError as error:
-                raise InputError(f"In the group of {quoted(group)}: {error}") from None
-        return joined(parts, len(names))
-
-    def _assumes(self, names: Names) -> list[str]:
-        lines = [
-            " ".join([f"For {listed(group, 40)}: the {test._title()}.", *test._assumptions(group)])
-            for group, test in self._groups
-        ]
-        rest = [name for name in names if not any(name in group for group, _ in self._groups)]
-        lines += [f"For {listed(rest, 40)}: the Bonferroni test."] if rest else []
-        return [*lines, "Each group spends only its own weights. Nothing is assumed between groups."]
-
-    def _margins(self, names: Names) -> tuple[Vector, Flags]:
-        df, two_sided = super()._margins(names)
-        for group, test in self._groups:
-            at = _checks.indices_of(group, names, "the mixed test")
-            df[at], two_sided[at] = test._margins(group)
-        return df, two_sided
-
-    def _variance_groups(self, names: Names) -> list[Indices]:
-        return [
-            np.array(_checks.indices_of(group, names, "the mixed test"))[at]
-            for group, test in self._groups
-            for at in test._variance_groups(group)
-        ]
+            with prefixed(f"In the group of {quoted(group)}"):
+                own = bind(test, group)
+                rules.append((columns, own.rule.within_share()))
+            subsets += [*own.model.placed(columns, len(names)).subsets]
+            lines.append(" ".join([f"For {listed(group, 40)}: the {own.title}.", *own.assumptions]))
+        grouped = {name for group, _ in self._groups for name in group}
+        if rest := [name for name in names if name not in grouped]:
+            lines.append(f"For {listed(rest, 40)}: the Bonferroni test.")
+        lines.append("Each group spends only its own weights. Nothing is assumed between groups.")
+        return BoundTest(joined(rules, len(names)), Model(subsets, len(names)), "mixed test", lines)
 
     def _arguments(self) -> tuple[object, ...]:
         return self._groups

@@ -1,38 +1,45 @@
 """What the parametric tests share: a joint distribution, and equations (1), (2) and (5)."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from gmtp.common._frozen import core_of
 from gmtp.common._progress import progress
-from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.common._types import Indices, Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.distribution._joint import JointDistribution, as_joint, describe, spread_degrees
+from gmtp.distribution._joint import JointDistribution, as_joint, describe
+from gmtp.distribution._model import Model
 from gmtp.distribution._subset import Subset, distinct_rows
 from gmtp.intersection import _roots
-from gmtp.intersection._base import BuiltIn
+from gmtp.intersection._base import BoundTest, BuiltIn
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._rule import Rule, least_weighted
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 
 class Parametric(BuiltIn):
     joint: JointDistribution
-    _fixes_margins = True
+    _name: str
+    _remarks: tuple[str, ...] = ()
 
     def __init__(self, joint: Any) -> None:
         self._set(joint=as_joint(joint))
 
-    def _assumes(self, names: Names) -> list[str]:
-        return describe(self.joint._subsets(names), names)
+    @abstractmethod
+    def _rule(self, subsets: list[Subset], m: int) -> Rule: ...
 
-    def _margins(self, names: Names) -> tuple[Vector, Flags]:
-        return spread_degrees(self.joint._df, names), np.full(len(names), self.joint.two_sided)
-
-    def _variance_groups(self, names: Names) -> list[Indices]:
-        return [subset.indices for subset in self.joint._subsets(names) if subset.df]
+    def _own(self, names: Names) -> BoundTest:
+        subsets = core_of(self.joint).subsets(names)
+        return BoundTest(
+            self._rule(subsets, len(names)),
+            Model([(subset.indices, subset) for subset in subsets], len(names)),
+            self._name,
+            [*describe(subsets, names), *self._remarks],
+        )
 
     def _arguments(self) -> tuple[object, ...]:
         return (self.joint,)
@@ -75,8 +82,8 @@ class CommonRule(Rule):
         c = _roots.solve(partial(self._ratio, levels), most, effort)
         return Estimate(*(np.repeat(x[inverse, None], weights.shape[1], axis=1) for x in c))
 
-    def proof(self, scheme: WeightingScheme) -> str | None:
-        if scheme._source.keeps_ratios() and scheme._keeps_total():
+    def proof(self, weights: Weights) -> str | None:
+        if weights.keep_their_ratios and weights.keep_their_sum:
             return "the weights keep their ratios and their sum as hypotheses leave (section 4 of the paper)"
         return None
 
@@ -96,6 +103,5 @@ class CommonRule(Rule):
         return Estimate(values, errors)
 
 
-def common_rule(joint: JointDistribution, names: Names) -> CommonRule | BonferroniRule:
-    subsets = joint._subsets(names)
-    return BonferroniRule() if len(subsets) == len(names) else CommonRule([(s.indices, s) for s in subsets])
+def common_rule(subsets: list[Subset], m: int) -> CommonRule | BonferroniRule:
+    return BonferroniRule() if len(subsets) == m else CommonRule([(s.indices, s) for s in subsets])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gmtp.common._types import Indices, Names
+from gmtp.common._types import Indices
+from gmtp.distribution._subset import Subset
 from gmtp.intersection._grouped import joined
 from gmtp.intersection._parametric import CommonRule, Parametric
 from gmtp.intersection._rule import Rule
@@ -27,10 +28,10 @@ class SubsetParametric(Parametric):
 
     _name = "per-subset parametric test"
 
-    def _rule(self, names: Names) -> Rule:
+    def _rule(self, subsets: list[Subset], m: int) -> Rule:
         groups: list[tuple[Indices, Rule]] = [
             (subset.indices, CommonRule([(np.arange(len(subset.indices)), subset)]))
-            for subset in self.joint._subsets(names)
+            for subset in subsets
             if len(subset.indices) > 1
         ]
-        return joined(groups, len(names))
+        return joined(groups, m)

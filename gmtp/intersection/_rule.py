@@ -8,7 +8,7 @@ import numpy as np
 from gmtp.common._boundary import cutoffs, reaches, ties
 from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 #: Work is skipped only on the strength of this multiple of an error bound.
 MARGIN = 2
@@ -23,6 +23,8 @@ class Rule(ABC):
     levels_are_weights = False
     #: Whether `refusal` can ever find a row.
     may_refuse = False
+    #: Whether it raises the weights of each intersection to sum to 1.
+    raises_weights = False
 
     @abstractmethod
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate: ...
@@ -43,7 +45,7 @@ class Rule(ABC):
         """In one intersection, a hypothesis that reaches its level if any does."""
         return int(weighted(p, weights).argmin())
 
-    def proof(self, scheme: WeightingScheme) -> str | None:
+    def proof(self, weights: Weights) -> str | None:
         """Why condition (8) holds on this scheme at every alpha, if that can be said without a search."""
         return None
 

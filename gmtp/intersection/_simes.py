@@ -5,7 +5,8 @@ import numpy as np
 from gmtp.common._boundary import least_weight
 from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.intersection._base import BuiltIn
+from gmtp.distribution._model import Model
+from gmtp.intersection._base import BoundTest, BuiltIn
 from gmtp.intersection._rule import Rule, least_weighted
 
 DEPENDENCE = (
@@ -28,13 +29,8 @@ class Simes(BuiltIn):
     ('H1', 'H2')
     """
 
-    _name = "Simes test"
-
-    def _rule(self, names: Names) -> Rule:
-        return SimesRule()
-
-    def _assumes(self, names: Names) -> list[str]:
-        return [f"The Simes test {DEPENDENCE}"]
+    def _own(self, names: Names) -> BoundTest:
+        return BoundTest(SimesRule(), Model([], len(names)), "Simes test", [f"The Simes test {DEPENDENCE}"])
 
 
 class SimesRule(Rule):

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from gmtp.common._types import Matrix, Names, Vector
+from gmtp.common._types import Matrix, Vector
 from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.distribution._subset import Subset
 from gmtp.intersection._parametric import Parametric, common_rule
 from gmtp.intersection._rule import Rule
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 
 class XieExhaustive(Parametric):
@@ -27,12 +28,10 @@ class XieExhaustive(Parametric):
     """
 
     _name = "exhaustive parametric test of Xie"
+    _remarks = ("The weights of each intersection are raised to sum to 1.",)
 
-    def _rule(self, names: Names) -> Rule:
-        return _FullLevelRule(common_rule(self.joint, names))
-
-    def _assumes(self, names: Names) -> list[str]:
-        return [*super()._assumes(names), "The weights of each intersection are raised to sum to 1."]
+    def _rule(self, subsets: list[Subset], m: int) -> Rule:
+        return _FullLevelRule(common_rule(subsets, m))
 
 
 def _sums(weights: Matrix) -> Matrix:
@@ -42,7 +41,7 @@ def _sums(weights: Matrix) -> Matrix:
 
 
 class _FullLevelRule(Rule):
-    has_levels = True
+    has_levels = raises_weights = True
 
     def __init__(self, common: Rule) -> None:
         self._common = common
@@ -58,10 +57,10 @@ class _FullLevelRule(Rule):
         c = self._common.constants(weights / total, alpha, effort)
         return Estimate(c.values / total, c.errors / total)
 
-    def proof(self, scheme: WeightingScheme) -> str | None:
-        if scheme._source.keeps_ratios():
+    def proof(self, weights: Weights) -> str | None:
+        if weights.keep_their_ratios:
             return "the weights keep their ratios as hypotheses leave (section 4 of the paper)"
-        return self._common.proof(scheme) if scheme._source.monotone and scheme.is_exhaustive else None
+        return self._common.proof(weights) if weights.are_monotone_and_exhaustive else None
 
     def within_share(self) -> Rule:
         return self._common

@@ -10,7 +10,7 @@ import numpy as np
 
 from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._subset import distinct_rows
-from gmtp.planning._statistics import Statistics
+from gmtp.planning._truth import Truth
 from gmtp.procedure._deciders import Decider, TableDecider
 
 _IN_FLIGHT = 512  # tasks whose results may wait at one time
@@ -30,7 +30,7 @@ def block_size(m: int) -> int:
 class Drawn(NamedTuple):
     """A block that is drawn where it is needed."""
 
-    statistics: Statistics
+    truth: Truth
     noncentrality: Vector
     seed: int
     number: int
@@ -38,7 +38,7 @@ class Drawn(NamedTuple):
 
     def draw(self) -> Matrix:
         stream = np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(self.number,)))
-        return self.statistics.draw(self.noncentrality, self.trials, np.random.Generator(stream))
+        return self.truth.draw(self.noncentrality, self.trials, np.random.Generator(stream))
 
 
 class Task:
@@ -56,10 +56,10 @@ class Task:
         deciders: Sequence[Decider] = [decider for decider, _ in self._deciders]
         if not isinstance(block, Drawn):
             values = block.T
-        elif block.statistics.are_one_sided_normal and len(scored) == len(deciders):
+        elif block.truth.are_one_sided_normal and len(scored) == len(deciders):
             values, deciders = -block.draw(), scored
         else:
-            values = block.statistics.p_values(block.draw(), block.noncentrality)
+            values = block.truth.p_values(block.draw(), block.noncentrality)
         for decider, (_, columns) in zip(deciders, self._deciders, strict=True):
             yield decider(values[columns].T)[0].T[np.argsort(columns)]
 

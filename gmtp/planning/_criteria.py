@@ -1,10 +1,14 @@
 """Success criteria: users' functions of the rejections."""
 
+import dis
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import pairwise
+from types import CodeType
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from gmtp.common._errors import InputError, brief, quoted
 from gmtp.common._types import Flags, Names, Vector
@@ -13,19 +17,43 @@ Criterion: TypeAlias = Callable[[Mapping[str, Any]], Any]
 Success: TypeAlias = Mapping[str, Criterion] | Criterion | None
 
 
-class _Rejections(np.ndarray[Any, Any]):
-    """Booleans that count when they are added, as Python's do. NumPy's own would give their "or"."""
+class _Decision(np.ndarray[Any, Any]):
+    """A boolean that counts when it is added, as Python's does. NumPy's own would give the "or"."""
 
     def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> Any:
-        plain = [np.asarray(x) for x in inputs]
-        if ufunc in (np.add, np.subtract, np.negative):
-            plain = [x.astype(int) if x.dtype == bool else x for x in plain]
         options.pop("out", None)  # `a += b` then binds a to a new array, and the decisions stay whole.
-        result = getattr(ufunc, method)(*plain, **options)
-        return result if isinstance(result, tuple) else np.asarray(result).view(_Rejections)
+        result = getattr(ufunc, method)(*_counting(ufunc, map(np.asarray, inputs)), **options)
+        return result if isinstance(result, tuple) else np.asarray(result).view(_Decision)
 
     def __index__(self) -> int:
         return operator.index(self.item())
+
+
+class _AllTrials(NDArrayOperatorsMixin):
+    """A value in every trial, on which nothing works but operations that keep the trials apart.
+
+    So a criterion that runs on these gives what it would give for each trial alone.
+    """
+
+    def __init__(self, values: Any) -> None:
+        self.values = values
+
+    def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> "_AllTrials":
+        options.pop("out", None)
+        plain = [x.values if isinstance(x, _AllTrials) else np.asarray(x).reshape(()) for x in inputs]
+        if method != "__call__" or options or ufunc.signature or ufunc.nout > 1:
+            self._refuse()
+        return _AllTrials(ufunc(*_counting(ufunc, plain)))
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("This needs one trial at a time.")
+
+    __array__ = __array_function__ = __bool__ = __repr__ = _refuse
+
+
+def _counting(ufunc: Any, inputs: Iterable[Any]) -> list[Any]:
+    counts = ufunc in (np.add, np.subtract, np.negative)
+    return [x.astype(int) if counts and x.dtype == bool else x for x in inputs]
 
 
 class _ByName(dict[str, Any]):
@@ -45,30 +73,52 @@ def read_criteria(success: Any, names: Names) -> dict[str, Criterion]:
                 f"The success criterion {brief(label)} is {brief(criterion)}. It needs a name as text and a "
                 f"function, such as lambda r: r[{names[0]!r}]."
             )
+        if _compares_identity(criterion):
+            raise InputError(
+                f"The success criterion {label!r} compares with 'is True' or 'is False', which never holds "
+                f"for NumPy's booleans. Write r[{names[0]!r}] or ~r[{names[0]!r}]."
+            )
     return dict(criteria)
 
 
-def evaluate(label: str, criterion: Criterion, rejected: Flags, names: Names) -> Vector:
-    """The value for each row of decisions. A criterion that uses `and` or `if` gets one row at a time."""
+def _compares_identity(criterion: Criterion) -> bool:
+    def within(code: CodeType) -> bool:
+        steps = pairwise(dis.get_instructions(code))
+        found = any(
+            b.opname == "IS_OP" and a.opname == "LOAD_CONST" and isinstance(a.argval, bool) for a, b in steps
+        )
+        return found or any(within(inner) for inner in code.co_consts if isinstance(inner, CodeType))
 
-    def on(rows: Flags) -> Any:
-        columns = (np.array(column).view(_Rejections) for column in rows.T)
-        found = criterion(_ByName(zip(names, columns, strict=True)))
+    return hasattr(criterion, "__code__") and within(criterion.__code__)
+
+
+def evaluate(label: str, criterion: Criterion, rejected: Flags, names: Names) -> Vector:
+    """The value for each row of decisions, as the criterion gives it for that trial alone."""
+
+    def on(values: Iterable[Any]) -> Any:
+        return criterion(_ByName(zip(names, values, strict=True)))
+
+    def checked(found: Any) -> Vector:
         if np.asarray(found).dtype.kind not in "biuf" or not np.isfinite(np.asarray(found)).all():
             raise InputError(
                 f"The success criterion {label!r} must give booleans or finite numbers, not {brief(found)}."
             )
         return np.asarray(found, dtype=float)
 
+    def alone(row: Flags) -> float:
+        try:
+            value = on(np.array(x).view(_Decision) for x in row)
+        except (TypeError, ValueError, IndexError):  # It may be written for columns, as with len or axis=1.
+            value = on(row[:, None].copy().view(_Decision))
+        if (found := checked(value)).size != 1:
+            raise InputError(f"The success criterion {label!r} must give one value for each trial.")
+        return found.item()
+
     try:
-        values = on(rejected)
-        if values.shape == (len(rejected),):
-            return values
-    except InputError:
-        raise
-    except (ValueError, TypeError):
-        pass  # An error that is not about arrays comes again below.
-    singles = [on(row) for row in rejected]
-    if any(value.size != 1 for value in singles):
-        raise InputError(f"The success criterion {label!r} must give one value for each trial.")
-    return np.array([value.item() for value in singles])
+        together = on(map(_AllTrials, rejected.T))
+    except Exception:  # An error that is not about `_AllTrials` comes again below.
+        together = None
+    # The first row guards against a criterion that asks what type it was given, or catches the refusal.
+    if isinstance(together, _AllTrials) and checked(together.values)[0] == alone(rejected[0]):
+        return checked(together.values)
+    return np.array([alone(row) for row in rejected])

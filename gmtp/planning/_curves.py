@@ -8,14 +8,16 @@ import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, suggestion
-from gmtp.common._frozen import Frozen
+from gmtp.common._frozen import Frozen, core_of, wrap
 from gmtp.display import _charts
-from gmtp.display._table import Column, Table, Tabular
+from gmtp.display._listing import Column, Listing
+from gmtp.display._table import Tabular
 from gmtp.planning._criteria import Success
 from gmtp.planning._designs import read_designs
-from gmtp.planning._result import PowerResult, figure_column
+from gmtp.planning._result import Power, PowerResult, figure_column
 from gmtp.planning._simulation import SCENARIO, TRIALS, Simulation
 from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._design import Design
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,11 +28,9 @@ class PowerCurve(Frozen, Tabular):
 
     values: tuple[float, ...]
     _over: str
-    _powers: dict[str, tuple[PowerResult, ...]]
+    _powers: dict[str, tuple[Power, ...]]
 
-    def __init__(
-        self, over: str, values: tuple[float, ...], powers: dict[str, tuple[PowerResult, ...]]
-    ) -> None:
+    def __init__(self, over: str, values: tuple[float, ...], powers: dict[str, tuple[Power, ...]]) -> None:
         self._set(_over=over, values=values, _powers=powers)
 
     def powers(self, design: str | None = None) -> tuple[PowerResult, ...]:
@@ -43,9 +43,9 @@ class PowerCurve(Frozen, Tabular):
         [0.0, 1.0]
         """
         if design is None and len(self._powers) == 1:
-            return next(iter(self._powers.values()))
+            design = next(iter(self._powers))
         _checks.check_choice(design, list(self._powers), "The design")
-        return self._powers[str(design)]
+        return tuple(wrap(PowerResult, power) for power in self._powers[str(design)])
 
     def plot(self, measure: str | None = None, ax: "Axes | None" = None) -> "Axes":
         """Draw one measure, or all chances and criteria.
@@ -54,12 +54,12 @@ class PowerCurve(Frozen, Tabular):
         --------
         >>> ax = gmtp.power_curve(gmtp.catalog.sidak(2), "marginal_power", [0, 1], rng=1).plot("H1")
         """
-        measures = next(iter(self._powers.values()))[0]._measures
+        measures = next(iter(self._powers.values()))[0].measures
         shown = measures.chances() if measure is None else [measures.find(measure)]
         series = [
             (
                 ": ".join(filter(None, [design, measures.labels[i] * (measure is None or not design)])),
-                np.array([power._values[i] for power in powers]),
+                np.array([power.values[i] for power in powers]),
             )
             for design, powers in self._powers.items()
             for i in shown
@@ -67,26 +67,32 @@ class PowerCurve(Frozen, Tabular):
         y_label = "Power" if measure is None else measures.labels[shown[0]]
         return _charts.curves(np.array(self.values), series, self._over, y_label, ax)
 
-    def _table(self) -> Table:
+    def _listing(self) -> Listing:
         named = any(self._powers)
         rows = [
             (x, *[design] * named, *row)
             for i, x in enumerate(self.values)
             for design, powers in self._powers.items()
-            for row in powers[i]._rows()
+            for row in powers[i].rows
         ]
         columns = [Column(self._over, "{:.10g}".format), *[Column("design")] * named, Column("measure")]
-        notes = [f"Each point uses the same {next(iter(self._powers.values()))[0]._trials()}"]
-        return Table(
+        first = next(iter(self._powers.values()))
+        notes = [*dict.fromkeys(note for power in first for note in power.notes)]
+        notes.append(f"Each point uses the same {first[0].trials}")
+        return Listing(
             "Power curve", [*columns, *map(figure_column, ("estimate", "standard error"))], rows, notes=notes
         )
 
     def _key(self) -> object:
-        return self._over, self.values, tuple(self._powers.items())
+        return (
+            self._over,
+            self.values,
+            tuple((name, *(power.key() for power in own)) for name, own in self._powers.items()),
+        )
 
 
 def power_curve(
-    procedure: Procedure | Mapping[str, Procedure],
+    procedure: Procedure[Design] | Mapping[str, Procedure[Design]],
     over: str,
     values: Iterable[float],
     *,
@@ -124,7 +130,9 @@ def power_curve(
     [0.5, 0.8]
     >>> ax = curve.plot()
     """
-    designs = read_designs(procedure) if isinstance(procedure, Mapping) else {"": as_procedure(procedure)}
+    designs = (
+        read_designs(procedure) if isinstance(procedure, Mapping) else {"": core_of(as_procedure(procedure))}
+    )
     points = tuple(_checks.as_float(x, "A value of the curve") for x in _checks.as_list(values, "The values"))
     if not points:
         raise InputError("There are no values for the curve.")

@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief
-from gmtp.common._frozen import Frozen
+from gmtp.common._errors import InputError, brief, prefixed
+from gmtp.common._frozen import Frozen, core_of, wrap
 from gmtp.display import _charts
-from gmtp.display._table import Column, Table, Tabular
+from gmtp.display._listing import Column, Listing
+from gmtp.display._table import Tabular
 from gmtp.planning._criteria import Success
 from gmtp.planning._result import PowerResult, figure_column
 from gmtp.planning._simulation import TRIALS, Outcome, Simulation
 from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._design import Design
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +42,7 @@ class DesignComparison(Frozen, Tabular):
         >>> round(comparison.power("Hochberg").all, 2)
         0.81
         """
-        return self._outcome(scenario).powers[self._index(design)]
+        return wrap(PowerResult, self._outcome(scenario).powers[self._index(design)])
 
     def difference(self, design: str, scenario: str | None = None) -> PowerResult:
         """Its power less that of the first design, with the standard errors of the paired differences.
@@ -52,7 +54,7 @@ class DesignComparison(Frozen, Tabular):
         >>> comparison.difference("Hochberg").all > 0
         True
         """
-        return self._outcome(scenario).differences[self._index(design)]
+        return wrap(PowerResult, self._outcome(scenario).differences[self._index(design)])
 
     def plot(
         self, measure: str | None = None, ax: "Axes | None" = None, *, difference: bool = False
@@ -63,7 +65,7 @@ class DesignComparison(Frozen, Tabular):
         --------
         >>> ax = gmtp.compare_designs({"Šidák": gmtp.catalog.sidak(2)}, marginal_power=0.9, rng=1).plot()
         """
-        measures = self._outcomes[0].powers[0]._measures
+        measures = self._outcomes[0].powers[0].measures
         shown = measures.chances() if measure is None else [measures.find(measure)]
         prefixes = [f"{name}: " for name in self.scenarios] if len(self.scenarios) > 1 else [""]
         rows = [prefix + measures.labels[i] for prefix in prefixes for i in shown]
@@ -71,8 +73,8 @@ class DesignComparison(Frozen, Tabular):
         for k, design in list(enumerate(self.designs))[difference and len(self.designs) > 1 :]:
             results = [(o.differences if difference else o.powers)[k] for o in self._outcomes]
             series[design] = (
-                np.concatenate([result._values[shown] for result in results]),
-                np.concatenate([result.standard_errors._values[shown] for result in results]),
+                np.concatenate([result.values[shown] for result in results]),
+                np.concatenate([result.errors[shown] for result in results]),
             )
         ax = _charts.dots(rows, series, f"Gain over {self.designs[0]}" if difference else "Estimate", ax)
         if difference:
@@ -89,30 +91,28 @@ class DesignComparison(Frozen, Tabular):
         _checks.check_choice(scenario, self.scenarios, "The scenario")
         return self._outcomes[self.scenarios.index(str(scenario))]
 
-    def _table(self) -> Table:
+    def _listing(self) -> Listing:
         rows, notes = [], []
         named = any(self.scenarios)
         for scenario, outcome in zip(self.scenarios, self._outcomes, strict=True):
-            own = zip(*(power._rows() for power in outcome.powers), strict=True)
-            gains = zip(*(gain._rows() for gain in outcome.differences), strict=True)
+            own = zip(*(power.rows for power in outcome.powers), strict=True)
+            gains = zip(*(gain.rows for gain in outcome.differences), strict=True)
             for powers, differences in zip(own, gains, strict=True):
                 for k, (label, *figures) in enumerate(powers):
                     gain = differences[k][1:] if k else (None, None)
                     rows.append((*[scenario] * named, label, self.designs[k], *figures, *gain))
-            notes += [f"{scenario}: {note}" if named else note for note in outcome.powers[0]._notes]
+            notes += [f"{scenario}: {note}" if named else note for note in outcome.powers[0].notes]
         columns = [*[Column("scenario")] * named, Column("measure"), Column("design")]
         columns += map(figure_column, ("estimate", "standard error", "difference", "its standard error"))
-        notes += [
-            f"Differences are from {self.designs[0]}, on the same {self._outcomes[0].powers[0]._trials()}"
-        ]
-        return Table("Comparison of designs", columns, rows, notes=notes)
+        notes += [f"Differences are from {self.designs[0]}, on the same {self._outcomes[0].powers[0].trials}"]
+        return Listing("Comparison of designs", columns, rows, notes=notes)
 
     def _key(self) -> object:
-        return self.designs, self.scenarios, tuple(tuple(outcome.powers) for outcome in self._outcomes)
+        return self.designs, self.scenarios, tuple(power.key() for o in self._outcomes for power in o.powers)
 
 
 def compare_designs(
-    designs: Mapping[str, Procedure],
+    designs: Mapping[str, Procedure[Design]],
     scenarios: Mapping[str, Mapping[str, Any]] | None = None,
     *,
     success: Success = None,
@@ -162,16 +162,14 @@ def compare_designs(
                 f"The scenario {name!r} is {brief(arguments)}. It must be a mapping, "
                 f"such as {{'marginal_power': 0.8}}."
             )
-        try:
+        with prefixed(name and f"In the scenario {name!r}"):
             checked.append(simulation.scenario({**shared, **arguments}))
-        except InputError as error:
-            raise InputError(f"In the scenario {name!r}: {error}" if name else str(error)) from None
     return DesignComparison(tuple(procedures), tuple(cases), simulation.run(checked))
 
 
-def read_designs(designs: Any) -> dict[str, Procedure]:
+def read_designs(designs: Any) -> dict[str, Design]:
     return {
-        name: as_procedure(design, f"The design {name!r}")
+        name: core_of(as_procedure(design, f"The design {name!r}"))
         for name, design in _named(designs, "designs").items()
     }
 

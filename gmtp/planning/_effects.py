@@ -9,12 +9,12 @@ from gmtp.common._boundary import ties
 from gmtp.common._errors import InputError, listed
 from gmtp.common._types import Names, Vector
 from gmtp.distribution._margins import thresholds
-from gmtp.planning._statistics import Statistics
+from gmtp.planning._truth import Truth
 
 
 def read_effects(
     names: Names,
-    statistics: Statistics,
+    truth: Truth,
     alpha: float,
     marginal_power: Any = None,
     noncentrality: Any = None,
@@ -33,7 +33,7 @@ def read_effects(
         raise InputError("effect_size and sample_size go together, and control_size needs both.")
     if marginal_power is not None:
         power = _checks.as_probabilities(marginal_power, names, "marginal power", shared=True)
-        return _from_power(power, names, statistics, alpha)
+        return _from_power(power, names, truth, alpha)
     if noncentrality is not None:
         return _checks.as_vector(noncentrality, names, "noncentrality", shared=True)
     treated = read_sizes(sample_size, names, "sample size")
@@ -52,17 +52,17 @@ def read_sizes(sizes: Any, names: Names, what: str) -> Vector:
     return values
 
 
-def _from_power(power: Vector, names: Names, statistics: Statistics, alpha: float) -> Vector:
+def _from_power(power: Vector, names: Names, truth: Truth, alpha: float) -> Vector:
     """The noncentralities at which each test, alone and at the full alpha, has this power."""
-    null, two_sided = ties(power, alpha), statistics.two_sided
+    null, two_sided = ties(power, alpha), truth.two_sided
     possible = ~two_sided | (power == 0) | null | (power > alpha)
     _checks.require(
         possible, power, names, "marginal power", "be 0 or at least alpha, as the test is two-sided"
     )
-    critical = thresholds(alpha / (1 + two_sided), statistics.df)
+    critical = thresholds(alpha / (1 + two_sided), truth.df)
     result = critical - thresholds(power, np.full(len(names), np.inf))
-    for j in np.flatnonzero((two_sided | np.isfinite(statistics.df)) & np.isfinite(result) & ~null):
-        result[j] = _solve(power[j], critical[j], statistics.df[j], two_sided[j])
+    for j in np.flatnonzero((two_sided | np.isfinite(truth.df)) & np.isfinite(result) & ~null):
+        result[j] = _solve(power[j], critical[j], truth.df[j], two_sided[j])
     return np.where(null, 0, result)
 
 
@@ -82,3 +82,16 @@ def _solve(power: float, critical: float, df: float, two_sided: bool) -> float:
     if not excess(far) * far >= 0:
         raise InputError(f"No noncentrality is found for the marginal power {power} with df = {df:g}.")
     return optimize.brentq(excess, 0, far)
+
+
+def misfit_degrees(truth: Truth, treated: Vector, control: Vector) -> list[str]:
+    """A sentence if some df cannot belong to these arms, even with covariates or a variance pooled over all
+    arms.
+    """
+    own, most = treated + control - 2, (treated + control).sum() - 2
+    for j in np.flatnonzero(np.isfinite(truth.df) & ((truth.df < 0.8 * own - 5) | (truth.df > most)))[:1]:
+        return [
+            f"{truth.names[j]} has df = {truth.df[j]:g}, but its arms of {treated[j]:.0f} and "
+            f"{control[j]:.0f} give about {own[j]:.0f}. The size holds only for the df that was given."
+        ]
+    return []

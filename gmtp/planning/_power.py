@@ -5,15 +5,17 @@ from typing import Any
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
+from gmtp.common._frozen import core_of, wrap
 from gmtp.common._types import Members
 from gmtp.planning._criteria import Success
 from gmtp.planning._result import PowerResult
 from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
 from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._design import Design
 
 
 def simulate_power(
-    procedure: Procedure,
+    procedure: Procedure[Design],
     *,
     marginal_power: Any = None,
     noncentrality: Any = None,
@@ -43,9 +45,10 @@ def simulate_power(
     effect_size, sample_size, control_size : number, mapping or sequence
         The difference in standard deviations, and the sizes of the treatment arm and of the control arm,
         which by default is as large. The noncentrality is ``effect_size / sqrt(1/n_t + 1/n_c)``.
-    correlation : number, matrix, mapping or JointDistribution, optional
-        The true correlation of every pair, whatever the test assumes. By default 0. Statistics are t or
-        two-sided if the test's are, or if a `JointDistribution` here says so.
+    correlation : number, matrix, mapping, JointDistribution or "assumed", optional
+        The true correlation of every pair, whatever the test assumes. "assumed" takes what the test assumes,
+        and 0 where it assumes nothing. By default 0, with a `DesignWarning` if the test assumes otherwise.
+        Statistics are t or two-sided if the design's are, or if a `JointDistribution` here says so.
     p_values : array of shape (n, m)
         Trials that you have simulated yourself.
     true_nulls : sequence of str, optional
@@ -73,18 +76,21 @@ def simulate_power(
     >>> round(power.local["H2"], 2), round(power.standard_errors.local["H2"], 4)
     (0.72, 0.0014)
     """
-    designs = [as_procedure(procedure)]
+    designs = [core_of(as_procedure(procedure))]
     values = marginal_power, noncentrality, effect_size, sample_size, control_size, correlation
     arguments = dict(zip(SCENARIO, values, strict=True))
     if p_values is None:
         if true_nulls is not None:
             raise InputError("true_nulls goes with p_values. Otherwise the effects say which nulls are true.")
         simulation = Simulation(designs, success, TRIALS if n is None else n, rng, executor)
-        return simulation.run([simulation.scenario(arguments)])[0].powers[0]
+        return wrap(PowerResult, simulation.run([simulation.scenario(arguments)])[0].powers[0])
     for key in (key for key, value in arguments.items() if value is not None):
         raise InputError(f"{key} has no use beside p_values, which are drawn already.")
     p = _checks.as_trials(p_values, procedure.names)
     if not len(p) or n not in (None, len(p)):
         raise InputError(f"p_values has {len(p):,} trials" + ("." if n is None else f", but n is {n}."))
     nulls = None if true_nulls is None else _checks.as_flags(true_nulls, procedure.names, "the true nulls")
-    return Simulation(designs, success, len(p), rng, executor).run([Scenario(p, nulls)])[0].powers[0]
+    return wrap(
+        PowerResult,
+        Simulation(designs, success, len(p), rng, executor).run([Scenario(p, nulls)])[0].powers[0],
+    )

@@ -1,8 +1,12 @@
 """The outcome of a power simulation."""
 
-from gmtp.common._frozen import Frozen
+from dataclasses import dataclass, replace
+
+from gmtp.common import _checks
+from gmtp.common._frozen import Shell, wrap
 from gmtp.common._types import Vector
-from gmtp.display._table import Column, Table, Tabular
+from gmtp.display._listing import Column, Listing
+from gmtp.display._table import Tabular
 from gmtp.planning._measures import OVERALL, Measures
 
 
@@ -10,20 +14,45 @@ def figure_column(title: str) -> Column:
     return Column(title, "{:.4f}".format)
 
 
-class Figures(Frozen):
+@dataclass(frozen=True, eq=False)
+class Power:
+    """One estimate for each measure, with its standard error."""
+
+    measures: Measures
+    values: Vector
+    errors: Vector
+    #: Whether some null hypothesis is true; `None` if that is not known.
+    has_nulls: bool | None
+    n: int
+    seed: int | None
+    title: str
+    notes: tuple[str, ...]
+
+    @property
+    def rows(self) -> list[tuple[str, float, float]]:
+        rows = zip(self.measures.labels, self.values.tolist(), self.errors.tolist(), strict=True)
+        error = self.measures.overall("familywise_error")
+        return [row for i, row in enumerate(rows) if self.has_nulls or i != error]
+
+    @property
+    def trials(self) -> str:
+        return f"{self.n:,} trials" + ("." if self.seed is None else f", rng = {self.seed}.")
+
+    def listing(self) -> Listing:
+        columns = [Column("measure"), figure_column("estimate"), figure_column("standard error")]
+        return Listing(self.title, columns, self.rows, notes=[*self.notes, self.trials])
+
+    def key(self) -> object:
+        return self.measures.keys, self.values.tobytes()
+
+
+class Figures(Shell[Power]):
     """One figure for each measure of power."""
-
-    _measures: Measures
-    _values: Vector
-    _knows_nulls: bool
-
-    def __init__(self, measures: Measures, values: Vector, knows_nulls: bool) -> None:
-        self._set(_measures=measures, _values=values, _knows_nulls=knows_nulls)
 
     @property
     def local(self) -> dict[str, float]:
         """The chance to reject each hypothesis."""
-        return dict(zip(self._measures.names, self._values.tolist(), strict=False))
+        return _checks.by_name(self._core.values, self._core.measures.names)
 
     @property
     def at_least_one(self) -> float:
@@ -43,19 +72,19 @@ class Figures(Frozen):
     @property
     def familywise_error(self) -> float | None:
         """The chance to reject a true null hypothesis; `None` if it is not known which are true."""
-        return self._overall("familywise_error") if self._knows_nulls else None
+        return None if self._core.has_nulls is None else self._overall("familywise_error")
 
     @property
     def success(self) -> dict[str, float]:
         """The mean of each success criterion."""
-        own = self._values[len(self._measures.names) + len(OVERALL) :]
-        return dict(zip(self._measures.criteria, own.tolist(), strict=True))
+        measures = self._core.measures
+        return _checks.by_name(self._core.values[len(measures.names) + len(OVERALL) :], measures.criteria)
 
     def _overall(self, key: str) -> float:
-        return float(self._values[self._measures.overall(key)])
+        return float(self._core.values[self._core.measures.overall(key)])
 
     def _key(self) -> object:
-        return self._measures.keys, self._values.tobytes()
+        return self._core.key()
 
     def __repr__(self) -> str:
         return (
@@ -64,58 +93,22 @@ class Figures(Frozen):
 
 
 class PowerResult(Tabular, Figures):
-    """Simulated power.
+    """Simulated power. It prints with the true distribution that was drawn from, and any warning."""
 
-    Attributes
-    ----------
-    local, success : dict
-    at_least_one, all, expected_rejections, familywise_error : float
-    standard_errors : object
-        The Monte Carlo standard errors, under the same six attributes.
-    n : int
-        The number of trials.
-    seed : int or None
-        The ``rng`` that gives these draws again.
-    """
+    @property
+    def standard_errors(self) -> Figures:
+        """The Monte Carlo standard errors, under the same attributes."""
+        return wrap(Figures, replace(self._core, values=self._core.errors))
 
-    standard_errors: Figures
-    n: int
-    seed: int | None
-    _title: str
-    _notes: tuple[str, ...]
-    _has_nulls: bool
+    @property
+    def n(self) -> int:
+        """The number of trials."""
+        return self._core.n
 
-    def __init__(
-        self,
-        measures: Measures,
-        values: Vector,
-        errors: Vector,
-        *,
-        has_nulls: bool | None,
-        n: int,
-        seed: int | None,
-        title: str,
-        notes: tuple[str, ...],
-    ) -> None:
-        super().__init__(measures, values, has_nulls is not None)
-        errors_of = Figures(measures, errors, has_nulls is not None)
-        self._set(
-            standard_errors=errors_of, n=n, seed=seed, _title=title, _notes=notes, _has_nulls=bool(has_nulls)
-        )
+    @property
+    def seed(self) -> int | None:
+        """The ``rng`` that gives these draws again."""
+        return self._core.seed
 
-    def _rows(self) -> list[tuple[str, float, float]]:
-        rows = zip(
-            self._measures.labels, self._values.tolist(), self.standard_errors._values.tolist(), strict=True
-        )
-        return [
-            row
-            for i, row in enumerate(rows)
-            if self._has_nulls or i != self._measures.overall("familywise_error")
-        ]
-
-    def _trials(self) -> str:
-        return f"{self.n:,} trials" + ("." if self.seed is None else f", rng = {self.seed}.")
-
-    def _table(self) -> Table:
-        columns = [Column("measure"), figure_column("estimate"), figure_column("standard error")]
-        return Table(self._title, columns, self._rows(), notes=[*self._notes, self._trials()])
+    def _listing(self) -> Listing:
+        return self._core.listing()

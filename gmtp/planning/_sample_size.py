@@ -2,23 +2,27 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, listed
-from gmtp.common._frozen import Frozen
+from gmtp.common._errors import InputError, as_warnings, brief, listed, warn
+from gmtp.common._frozen import Frozen, core_of, wrap
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Vector
-from gmtp.display._table import Table, Tabular
+from gmtp.display._listing import Listing
+from gmtp.display._table import Tabular, listing_of
 from gmtp.planning._criteria import Success
-from gmtp.planning._effects import from_sizes, read_sizes
+from gmtp.planning._effects import from_sizes, misfit_degrees, read_sizes
 from gmtp.planning._measures import OVERALL, Measures
-from gmtp.planning._result import PowerResult
+from gmtp.planning._result import Power, PowerResult
 from gmtp.planning._simulation import TRIALS, Simulation
+from gmtp.planning._truth import settle_truth
 from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._design import Design
 
 MAX_SIZE = 10**8
 
@@ -50,22 +54,19 @@ class SampleSize(Frozen, Tabular):
     def control_size(self) -> dict[str, int]:
         return dict(zip(self.power.local, map(int, self._arms[1]), strict=True))
 
-    def _table(self) -> Table:
+    def _listing(self) -> Listing:
         arms: dict[str, list[str]] = {}
         for name, treated in self.sample_size.items():
             arms.setdefault(f"{treated:,} treated and {self.control_size[name]:,} controls", []).append(name)
         sizes = [text + (f" for {listed(names)}" if len(arms) > 1 else "") for text, names in arms.items()]
-        table = self.power._table()
-        return Table(
-            f"Smallest sample size: {'; '.join(sizes)}", table._columns, list(table), notes=table._notes
-        )
+        return replace(listing_of(self.power), title=f"Smallest sample size: {'; '.join(sizes)}")
 
     def _key(self) -> object:
         return self.size, self.power
 
 
 def sample_size(
-    procedure: Procedure,
+    procedure: Procedure[Design],
     *,
     effect_size: Any,
     target: Mapping[str, float],
@@ -107,8 +108,9 @@ def sample_size(
     >>> gmtp.sample_size(procedure, effect_size=1.0, target={"H1": 0.8}, rng=1).size
     16
     """
-    simulation = Simulation([as_procedure(procedure)], success, n, rng, executor)
-    names, statistics = simulation.names, simulation.statistics(correlation)
+    design = core_of(as_procedure(procedure))
+    simulation = Simulation([design], success, n, rng, executor)
+    names, truth = simulation.names, settle_truth(correlation, [design])
     effects = _checks.as_vector(effect_size, names, "effect size", shared=True)
     ratios = (
         read_sizes(allocation, names, "allocation"),
@@ -120,18 +122,18 @@ def sample_size(
         treated, control = (np.ceil(size * ratio * (1 - 1e-12)) for ratio in ratios)
         return treated, control
 
+    @cache
+    def power(size: int) -> Power:
+        return simulation.run([simulation.drawn(truth, from_sizes(effects, *arms(size)))])[0].powers[0]
+
     with progress("Searching for the sample size", None):
-
-        @cache
-        def power(size: int) -> PowerResult:
-            noncentrality = from_sizes(effects, *arms(size))
-            return simulation.run([simulation.drawn(statistics, noncentrality)])[0].powers[0]
-
-        size = _smallest(lambda size: all(power(size)._values[i] >= aim for i, aim in targets.items()))
-        if size is None:
-            without_effect = np.where(statistics.two_sided, effects == 0, effects <= 0)
-            raise InputError(_why_not(procedure, targets, power(MAX_SIZE), without_effect))
-        return SampleSize(size, arms(size), power(size))
+        size = _smallest(lambda size: all(power(size).values[i] >= aim for i, aim in targets.items()))
+    if size is None:
+        without_effect = np.where(truth.two_sided, effects == 0, effects <= 0)
+        raise InputError(_why_not(design, targets, power(MAX_SIZE), without_effect))
+    warn(cautions := misfit_degrees(truth, *arms(size)))
+    found = replace(power(size), notes=(*power(size).notes, *as_warnings(cautions)))
+    return SampleSize(size, arms(size), wrap(PowerResult, found))
 
 
 def _read_targets(target: Any, measures: Measures) -> dict[int, float]:
@@ -167,26 +169,24 @@ def _smallest(is_enough: Callable[[int], bool]) -> int | None:
     return high
 
 
-def _why_not(
-    procedure: Procedure, targets: dict[int, float], largest: PowerResult, without_effect: Flags
-) -> str:
-    i, aim = next((i, aim) for i, aim in targets.items() if largest._values[i] < aim)
+def _why_not(design: Design, targets: dict[int, float], largest: Power, without_effect: Flags) -> str:
+    i, aim = next((i, aim) for i, aim in targets.items() if largest.values[i] < aim)
     sentences = [
-        f"The target {aim:g} for {largest._measures.keys[i]!r} cannot be reached: even at the limit of "
-        f"{MAX_SIZE:,} for each arm, the estimate is {largest._values[i]:.4g}."
+        f"The target {aim:g} for {largest.measures.keys[i]!r} cannot be reached: even at the limit of "
+        f"{MAX_SIZE:,} for each arm, the estimate is {largest.values[i]:.4g}."
     ]
-    starved = procedure._scheme._source.alone() == 0
+    starved = design.weights.source.alone() == 0
     if starved.any():
-        sentences.append(f"No weight can reach {listed(_checks.names_in(starved, procedure.names))}.")
+        sentences.append(f"No weight can reach {listed(_checks.names_in(starved, design.names))}.")
     if without_effect.any():
         sentences.append(
-            f"There is no positive effect for {listed(_checks.names_in(without_effect, procedure.names))}. "
+            f"There is no positive effect for {listed(_checks.names_in(without_effect, design.names))}. "
             "Such a "
             "hypothesis is rejected with a chance of at most alpha, "
             "and so are those that wait for its weight."
         )
     if len(sentences) == 1:
-        certain = largest.all == 1
+        certain = largest.values[largest.measures.overall("all")] == 1
         sentences.append(
             "That is its value when all hypotheses are rejected." if certain else "The effects are too small."
         )

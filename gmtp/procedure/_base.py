@@ -1,58 +1,53 @@
 """What all procedures offer."""
 
 import warnings
-from abc import ABC, abstractmethod
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
+from typing import Any, TypeVar, cast
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, NumericalWarning, brief
-from gmtp.common._frozen import Frozen
-from gmtp.common._types import Flags, Matrix, Members, Names, PerHypothesis, Vector
-from gmtp.display._drawing import Drawing
-from gmtp.display._format import as_level, share
-from gmtp.display._table import Column, Table, Tabular
-from gmtp.intersection._base import IntersectionTest
-from gmtp.intersection._rule import Rule
+from gmtp.common._errors import InputError, NumericalWarning, brief, warn
+from gmtp.common._frozen import Shell
+from gmtp.common._types import Flags, Members, Names, PerHypothesis
+from gmtp.display._listing import Listing
+from gmtp.display._table import Tabular
 from gmtp.procedure import _bounds
-from gmtp.procedure._deciders import Decider
+from gmtp.procedure._description import describe_design
+from gmtp.procedure._design import Design, SingleStage
 from gmtp.weighting._base import BaseGraph
-from gmtp.weighting._graph import Graph
 from gmtp.weighting._scheme import WeightingScheme
 
+_Design = TypeVar("_Design", bound=Design, covariant=True)
+_SingleStage = TypeVar("_SingleStage", bound=SingleStage, covariant=True)
 
-class Procedure(Frozen, Tabular, ABC):
-    names: Names
-    alpha: float
-    _scheme: WeightingScheme
-    _test: IntersectionTest
-    #: Whether a rejection can change the levels of the other hypotheses.
-    _passes_weight = True
-    #: The name and the SHA-256 of the design file that it was loaded from.
-    _file: tuple[str, str] | None = None
+
+class Procedure(Shell[_Design], Tabular):
+    @property
+    def names(self) -> Names:
+        """The hypotheses, in order."""
+        return self._core.names
 
     @property
-    @abstractmethod
-    def _rule(self) -> Rule: ...
+    def alpha(self) -> float:
+        """The familywise error rate."""
+        return self._core.alpha
 
-    @abstractmethod
-    def test(self, p: PerHypothesis) -> Any: ...
+    @property
+    def two_sided(self) -> bool | None:
+        """Whether the design expects two-sided p-values; `None` if it does not say."""
+        return self._core.two_sided
 
-    @abstractmethod
-    def _constants(self, weights: Matrix) -> Matrix: ...
+    def _start(self, design: Design, **fields: object) -> None:
+        self._set(_core=design, **fields)
+        _ = design.bound  # A test that does not fit the hypotheses is refused now.
+        warn(describe_design(design).cautions)
 
-    @abstractmethod
-    def _decider(self, trials: int) -> Decider: ...
+    def _listing(self) -> Listing:
+        return describe_design(self._core).listing()
 
-    @abstractmethod
-    def _levels_for_bounds(self, p: Vector) -> tuple[Vector, Flags]:
-        """The level at which each bound is taken, and which bounds are at least the null value."""
+    def _key(self) -> object:
+        return self._core.key()
 
-    @abstractmethod
-    def _title(self) -> str: ...
 
+class SingleStageProcedure(Procedure[_SingleStage]):
     def decide(self, p: Any) -> Flags:
         """The decisions of `test` for many trials at once.
 
@@ -72,7 +67,7 @@ class Procedure(Frozen, Tabular, ABC):
                [False, False]])
         """
         trials = _checks.as_trials(p, self.names)
-        rejected, doubts = self._decider(len(trials))(trials)
+        rejected, doubts = self._core.decider(len(trials))(trials)
         if doubts:
             warnings.warn(
                 f"In {doubts} of the trials a p-value is closer to its level than the numerical error.",
@@ -89,8 +84,8 @@ class Procedure(Frozen, Tabular, ABC):
         >>> gmtp.ClosedProcedure(gmtp.examples.bauer()).local_levels(["H1", "H2"])["H1"]
         0.0125
         """
-        flags = self._members(members)
-        return self._by_name(self._levels(self._weights_in(flags))[0], flags)
+        design, flags = self._core, _checks.members_or_all(members, self.names)
+        return _checks.by_name(design.levels(design.weights.of(flags))[0], self.names, flags)
 
     def constants(self, members: Members | None = None) -> dict[str, float]:
         """The constants ``c`` in an intersection, by default that of all hypotheses.
@@ -100,8 +95,8 @@ class Procedure(Frozen, Tabular, ABC):
         >>> round(gmtp.catalog.step_down_dunnett(2).constants()["H1"], 4)
         1.0783
         """
-        flags = self._members(members)
-        return self._by_name(self._constants(self._weights_in(flags))[0], flags)
+        design, flags = self._core, _checks.members_or_all(members, self.names)
+        return _checks.by_name(design.constants(design.weights.of(flags))[0], self.names, flags)
 
     def confidence_bounds(
         self,
@@ -111,11 +106,12 @@ class Procedure(Frozen, Tabular, ABC):
         df: Any = None,
         alternative: Any = "greater",
         null: Any = 0,
-    ) -> _bounds.ConfidenceBounds:
+    ) -> _bounds.Confidence:
         """Simultaneous bounds that agree with the test, with joint coverage of at least ``1 - alpha``.
 
         They exist for Bonferroni on a monotone scheme (Strassburger and Bretz 2008) and for
-        `SingleStepDunnett`. With two-sided statistics, that gives one end of each two-sided interval.
+        `SingleStepDunnett`. With two-sided p-values these are one end of each interval; see
+        `confidence_intervals`.
 
         Parameters
         ----------
@@ -139,75 +135,39 @@ class Procedure(Frozen, Tabular, ABC):
         >>> bounds["H1"], round(bounds["H2"], 2)
         (0.0, -0.96)
         """
-        effects = _bounds.read_effects(
-            self.names, self._test, estimates, standard_errors, df, alternative, null
-        )
-        return _bounds.ConfidenceBounds(effects, *self._levels_for_bounds(effects.p_values()), self.alpha)
+        effects = _bounds.read_estimates(self._core, estimates, standard_errors, df, alternative, null)
+        return _bounds.bounds(self._core, effects)
 
-    def _levels(self, weights: Matrix) -> Matrix:
-        return self._constants(weights) * weights * self.alpha
+    def confidence_intervals(
+        self, estimates: PerHypothesis, standard_errors: Any, *, df: Any = None, null: Any = 0
+    ) -> _bounds.Confidence:
+        """Two-sided simultaneous intervals that leave out the null value exactly if the test rejects.
 
-    def _levels_in(self, members: Members | None, *, weights_only: bool = False) -> Table:
-        """One intersection, with a row for each member."""
-        flags = self._members(members)
-        weights = self._weights_in(flags)
-        values = {Column("weight", share): weights[0]}
-        if not weights_only:
-            c = self._constants(weights)[0]
-            values |= {
-                Column("c", "{:.4f}".format): c,
-                Column("local level", as_level): c * weights[0] * self.alpha,
-            }
-        rows = [(self.names[j], *(float(x[j]) for x in values.values())) for j in np.flatnonzero(flags)]
-        return Table(f"One intersection at alpha = {self.alpha:g}", [Column("hypothesis"), *values], rows)
+        They exist for a two-sided design whose levels are fixed: `SingleStepDunnett`, or Bonferroni on a
+        graph without edges.
 
-    def _weights_in(self, members: Flags) -> Matrix:
-        return self._scheme._source.rows(members[None])
+        Parameters
+        ----------
+        estimates, standard_errors, df, null
+            As for `confidence_bounds`.
 
-    def _members(self, members: Members | None) -> Flags:
-        return (
-            np.ones(len(self.names), dtype=bool)
-            if members is None
-            else _checks.as_members(members, self.names)
-        )
+        Returns
+        -------
+        dict
+            ``(lower, upper)`` by name. It also has ``plot()`` and the exports of a table.
 
-    def _by_name(self, values: Vector, members: Flags) -> dict[str, float]:
-        return {self.names[j]: float(values[j]) for j in np.flatnonzero(members)}
-
-    def _assumptions(self) -> list[str]:
-        return self._test._assumptions(self.names)
-
-    def _own_graph(self) -> BaseGraph | None:
-        """The graph, if the weights are those that it gives."""
-        graph = self._scheme._graph
-        return graph if graph is not None and graph._source is self._scheme._source else None
-
-    def _picture(self) -> tuple[BaseGraph, str]:
-        """A graph to draw, and what to say where it does not tell the whole story."""
-        if self._scheme._graph is None:
-            return Graph(
-                self._scheme._source.initial(), {}, self.names
-            ), "Initial weights; the scheme has no graph"
-        return self._scheme._graph, "" if self._own_graph() else "Weights are raised to sum to 1"
-
-    def _drawing(self, alpha: float | None = None, **layout: Any) -> Drawing:
-        graph, caveat = self._picture()
-        return replace(graph.with_layout(**layout)._drawing(alpha), title=caveat)
-
-    def _table(self) -> Table:
-        if graph := self._own_graph():
-            table = graph._table()
-            return Table(self._title(), table._columns, table._rows, len(table), self._assumptions())
-        rows = list(zip(self.names, self._scheme._source.initial().tolist(), strict=True))
-        return Table(
-            self._title(), [Column("hypothesis"), Column("weight", share)], rows, notes=self._assumptions()
-        )
-
-    def _key(self) -> object:
-        return self._scheme, self._test, self.alpha
+        Examples
+        --------
+        >>> joint = gmtp.JointDistribution(0.5, two_sided=True)
+        >>> intervals = gmtp.SingleStepDunnett([0.5, 0.5], joint, 0.05).confidence_intervals([-4, 1], 1)
+        >>> [round(end, 3) for end in intervals["H1"]]
+        [-6.212, -1.788]
+        """
+        effects = _bounds.read_estimates(self._core, estimates, standard_errors, df, "greater", null)
+        return _bounds.intervals(self._core, effects)
 
 
-def as_procedure(procedure: Any, what: str = "The procedure") -> Procedure:
+def as_procedure(procedure: Any, what: str = "The procedure") -> Procedure[Design]:
     if isinstance(procedure, Procedure):
         return procedure
     if isinstance(procedure, BaseGraph | WeightingScheme):
@@ -215,4 +175,15 @@ def as_procedure(procedure: Any, what: str = "The procedure") -> Procedure:
         raise InputError(
             f"{what} is a {kind}, which has no test and no alpha. Wrap it in gmtp.ClosedProcedure."
         )
-    raise InputError(f"{what} is {brief(procedure)}. It must be a ClosedProcedure or a SingleStepDunnett.")
+    raise InputError(f"{what} is {brief(procedure)}. It must be a procedure, such as a ClosedProcedure.")
+
+
+def as_scheme(graph_or_scheme: Any) -> WeightingScheme:
+    scheme = graph_or_scheme.weighting_scheme() if isinstance(graph_or_scheme, BaseGraph) else graph_or_scheme
+    if not isinstance(scheme, WeightingScheme):
+        raise InputError(f"A Graph, an EntangledGraph or a WeightingScheme is needed, not {brief(scheme)}.")
+    return scheme
+
+
+def own_graph(design: Design) -> BaseGraph | None:
+    return cast(BaseGraph, design.scheme.graph) if design.scheme.network else None

@@ -1,4 +1,4 @@
-"""Simultaneous confidence bounds."""
+"""Simultaneous confidence bounds and intervals."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -6,106 +6,160 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError
-from gmtp.common._types import Flags, Names, Vector
+from gmtp.common._boundary import ties
+from gmtp.common._checks import names_in
+from gmtp.common._errors import InputError, listed, quoted
+from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.display import _charts
-from gmtp.display._table import Column, Table, Tabular, number_column
+from gmtp.display._listing import Column, Listing, number_column
+from gmtp.display._table import Tabular
 from gmtp.distribution._joint import as_degrees
 from gmtp.distribution._margins import tails, thresholds
-from gmtp.intersection._base import IntersectionTest
+from gmtp.intersection._parametric import Parametric
+from gmtp.procedure._design import Design, SingleStage
+from gmtp.procedure._p_values import read_signs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
-class Effects:
+class Estimates:
     """Estimates and all that turns them into p-values. ``sign`` is 1 where large effects are good."""
 
     names: Names
-    estimates: Vector
+    values: Vector
     errors: Vector
     df: Vector
-    sides: Vector
+    two_sided: Flags
     sign: Vector
     null: Vector
 
+    @property
+    def statistics(self) -> Vector:
+        return self.sign * (self.values - self.null) / self.errors
+
     def p_values(self) -> Vector:
-        """For a two-sided statistic, an effect in the other direction counts as p = 1."""
-        return np.minimum(
-            self.sides * tails(self.sign * (self.estimates - self.null) / self.errors, self.df), 1
-        )
+        z = self.statistics
+        return np.where(self.two_sided, 2 * tails(abs(z), self.df), tails(z, self.df))
+
+    def reach(self, levels: Vector) -> Vector:
+        """How far each bound at these levels lies from its estimate."""
+        return thresholds(levels / (1 + self.two_sided), self.df) * self.errors
 
 
-def read_effects(
-    names: Names, test: IntersectionTest, estimates: Any, errors: Any, df: Any, alternative: Any, null: Any
-) -> Effects:
-    def each(values: Any, what: str) -> list[Any]:
-        return (
-            [values] * len(names)
-            if _checks.is_scalar(values)
-            else _checks.per_hypothesis(values, names, what)
-        )
-
+def read_estimates(
+    design: Design, estimates: Any, errors: Any, df: Any, alternative: Any, null: Any
+) -> Estimates:
+    names, model = design.names, design.bound.model
     values = _checks.as_vector(estimates, names, "estimate")
     spread = _checks.as_vector(errors, names, "standard error", shared=True)
     _checks.require(spread > 0, spread, names, "standard error", "be above 0")
-    directions = each(alternative, "alternatives")
-    for name, direction in zip(names, directions, strict=True):
-        _checks.check_choice(direction, ("greater", "less"), f"The alternative of {name!r}")
-    degrees, two_sided = test._margins(names)
+    sign, degrees = read_signs(alternative, names), model.df
     if df is not None:
-        items = zip(names, each(df, "degrees of freedom"), strict=True)
+        items = zip(names, _checks.one_or_each(df, names, "degrees of freedom"), strict=True)
         given = np.array([as_degrees(item, f"df of {name!r}") or np.inf for name, item in items])
-        for j in np.flatnonzero(given != degrees)[:1] if test._fixes_margins else ():
+        for j in np.flatnonzero(given != degrees)[:1] if isinstance(design.test, Parametric) else ():
             raise InputError(
                 f"df of {names[j]!r} is {given[j]:g}, but the joint distribution has {degrees[j]:g}. "
                 "Give df to the JointDistribution alone."
             )
         degrees = given
-    sign = np.array([1.0 if direction == "greater" else -1.0 for direction in directions])
     edge = _checks.as_vector(null, names, "null value", shared=True)
-    return Effects(names, values, spread, degrees, np.where(two_sided, 2.0, 1.0), sign, edge)
+    return Estimates(names, values, spread, degrees, design.sides, sign, edge)
 
 
-class ConfidenceBounds(Tabular, dict[str, float]):
-    """The bounds by name: a `dict` that cannot be changed, and that shows, exports and plots itself."""
+def bounds(design: SingleStage, e: Estimates) -> "Confidence":
+    """Strassburger and Bretz (2008)."""
+    _check_offered(design)
+    rejected = design.decide(e.p_values()).rejected
+    shown = rejected & ((e.statistics > 0) | ~e.two_sided)  # rejected on the side of the bound
+    if (rejected != shown).any() and not _has_fixed_levels(design):
+        raise InputError(
+            f"{quoted(names_in(rejected != shown, e.names))} is rejected by an effect against its "
+            "alternative, and passes its weight on. No bound on that side agrees with the test. Turn the "
+            "alternative round."
+        )
+    everyone = rejected.all() or not design.passes_weight or (rejected != shown).any()
+    levels = design.levels(design.weights.of(~rejected | everyone))[0]
+    marginal = e.sign * e.values - e.reach(levels)
+    bound = e.sign * np.where(shown, np.maximum(marginal, e.sign * e.null), marginal) + 0.0
+    ends = np.sort([bound, e.sign * np.inf], axis=0)
+    return Confidence(dict(zip(e.names, bound.tolist(), strict=True)), e, ends, rejected, design.alpha)
 
-    def __init__(self, effects: Effects, levels: Vector, rejected: Flags, alpha: float) -> None:
-        e = effects
-        marginal = e.sign * e.estimates - thresholds(levels / e.sides, e.df) * e.errors
-        bounds = e.sign * np.where(rejected, np.maximum(marginal, e.sign * e.null), marginal) + 0.0
-        super().__init__(zip(e.names, bounds.tolist(), strict=True))
-        self._made_of = effects, levels, rejected, alpha
+
+def intervals(design: SingleStage, e: Estimates) -> "Confidence":
+    _check_offered(design)
+    if not design.sides.all():
+        raise InputError(
+            "Two-sided intervals do not agree with a one-sided test. Use confidence_bounds, or say that the "
+            "design is two-sided, with two_sided=True."
+        )
+    if not _has_fixed_levels(design):
+        raise InputError(
+            "No two-sided intervals are known that agree with a test which passes weight on. They exist for "
+            "SingleStepDunnett, and for Bonferroni without edges. See confidence_bounds."
+        )
+    reach = e.reach(design.levels(design.weights.source.initial()[None])[0])
+    ends = np.array([e.values - reach, e.values + reach])
+    pairs = dict(zip(e.names, map(tuple, ends.T.tolist()), strict=True))
+    return Confidence(pairs, e, ends, design.decide(e.p_values()).rejected, design.alpha)
+
+
+def _has_fixed_levels(design: SingleStage) -> bool:
+    source = design.weights.source
+    return not design.passes_weight or bool(ties(source.alone(), source.initial()).all())
+
+
+def _check_offered(design: SingleStage) -> None:
+    bonferroni = design.rule.levels_are_weights
+    if design.passes_weight and not (bonferroni and design.weights.are_monotone):
+        cause = "the scheme is not monotone" if bonferroni else f"it uses the {design.bound.title}"
+        raise InputError(
+            f"No confidence bounds that agree with this procedure are on offer, since {cause}. "
+            "They exist for Bonferroni on a graph, and for SingleStepDunnett."
+        )
+
+
+class Confidence(Tabular, dict[str, Any]):
+    """Bounds or intervals by name: a `dict` that cannot be changed, and that exports and plots itself."""
+
+    def __init__(
+        self, values: dict[str, Any], estimates: Estimates, ends: Matrix, rejected: Flags, alpha: float
+    ) -> None:
+        super().__init__(values)
+        self._made_of = values, estimates, ends, rejected, alpha
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw a forest plot of the estimates and their bounds, and return the matplotlib ``Axes``.
+        """Draw a forest plot, and return the matplotlib ``Axes``.
 
         Examples
         --------
         >>> ax = gmtp.ClosedProcedure(gmtp.catalog.holm(2)).confidence_bounds([3.0, 1.0], 1).plot()
         """
-        e, _, rejected, _ = self._made_of
-        bounds = np.array(list(self.values()))
-        return _charts.forest(
-            e.names, e.estimates, bounds, e.sign, e.null, rejected, self._table()._title, ax
-        )
+        _, e, ends, rejected, _ = self._made_of
+        return _charts.forest(e.names, e.values, ends, e.null, rejected, self._listing().title, ax)
 
-    def _table(self) -> Table:
-        e, _, rejected, alpha = self._made_of
-        sides = ["lower" if sign > 0 else "upper" for sign in e.sign]
-        columns = [Column("hypothesis"), number_column("estimate"), Column("side"), Column("bound", _bound)]
-        rows = zip(
-            e.names,
-            e.estimates.tolist(),
-            sides,
-            self.values(),
-            e.null.tolist(),
-            rejected.tolist(),
-            strict=True,
-        )
-        title = f"Simultaneous {100 * (1 - alpha):.10g}% confidence bounds"
-        return Table(title, [*columns, Column("null", _bound), Column("rejected")], list(rows))
+    def _listing(self) -> Listing:
+        _, e, ends, rejected, alpha = self._made_of
+        notes = []
+        if isinstance(self[e.names[0]], tuple):
+            kind, columns, cells = (
+                "intervals",
+                [Column("lower", _bound), Column("upper", _bound)],
+                ends.tolist(),
+            )
+        else:
+            kind, columns = "bounds", [Column("side"), Column("bound", _bound)]
+            cells = [["lower" if sign > 0 else "upper" for sign in e.sign], list(self.values())]
+            if other := names_in(rejected & e.two_sided & (e.statistics < 0), e.names):
+                notes.append(
+                    f"{listed(other)}: rejected by an effect on the other side. See confidence_intervals."
+                )
+        columns = [Column("hypothesis"), number_column("estimate"), *columns, Column("null", _bound)]
+        rows = zip(e.names, e.values.tolist(), *cells, e.null.tolist(), rejected.tolist(), strict=True)
+        title = f"Simultaneous {100 * (1 - alpha):.10g}% confidence {kind}"
+        return Listing(title, [*columns, Column("rejected")], list(rows), notes=notes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._made_of

@@ -9,7 +9,7 @@ from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._rule import MARGIN, Rule
 from gmtp.weighting._intersections import members_of
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 
 class Maxima:
@@ -31,24 +31,36 @@ class Maxima:
         return Estimate(self._values, self._highest - self._values)
 
     def add(self, members: Flags, weights: Matrix) -> None:
-        rule, p = self._rule, self._p
-        upper = rule.upper_bounds(p, weights)
+        upper = self._rule.upper_bounds(self._p, weights)
         if upper is None:
-            self._record(members, rule.settled_p_values(p, weights, self._alpha))
-            return
-        floor = self._values.copy()
-        sampled = np.zeros(len(upper), dtype=bool)
+            self._record(members, self._rule.settled_p_values(self._p, weights, self._alpha))
+        else:
+            self._refine(members, weights, upper, *self._screen(members, weights, upper))
+
+    def _screen(self, members: Flags, weights: Matrix, upper: Vector) -> tuple[Indices, Vector]:
+        """Integrate the contenders roughly, and tighten ``upper``.
+
+        Quadrature is final at once. Return the rows that were sampled instead, and for each hypothesis a
+        floor that its maximum surely reaches.
+        """
+        floor, sampled = self._values.copy(), np.zeros(len(upper), dtype=bool)
         for rows in _contenders(np.arange(len(upper)), members, upper, floor, growth=6):
-            rough = rule.p_values(p, weights[rows], Effort.ROUGH)
-            sampled[rows] = rough.sampled
-            self._record(members[rows[~rough.sampled]], Estimate(*(x[~rough.sampled] for x in rough)))
+            rough = self._rule.p_values(self._p, weights[rows], Effort.ROUGH)
+            sampled[rows], final = rough.sampled, ~rough.sampled
+            self._record(members[rows[final]], Estimate(rough.values[final], rough.errors[final]))
             margin = MARGIN * rough.errors * rough.sampled
             upper[rows] = np.minimum(upper[rows], rough.values + margin)
             np.maximum(floor, _masked(members[rows], rough.values - margin).max(axis=0), out=floor)
+        return np.flatnonzero(sampled), floor
+
+    def _refine(
+        self, members: Flags, weights: Matrix, upper: Vector, sampled: Indices, floor: Vector
+    ) -> None:
+        """Integrate in full those sampled rows that can still give a maximum."""
         # The floors came from estimates, so the intersections that set them must stay in the running.
         floor = np.maximum(np.nextafter(floor, -1), self._values)
-        for rows in _contenders(np.flatnonzero(sampled), members, upper, floor, growth=1):
-            self._record(members[rows], rule.settled_p_values(p, weights[rows], self._alpha))
+        for rows in _contenders(sampled, members, upper, floor, growth=1):
+            self._record(members[rows], self._rule.settled_p_values(self._p, weights[rows], self._alpha))
             floor[:] = np.where(members[rows].any(axis=0), self._values, floor)
 
     def _record(self, members: Flags, found: Estimate) -> None:
@@ -82,11 +94,11 @@ def _contenders(
         rows, width = rows[raises.any(axis=1) & ~chosen], width * growth
 
 
-def closure(scheme: WeightingScheme, rule: Rule, p: Vector, alpha: float) -> Maxima:
+def closure(scheme: Weights, rule: Rule, p: Vector, alpha: float) -> Maxima:
     """The closure principle, a block of intersections at a time."""
     maxima = Maxima(rule, p, alpha)
     with progress("Closed test", 2 ** min(len(p), 62) - 1) as advance:
-        for numbers, weights in scheme._blocks():
+        for numbers, weights in scheme.blocks():
             maxima.add(members_of(numbers, len(p)), weights)
             advance(len(numbers))
     return maxima

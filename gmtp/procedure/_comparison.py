@@ -6,11 +6,14 @@ from typing import Any
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
+from gmtp.common._frozen import core_of
 from gmtp.common._types import Members, PerHypothesis
 from gmtp.display._format import as_level, beside
-from gmtp.display._table import Column, Table
+from gmtp.display._listing import Column, Listing
+from gmtp.display._table import Table
 from gmtp.intersection._base import IntersectionTest, as_test
 from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._description import all_levels
 from gmtp.weighting._base import BaseGraph
 from gmtp.weighting._scheme import WeightingScheme
 
@@ -65,18 +68,22 @@ def compare_tests(
         columns = [Column(name, partial(beside, alpha=first.alpha)) for name in first.names]
         rows = [(key, *r.adjusted_p.values(), ", ".join(r.rejected) or "none") for key, r in results.items()]
         return Table(
-            f"Adjusted p-values, alpha = {first.alpha:g}",
-            [Column("test"), *columns, Column("rejected")],
-            rows,
+            Listing(
+                f"Adjusted p-values, alpha = {first.alpha:g}",
+                [Column("test"), *columns, Column("rejected")],
+                rows,
+            )
         )
-    tables = {key: procedure.levels_table() for key, procedure in procedures.items()}
-    table = first.levels_table()
+    tables = {key: all_levels(core_of(procedure)) for key, procedure in procedures.items()}
+    table = next(iter(tables.values()))
     if members is not None:
         group = _checks.names_in(_checks.as_members(members, first.names), first.names)
         rows = [(key, *procedure.local_levels(group).values()) for key, procedure in procedures.items()]
-        return Table(table._title, [Column("test"), *(Column(name, as_level) for name in group)], rows)
-    columns = [table._columns[0], Column("test"), *table._columns[1:]]
-    return Table(table._title, columns, partial(_interleaved, tables), table._length * len(tables))
+        return Table(
+            Listing(table.title, [Column("test"), *(Column(name, as_level) for name in group)], rows)
+        )
+    columns = [table.columns[0], Column("test"), *table.columns[1:]]
+    return Table(Listing(table.title, columns, partial(_interleaved, tables), table.length * len(tables)))
 
 
 def _labelled(tests: Any) -> dict[str, IntersectionTest]:
@@ -92,8 +99,8 @@ def _labelled(tests: Any) -> dict[str, IntersectionTest]:
     return dict(zip(labels, items, strict=True))
 
 
-def _interleaved(tables: dict[str, Any], start: int, stop: int) -> list[tuple[Any, ...]]:
+def _interleaved(tables: dict[str, Listing], start: int, stop: int) -> list[tuple[Any, ...]]:
     first, last = start // len(tables), -(-stop // len(tables))
-    groups = zip(*(table._rows(first, last) for table in tables.values()), strict=True)
+    groups = zip(*(table.between(first, last) for table in tables.values()), strict=True)
     rows = [(row[0], key, *row[1:]) for group in groups for key, row in zip(tables, group, strict=True)]
     return rows[start - first * len(tables) :][: stop - start]

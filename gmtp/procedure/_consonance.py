@@ -12,7 +12,7 @@ from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._rule import MARGIN, Rule
 from gmtp.weighting._intersections import MAX_ENUMERATED, bits, members_of
 from gmtp.weighting._properties import Counterexample, fall
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 _TIE = 1e-11  # Levels that differ by less, relatively, are the same level found twice.
 _FIRST_BATCH = 256
@@ -47,7 +47,7 @@ class Consonance:
         return plain(self.reason)
 
 
-def proved(scheme: WeightingScheme, rule: Rule) -> Consonance | None:
+def proved(scheme: Weights, rule: Rule) -> Consonance | None:
     proof = rule.proof(scheme)
     return (
         Consonance(True, f"Condition (8) holds at every alpha: {proof}.", for_every_alpha=True)
@@ -56,7 +56,7 @@ def proved(scheme: WeightingScheme, rule: Rule) -> Consonance | None:
     )
 
 
-def checked(scheme: WeightingScheme, rule: Rule, alpha: float) -> Consonance:
+def checked(scheme: Weights, rule: Rule, alpha: float) -> Consonance:
     """It is enough to compare intersections that differ by one hypothesis, up to the first failure."""
     if not rule.has_levels:
         return Consonance(False, "Condition (8) does not apply: this test has no local levels.")
@@ -69,7 +69,7 @@ def checked(scheme: WeightingScheme, rule: Rule, alpha: float) -> Consonance:
         return _search(_pairs(scheme, rule, alpha, advance), scheme, rule, alpha)
 
 
-def _search(pairs: _Pairs, scheme: WeightingScheme, rule: Rule, alpha: float) -> Consonance:
+def _search(pairs: _Pairs, scheme: Weights, rule: Rule, alpha: float) -> Consonance:
     unsettled = False
     for larger, left, before, after in pairs:
         for effort in (Effort.STANDARD, Effort.REFINED, None):
@@ -96,9 +96,9 @@ def _search(pairs: _Pairs, scheme: WeightingScheme, rule: Rule, alpha: float) ->
     )
 
 
-def _both(scheme: WeightingScheme, larger: Indices, left: int) -> list[Matrix]:
+def _both(scheme: Weights, larger: Indices, left: int) -> list[Matrix]:
     m = len(scheme.names)
-    return [scheme._source.rows(members_of(numbers, m)) for numbers in (larger, larger + bits(m)[left])]
+    return [scheme.source.rows(members_of(numbers, m)) for numbers in (larger, larger + bits(m)[left])]
 
 
 def _compare(before: Estimate, after: Estimate, left: int) -> tuple[Flags, Flags]:
@@ -110,7 +110,7 @@ def _compare(before: Estimate, after: Estimate, left: int) -> tuple[Flags, Flags
     return differs & (drop > slack), differs & (abs(drop) <= slack)
 
 
-def _pairs(scheme: WeightingScheme, rule: Rule, alpha: float, advance: Callable[[float], None]) -> _Pairs:
+def _pairs(scheme: Weights, rule: Rule, alpha: float, advance: Callable[[float], None]) -> _Pairs:
     """Intersections, a hypothesis that leaves them, and rough levels with and without it."""
     m = len(scheme.names)
     levels, relative = np.empty((2**m, m)), np.empty((2**m, 1))
@@ -131,9 +131,9 @@ def _pairs(scheme: WeightingScheme, rule: Rule, alpha: float, advance: Callable[
     if 2**m > _FIRST_BATCH:
         # Most failures show in the first step, which the standard order would reach late.
         top = np.array([0, *bits(m)])
-        find(top, scheme._source.rows(members_of(top, m)))
+        find(top, scheme.source.rows(members_of(top, m)))
         yield from pairs_of(top)
-    for numbers, weights in scheme._blocks():
+    for numbers, weights in scheme.blocks():
         # An intersection comes after all that contain it, so their levels are known by then.
         cuts = _FIRST_BATCH * 4 ** np.arange(3 if numbers[0] == 0 else 0)
         for batch in np.split(np.arange(len(numbers)), cuts[cuts < len(numbers)]):

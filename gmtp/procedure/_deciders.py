@@ -7,14 +7,15 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
-from gmtp.common._boundary import cutoffs, reaches
+from gmtp.common._boundary import cutoffs, least_weight, reaches
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Indices, Matrix
 from gmtp.distribution._subset import distinct_rows
 from gmtp.intersection._rule import Rule, in_doubt, some_reach
 from gmtp.procedure import _shortcut
+from gmtp.weighting._flow import Flow
 from gmtp.weighting._intersections import bits, check_enumerable, members_of
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 Decider: TypeAlias = Callable[[Matrix], tuple[Flags, int]]
 
@@ -26,31 +27,30 @@ _MAX_SCORED = 10  # hypotheses for which converting the levels costs less than c
 class TableDecider:
     """The closure, from the levels of all intersections, whether or not they are consonant.
 
-    A trial's rejections so far are a bit mask, which is also the number of the intersection that is
-    left. A hypothesis surely falls if its p-value reaches its lowest level in any part of that
-    intersection. Under (8) that is the shortcut. If what then remains may still be rejected as an
-    intersection, all its parts are tested.
+    A trial's rejections so far are a bit mask, which is also the number of the intersection that is left.
+
+    1. `_reject_surely`: a hypothesis falls if its p-value reaches its lowest level in any part of the
+       intersection that is left. For a consonant procedure that is the shortcut, and nothing remains to do.
+    2. `_settle`: in the few trials where what is left may still be rejected, all its parts are tested.
     """
 
-    def __init__(self, scheme: WeightingScheme, rule: Rule, alpha: float) -> None:
+    def __init__(self, scheme: Weights, rule: Rule, alpha: float) -> None:
         m = len(scheme.names)
         check_enumerable(m)
         self._rule, self._alpha, self._bits = rule, alpha, bits(m)
         self._weights, self._low, self._high = (np.zeros((m, 2**m)).T for _ in range(3))
         with progress("Local levels", 2**m - 1) as advance:
-            for numbers, weights in scheme._blocks():
+            for numbers, weights in scheme.blocks():
                 self._weights[numbers] = weights
                 self._low[numbers], self._high[numbers] = rule.bracket(weights, alpha)
                 advance(len(numbers))
         members = members_of(np.arange(2**m), m)
         self._high *= members
-        lowest = np.ascontiguousarray(np.where(members, self._low, np.inf).T)
-        for bit in self._bits:
-            halves = lowest.reshape(m, -1, 2, bit)
-            np.minimum(halves[:, :, 0], halves[:, :, 1], out=halves[:, :, 0])
-        self._settles_all = bool((lowest >= self._high.T).all())
+        lowest = _least_over_parts(np.ascontiguousarray(np.where(members, self._low, np.inf).T))
+        self._is_consonant = bool((lowest >= self._high.T).all())
+        #: For each hypothesis and intersection: the p-values that surely reject, and those that may.
         self._sure = cutoffs(lowest)
-        self._possible = self._sure if self._settles_all else cutoffs(self._high.T)
+        self._possible = self._sure if self._is_consonant else cutoffs(self._high.T)
 
     def __call__(self, p: Matrix) -> tuple[Flags, int]:
         return self._decide(p, self._sure, self._possible, np.asarray)
@@ -69,32 +69,18 @@ class TableDecider:
         self, values: Matrix, sure: Matrix, possible: Matrix, to_p: Callable[[Matrix], Matrix]
     ) -> tuple[Flags, int]:
         """``sure`` and ``possible`` are cutoffs on the scale of ``values``."""
-        gone, unsure, doubts = np.zeros(len(values), dtype=np.intp), np.zeros(len(values), dtype=bool), 0
+        gone, unsure = np.zeros(len(values), dtype=np.intp), np.zeros(len(values), dtype=bool)
         for start in range(0, len(values), _TRIALS):
             part = slice(start, start + _TRIALS)
             columns = np.ascontiguousarray(values[part].T)
-            gone[part] = self._walk(columns, sure)
-            if not self._settles_all:
+            gone[part] = self._reject_surely(columns, sure)
+            if not self._is_consonant:
                 unsure[part] = (columns <= possible.take(gone[part], axis=1)).any(axis=0)
-        trials = np.flatnonzero(unsure)
-        trials = trials[np.argsort(gone[trials], kind="stable")]
-        with progress("Deciding", len(trials)) as advance:
-            for group in np.split(trials, np.flatnonzero(np.diff(gone[trials])) + 1) if len(trials) else ():
-                numbers = self._parts_of(gone[group[0]])
-                if len(numbers) > 15 and not self._rule.has_levels:
-                    # Where the intersection that is left stands, so do all its members.
-                    absent, count = self._close(to_p(values[group]), numbers[:1])
-                    advance((absent == numbers[0]).sum())
-                    group, doubts = group[absent != numbers[0]], doubts + count
-                size = max(1, _CELLS // (len(numbers) * len(self._bits)))
-                for start in range(0, len(group), size):
-                    rows = group[start : start + size]
-                    gone[rows], count = self._close(to_p(values[rows]), numbers)
-                    doubts += count
-                    advance(len(rows))
+        gone[unsure], doubts = self._settle(to_p(values[unsure]), gone[unsure])
         return ~members_of(gone, len(self._bits)), doubts
 
-    def _walk(self, columns: Matrix, cuts: Matrix) -> Indices:
+    def _reject_surely(self, columns: Matrix, cuts: Matrix) -> Indices:
+        """Sweep over the hypotheses until no trial moves."""
         gone = np.zeros(columns.shape[1], dtype=np.intp)
         active, now = np.arange(len(gone)), gone.copy()
         while len(active):
@@ -106,6 +92,29 @@ class TableDecider:
             active, now, columns = active.take(moved), now.take(moved), columns.take(moved, axis=1)
         return gone
 
+    def _settle(self, p: Matrix, gone: Indices) -> tuple[Indices, int]:
+        """Trials that have the same intersection left are tested together."""
+        order, doubts = np.argsort(gone, kind="stable"), 0
+        with progress("Deciding", len(p)) as advance:
+            for trials in np.split(order, np.flatnonzero(np.diff(gone[order])) + 1) if len(p) else ():
+                gone[trials], count = self._settle_alike(p[trials], gone[trials[0]])
+                doubts += count
+                advance(len(trials))
+        return gone, doubts
+
+    def _settle_alike(self, p: Matrix, left: int) -> tuple[Indices, int]:
+        parts, gone, doubts = self._parts_of(left), np.full(len(p), left), 0
+        trials = np.arange(len(p))
+        if len(parts) > 15 and not self._rule.has_levels:
+            # Where the intersection that is left stands, so do all its members.
+            absent, doubts = self._close(p, parts[:1])
+            trials = trials[absent != left]
+        size = max(1, _CELLS // (len(parts) * len(self._bits)))
+        for rows in (trials[start : start + size] for start in range(0, len(trials), size)):
+            gone[rows], count = self._close(p[rows], parts)
+            doubts += count
+        return gone, doubts
+
     def _parts_of(self, number: int) -> Indices:
         numbers = np.array([number])
         for bit in self._bits[self._bits & number == 0]:
@@ -113,37 +122,51 @@ class TableDecider:
         return numbers[:-1]
 
     def _close(self, p: Matrix, numbers: Indices) -> tuple[Indices, int]:
-        """A hypothesis is rejected if it is absent from every intersection that stands."""
+        """The hypotheses that are absent from every one of these intersections that stands."""
         everyone = len(self._low) - 1
 
-        def absent(standing: Flags) -> Indices:
+        def absent_from(standing: Flags) -> Indices:
             return np.bitwise_and.reduce(np.where(standing, numbers, everyone), axis=1)
 
         high = self._high[numbers]
-        possible = some_reach(p, high)
-        hopeful = absent(~possible)
-        asked = possible & (hopeful[:, None] & ~numbers != 0) & ~some_reach(p, self._low[numbers])
+        may_fall = some_reach(p, high)
+        hopeful = absent_from(~may_fall)
+        # The test is asked only where the levels leave it open and a hopeful hypothesis depends on it.
+        # it.
+        asked = may_fall & (hopeful[:, None] & ~numbers != 0) & ~some_reach(p, self._low[numbers])
         rows = np.flatnonzero(asked.any(axis=1))
         if not len(rows):
             return hopeful, 0
         rejected, doubts = self._rule.rejects(p[rows], self._weights[numbers], high, asked[rows], self._alpha)
-        hopeful[rows] &= absent(asked[rows] & ~rejected)
+        hopeful[rows] &= absent_from(asked[rows] & ~rejected)
         return hopeful, doubts
+
+
+def _least_over_parts(levels: Matrix) -> Matrix:
+    """In place: for each hypothesis and intersection, the least level in it or in a part of it."""
+    for bit in bits(len(levels)):
+        with_it, without_it = np.moveaxis(levels.reshape(len(levels), -1, 2, bit), 2, 0)
+        np.minimum(with_it, without_it, out=with_it)
+    return levels
 
 
 class ShortcutDecider:
     """The proved shortcut, with levels for only those intersections that some trial arrives at."""
 
-    def __init__(self, scheme: WeightingScheme, rule: Rule, alpha: float) -> None:
+    def __init__(self, scheme: Weights, rule: Rule, alpha: float) -> None:
         self._scheme, self._rule, self._alpha = scheme, rule, alpha
+        network = scheme.network if rule.levels_are_weights else None
+        self._flow = network and Flow([(part.share, part.source.state) for part in network.parts])
 
     def __call__(self, p: Matrix) -> tuple[Flags, int]:
-        rejected, doubts = np.zeros(p.shape, dtype=bool), 0
-        active = np.arange(len(p))
+        rejected, undecided, doubts = np.zeros(p.shape, dtype=bool), np.ones(len(p), dtype=bool), 0
+        if self._flow:
+            rejected, undecided = self._flow(least_weight(p, self._alpha))
+        active = np.flatnonzero(undecided)
         with progress("Deciding", len(p)) as advance:
             while len(active):
                 first, inverse = distinct_rows(np.packbits(rejected[active], axis=1))
-                weights = self._scheme._source.rows(~rejected[active[first]])
+                weights = self._scheme.source.rows(~rejected[active[first]])
                 low, high = self._rule.bracket(weights, self._alpha)
                 falls = reaches(p[active], low[inverse])
                 rejected[active] |= falls

@@ -1,36 +1,26 @@
 """A decision in plain words."""
 
-from typing import Any
-
 import numpy as np
 
 from gmtp.common._boundary import reaches, ties
 from gmtp.common._checks import names_in
 from gmtp.common._errors import listed
 from gmtp.common._types import Flags, Vector
-from gmtp.display._escape import plain
 from gmtp.display._format import beside, comparison, decimal, share
 from gmtp.procedure import _shortcut
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._design import Decision, SingleStage
 
 _MOST_LINES = 30
-
-
-class _Text(str):
-    """Text that shows as itself, not in quotes, at a prompt or in a notebook."""
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
 
 
 class _Intersection:
     """One intersection, with its members' p-values beside their levels or, failing those, their weights."""
 
-    def __init__(self, procedure: Procedure, p: Vector, members: Flags) -> None:
-        self.members, self._p, self._names = members, p, procedure.names
-        weights = procedure._weights_in(members)
+    def __init__(self, design: SingleStage, p: Vector, members: Flags) -> None:
+        self.members, self._p, self._names = members, p, design.names
+        weights = design.weights.of(members)
         self.weights = weights[0]
-        self.levels = procedure._levels(weights)[0] if procedure._rule.has_levels else None
+        self.levels = design.levels(weights)[0] if design.rule.has_levels else None
 
     def __str__(self) -> str:
         group = names_in(self.members, self._names)
@@ -54,27 +44,27 @@ class _Intersection:
         return [f"  {self._names[j]:<{width}}  {self.versus(j)}" for j in shown] + more
 
 
-def explain(result: Any, j: int) -> str:
-    name, rejected = result.procedure.names[j], result._flags[j]
-    value = beside(result._adjusted.values[j], result.procedure.alpha)
+def explain(decision: Decision, j: int) -> list[str]:
+    name, rejected = decision.design.names[j], decision.rejected[j]
+    value = beside(decision.adjusted_p[j], decision.design.alpha)
     lines = [f"{name} is {'' if rejected else 'not '}rejected (adjusted p-value {value})."]
-    if not result.procedure._passes_weight:
-        alone = _Intersection(result.procedure, result._p, result._attained[j])
+    if not decision.design.passes_weight:
+        alone = _Intersection(decision.design, decision.p, decision.attained[j])
         lines += [
             f"Its p-value {'reaches' if rejected else 'does not reach'} its fixed level:",
             *alone.lines(j),
         ]
     elif not rejected:
-        lines += _blocked(result, j)
+        lines += _blocked(decision, j)
     else:
-        lines += _by_step(result, j) if result.method == "shortcut" else _by_closure(result, j)
-    return _Text("\n".join(map(plain, lines + result._doubts())))
+        lines += _by_step(decision, j) if decision.method == "shortcut" else _by_closure(decision, j)
+    return lines
 
 
-def _by_step(result: Any, j: int) -> list[str]:
-    names, step = result.procedure.names, result._order.index(j)
-    at = _Intersection(result.procedure, result._p, _shortcut.chain(result._order, len(names))[step])
-    after = f", after {listed(names[k] for k in result._order[:step])}" if step else ""
+def _by_step(decision: Decision, j: int) -> list[str]:
+    names, step = decision.design.names, decision.order.index(j)
+    at = _Intersection(decision.design, decision.p, _shortcut.chain(decision.order, len(names))[step])
+    after = f", after {listed(names[k] for k in decision.order[:step])}" if step else ""
     return [
         f"It is rejected at step {step + 1}{after}. With the weight {share(at.weights[j])}, "
         "its p-value reaches its local level:",
@@ -82,43 +72,43 @@ def _by_step(result: Any, j: int) -> list[str]:
     ]
 
 
-def _by_closure(result: Any, j: int) -> list[str]:
-    at = _deciding(result, j)
+def _by_closure(decision: Decision, j: int) -> list[str]:
+    at = _deciding(decision, j)
     return [f"Every intersection that holds it is rejected. The closest call is {at}:", *at.lines(j)]
 
 
-def _blocked(result: Any, j: int) -> list[str]:
-    procedure = result.procedure
+def _blocked(decision: Decision, j: int) -> list[str]:
+    design = decision.design
     at = (
-        _Intersection(procedure, result._p, ~result._flags)
-        if result.method == "shortcut"
-        else _deciding(result, j)
+        _Intersection(design, decision.p, ~decision.rejected)
+        if decision.method == "shortcut"
+        else _deciding(decision, j)
     )
     if not at.weights.any():
         why = "which has no weight"
     elif at.levels is None:
-        why = f"which the {procedure._test._title()} does not reject"
+        why = f"which the {design.bound.title} does not reject"
     else:
         why = "where no p-value reaches its local level"
     lines = [f"It is blocked by {at}, {why}:", *at.lines(j)]
-    return lines if result.method == "shortcut" else lines + _surprises(result, j)
+    return lines if decision.method == "shortcut" else lines + _surprises(decision, j)
 
 
-def _deciding(result: Any, j: int) -> _Intersection:
+def _deciding(decision: Decision, j: int) -> _Intersection:
     """The intersection that gives the adjusted p-value, without members that change nothing."""
-    procedure, members = result.procedure, result._attained[j].copy()
-    weights = procedure._weights_in(members)[0]
+    design, members = decision.design, decision.attained[j].copy()
+    weights = design.weights.of(members)[0]
     for k in np.flatnonzero(members & (weights == 0)):
         members[k] = k == j
-        members[k] |= not ties(procedure._weights_in(members)[0], weights).all()
-    return _Intersection(procedure, result._p, members)
+        members[k] |= not ties(design.weights.of(members)[0], weights).all()
+    return _Intersection(design, decision.p, members)
 
 
-def _surprises(result: Any, j: int) -> list[str]:
+def _surprises(decision: Decision, j: int) -> list[str]:
     """What a reader who expects the shortcut would take for an error."""
-    procedure, p, names = result.procedure, result._p, result.procedure.names
+    design, p, names = decision.design, decision.p, decision.design.names
     everyone = np.ones(len(p), dtype=bool)
-    whole = _Intersection(procedure, p, everyone)
+    whole = _Intersection(design, p, everyone)
     lines = []
     if whole.reached()[j]:
         lines.append(
@@ -126,7 +116,7 @@ def _surprises(result: Any, j: int) -> list[str]:
             "that rejects only that intersection: the level is lower in the one above, as this procedure "
             "is not consonant."
         )
-    weaker = result._flags & (p >= p[j]) & (whole.weights <= whole.weights[j]) & (whole.weights > 0)
+    weaker = decision.rejected & (p >= p[j]) & (whole.weights <= whole.weights[j]) & (whole.weights > 0)
     for k in np.flatnonzero(weaker)[:1]:
         lines.append(
             f"{names[k]} is rejected although its p-value is no smaller and its weight no larger. "
@@ -135,7 +125,7 @@ def _surprises(result: Any, j: int) -> list[str]:
             "through the p-value "
             f"of any member, and the intersection above does not hold {names[k]}."
         )
-        others = _Intersection(procedure, p, np.arange(len(p)) != j)
+        others = _Intersection(design, p, np.arange(len(p)) != j)
         for carrier in np.flatnonzero(others.reached())[:1]:
             lines.append(
                 f"For {names[k]}, {others} is rejected through {names[carrier]} ({others.versus(carrier)})."

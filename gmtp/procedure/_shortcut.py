@@ -9,16 +9,16 @@ from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.intersection._rule import Rule
 from gmtp.procedure._closure import Maxima
-from gmtp.weighting._scheme import WeightingScheme
+from gmtp.weighting._weights import Weights
 
 
-def adjust(scheme: WeightingScheme, rule: Rule, p: Vector, alpha: float) -> tuple[Maxima, list[int]]:
+def adjust(scheme: Weights, rule: Rule, p: Vector, alpha: float) -> tuple[Maxima, list[int]]:
     """Adjusted p-values where (8) holds at every alpha, and the order in which hypotheses would fall.
 
     Raising alpha from 0 to 1 passes through one chain of at most m intersections. The maxima over that
     chain are those over all intersections.
     """
-    walk, m = scheme._source.walk(), len(p)
+    walk, m = scheme.source.walk(), len(p)
     weights = np.empty((m, m))
     order: list[int] = []
     with progress("Shortcut", m) as advance:
@@ -37,9 +37,9 @@ def adjust(scheme: WeightingScheme, rule: Rule, p: Vector, alpha: float) -> tupl
     return maxima, order
 
 
-def reject(scheme: WeightingScheme, rule: Rule, p: Vector, alpha: float) -> list[int]:
+def reject(scheme: Weights, rule: Rule, p: Vector, alpha: float) -> list[int]:
     """The rejections in order, where (8) holds at this alpha: Algorithm 3 of Bretz et al. (2011)."""
-    walk = scheme._source.walk()
+    walk = scheme.source.walk()
     order: list[int] = []
     while len(order) < len(p) and reaches(
         rule.settled_p_values(p, walk.weights[None], alpha).values[0], alpha
@@ -56,9 +56,9 @@ def chain(order: Sequence[int], m: int) -> Flags:
     return step >= np.arange(len(order) + 1)[:, None]
 
 
-def weights_along(scheme: WeightingScheme, order: Sequence[int]) -> Matrix:
+def weights_along(scheme: Weights, order: Sequence[int]) -> Matrix:
     """The weights before each step."""
-    walk = scheme._source.walk()
+    walk = scheme.source.walk()
     weights = np.empty((len(order), len(scheme.names)))
     for row, j in zip(weights, order, strict=True):
         row[:] = walk.weights

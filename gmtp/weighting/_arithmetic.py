@@ -1,11 +1,7 @@
-"""The three operations of Algorithm 1, on floats or on infinitesimals.
+"""Sums, products and ratios of shares, which are floats or infinitesimals.
 
-Every row of transitions has one more entry, the share that it passes to nobody. Removing a hypothesis
-then only adds, multiplies and divides by a row's own sum (the Grassmann-Taksar-Heyman form), so nothing
-cancels. Without subtraction the leading term of a result follows from the leading terms of its
+Algorithm 1 needs no subtraction. So the leading term of a result follows from the leading terms of its
 operands, and an infinitesimal is carried exactly as a coefficient and a power of eps.
-
-Arrays hold the m + 1 columns on their next-to-last axis, and many graphs side by side on the last.
 """
 
 from typing import Any, TypeAlias
@@ -21,37 +17,41 @@ Shares: TypeAlias = NDArray[Any]
 LEADING_TERM = np.dtype([("coefficient", float), ("power", float)])
 
 
-def pass_on(rows: Shares, removed: int, pivot: Shares, out: Shares) -> None:
-    """Reroute what ``rows`` give to a removed hypothesis along its row ``pivot``. ``out`` is not ``rows``."""
-    given = rows[..., removed : removed + 1, :]
-    if rows.dtype != LEADING_TERM:
-        np.multiply(given, pivot, out=out)
-        out += rows
-    else:
-        own, passed = _power(rows), _power(given) + _power(pivot)
-        power = np.minimum(own, passed)
-        product = given["coefficient"] * pivot["coefficient"]
-        out["coefficient"] = rows["coefficient"] * (own == power) + product * (passed == power)
-        out["power"] = power
-    out[..., removed, :] = 0
+def as_terms(coefficients: Matrix, powers: Matrix | float = 0.0) -> Shares:
+    terms = np.empty(coefficients.shape, dtype=LEADING_TERM)
+    terms["coefficient"], terms["power"] = coefficients, np.where(coefficients > 0, powers, 0)
+    return terms
 
 
-def as_pivot(row: Shares, removed: int) -> Shares:
-    """A hypothesis's row without the loop back to itself, divided by its own sum."""
-    pivot = row.copy()
-    pivot[removed] = 0
-    coefficients = pivot if row.dtype != LEADING_TERM else pivot["coefficient"]
-    if row.dtype != LEADING_TERM:
-        total = pivot.sum(axis=0)
-    else:
-        power = _power(pivot)
-        lowest = np.minimum(power.min(axis=0), 1e300)
-        total = (coefficients * (power == lowest)).sum(axis=0)
-        pivot["power"] = np.where(coefficients > 0, power - lowest, 0)
-    empty = total == 0  # Such a row passes everything to nobody.
-    coefficients[-1] += empty
-    coefficients /= total + empty
-    return pivot
+def plus(a: Shares, b: Shares) -> Shares:
+    if a.dtype != LEADING_TERM:
+        return a + b
+    own, other = _power(a), _power(b)
+    return as_terms(
+        a["coefficient"] * (own <= other) + b["coefficient"] * (other <= own), np.minimum(own, other)
+    )
+
+
+def times(a: Shares, b: Shares) -> Shares:
+    if a.dtype != LEADING_TERM:
+        return a * b
+    return as_terms(a["coefficient"] * b["coefficient"], a["power"] + b["power"])
+
+
+def over_sum(shares: Shares, axis: int) -> Shares:
+    """Divided by their sum, unless that is 0."""
+    if shares.dtype != LEADING_TERM:
+        total = shares.sum(axis=axis, keepdims=True)
+        return shares / np.where(total > 0, total, 1)
+    power = _power(shares)
+    lowest = np.minimum(power.min(axis=axis, keepdims=True), 1e300)
+    total = (shares["coefficient"] * (power == lowest)).sum(axis=axis, keepdims=True)
+    return as_terms(shares["coefficient"] / np.where(total > 0, total, 1), power - lowest)
+
+
+def coefficients(shares: Shares) -> Matrix:
+    """A view that is 0 exactly where the shares are."""
+    return shares if shares.dtype != LEADING_TERM else shares["coefficient"]
 
 
 def limit(shares: Shares) -> Matrix:

@@ -1,47 +1,37 @@
 """What a graph and an entangled graph have in common: a scheme, a review and a diagram."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError
-from gmtp.common._frozen import Frozen
+from gmtp.common._frozen import Shell, with_core, wrap
 from gmtp.common._types import Members, Names
 from gmtp.display import _diagram
-from gmtp.display._arrangement import arrange
-from gmtp.display._drawing import Drawing, check_size, fits
-from gmtp.display._layout import Layout
+from gmtp.display._listing import Listing
 from gmtp.display._table import Tabular
 from gmtp.weighting import _review
+from gmtp.weighting._network import Network
 from gmtp.weighting._scheme import WeightingScheme
-from gmtp.weighting._sources import Source
+from gmtp.weighting._weights import Weights
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from gmtp.weighting._graph import Graph
 
-
-class BaseGraph(Frozen, Tabular, ABC):
-    names: Names
-    _source: Source
-    _layout = Layout()
-    #: The graph that this one is left of, whose automatic positions it keeps.
-    _origin: "BaseGraph | None" = None
+class BaseGraph(Shell[Network], Tabular, ABC):
+    @property
+    def names(self) -> Names:
+        """The hypotheses, in order."""
+        return self._core.names
 
     @abstractmethod
     def reject(self, *names: str) -> Self: ...
 
-    @abstractmethod
-    def _parts(self) -> list[tuple[float, "Graph"]]:
-        """The component graphs with their shares."""
-
     @property
     def weights(self) -> dict[str, float]:
         """The initial weights by name."""
-        return dict(zip(self.names, self._source.initial().tolist(), strict=True))
+        return dict(zip(self.names, self._core.source.initial().tolist(), strict=True))
 
     def weighting_scheme(self) -> WeightingScheme:
         """The local weights of all intersections, by Algorithm 1 of Bretz et al. (2011).
@@ -51,8 +41,8 @@ class BaseGraph(Frozen, Tabular, ABC):
         >>> gmtp.catalog.fixed_sequence(3).weighting_scheme()["H2", "H3"]
         {'H2': 1.0, 'H3': 0.0}
         """
-        self._check_not_empty()
-        return WeightingScheme._of(self.names, self._source, self)
+        self._core.check_not_empty()
+        return wrap(WeightingScheme, Weights(self.names, self._core.source, self))
 
     def review(self) -> _review.Review:
         """Look for unused initial weight, hypotheses that no weight can reach, and waste.
@@ -63,9 +53,8 @@ class BaseGraph(Frozen, Tabular, ABC):
         The initial weights sum to 0.9: 0.1 of alpha is never used.
         H2 passes on none of its weight, although H1 could use it.
         """
-        self._check_not_empty()
-        graphs = [graph._digraph for size, graph in self._parts() if size]
-        return _review.review(self.names, self._source.initial(), self._source.alone(), graphs)
+        self._core.check_not_empty()
+        return self._core.review()
 
     def with_layout(
         self,
@@ -106,9 +95,7 @@ class BaseGraph(Frozen, Tabular, ABC):
         >>> graph.reject("H1").positions["H4"]
         (1.0, -1.0)
         """
-        layout = self._layout.updated(
-            self.names,
-            lambda: self.positions,
+        network = self._core.laid_out(
             positions=positions,
             grid=grid,
             rows=rows,
@@ -118,13 +105,12 @@ class BaseGraph(Frozen, Tabular, ABC):
             groups=groups,
             math=math,
         )
-        return self._looking(layout, self._origin)
+        return with_core(self, network)
 
     @property
     def positions(self) -> dict[str, tuple[float, float]]:
         """Where the nodes are drawn: as set by `with_layout`, or else automatically."""
-        placed = dict(self._layout.positions) or (self._origin or self)._arranged()
-        return {name: placed[name] for name in self.names}
+        return self._core.positions
 
     def plot(self, ax: "Axes | None" = None, *, alpha: float | None = None, **layout: Any) -> "Axes":
         """Draw the diagram. Save it with ``ax.figure.savefig``, as PNG, SVG or PDF.
@@ -146,7 +132,7 @@ class BaseGraph(Frozen, Tabular, ABC):
         --------
         >>> ax = gmtp.catalog.holm(3).plot(alpha=0.025, descriptions={"H1": "High dose"})
         """
-        return _diagram.plot([self.with_layout(**layout)._drawing(alpha)], ax)
+        return _diagram.plot([self._core.laid_out(**layout).drawing(alpha)], ax)
 
     def to_tikz(self, *, alpha: float | None = None, **layout: Any) -> str:
         r"""The diagram as a ``tikzpicture``, which needs only the package tikz.
@@ -161,57 +147,17 @@ class BaseGraph(Frozen, Tabular, ABC):
         >>> print(gmtp.catalog.holm(2).to_tikz())
         \begin{tikzpicture}...
         """
-        return _diagram.tikz([self.with_layout(**layout)._drawing(alpha)])
+        return _diagram.tikz([self._core.laid_out(**layout).drawing(alpha)])
 
     def _repr_html_(self) -> str | None:
-        return None if self._is_drawable() else super()._repr_html_()
+        return None if self._core.is_drawable else super()._repr_html_()
 
     def _repr_svg_(self) -> str | None:
-        return _diagram.svg([self._drawing()]) if self._is_drawable() else None
+        return _diagram.svg([self._core.drawing()]) if self._core.is_drawable else None
 
     def _repr_png_(self) -> bytes | None:
         """For viewers that show no SVG, as Jupyter does not in a notebook that is not yet trusted."""
-        return _diagram.image([self._drawing()], "png", dpi=96) if self._is_drawable() else None
-
-    def _arranged(self) -> dict[str, tuple[float, float]]:
-        edges = [edge[:2] for edge in self._drawing(plain=True).edges]
-        return arrange(self.names, [name for name, weight in self.weights.items() if weight], edges)
-
-    def _count_edges(self) -> int:
-        return sum(graph._digraph.number_of_edges() for _, graph in self._parts())
-
-    def _is_drawable(self) -> bool:
-        return bool(self.names) and fits(len((self._origin or self).names), self._count_edges())
-
-    def _drawing(self, alpha: float | None = None, *, plain: bool = False) -> Drawing:
-        """The plain data of the diagram. With ``plain``, the positions are left open."""
-        parts = self._parts()
-        check_size(len(self.names), self._count_edges())
-        weights = [graph._weights() for _, graph in parts]
-        return Drawing(
-            names=self.names,
-            weights={name: tuple(row[name] for row in weights) for name in self.names},
-            edges=tuple(
-                (source, target, weight, index)
-                for index, (_, graph) in enumerate(parts)
-                for source, target, weight in graph._digraph.edges(data="weight")
-            ),
-            shares=tuple(size for size, _ in parts),
-            alpha=None if alpha is None else _checks.as_alpha(alpha),
-            layout=self._layout,
-            positions={} if plain else self.positions,
-        )
-
-    def _looking(self, layout: Layout, origin: "BaseGraph | None") -> Self:
-        graph = copy.copy(self)
-        graph._set(_layout=layout.restricted(self.names), _origin=origin)
-        return graph
-
-    def _left_of(self, graph: "BaseGraph") -> Self:
-        """This graph, drawn as what is left of ``graph``."""
-        origin = graph._origin or graph
-        keeps_place = not graph._layout.positions and origin._is_drawable()
-        return self._looking(graph._layout, origin if keeps_place else None)
+        return _diagram.image([self._core.drawing()], "png", dpi=96) if self._core.is_drawable else None
 
     def _rejected(self, names: Iterable[Any]) -> Names:
         group = tuple(names)
@@ -219,6 +165,5 @@ class BaseGraph(Frozen, Tabular, ABC):
         _checks.check_distinct(group, "the rejections")
         return group
 
-    def _check_not_empty(self) -> None:
-        if not self.names:
-            raise InputError("The graph has no hypothesis left.")
+    def _listing(self) -> Listing:
+        return self._core.listing()

@@ -1,18 +1,16 @@
 """Entangled graphs (Maurer and Bretz 2013)."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Self
-
-import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, quoted
-from gmtp.display._format import share
-from gmtp.display._table import Column, Table
+from gmtp.common._frozen import core_of, with_core
 from gmtp.weighting import _shares
 from gmtp.weighting._base import BaseGraph
 from gmtp.weighting._graph import Graph
-from gmtp.weighting._sources import SumSource
+from gmtp.weighting._network import Network, rows_of
 
 
 class EntangledGraph(BaseGraph):
@@ -65,10 +63,13 @@ class EntangledGraph(BaseGraph):
         }
         _shares.check_sum(row, "The shares")
         names = parts[0].names
-        parts = [g if g.names == names else Graph(g._weights(), g._transitions(), names) for g in parts]
+        parts = [
+            g if g.names == names else Graph(*rows_of(core_of(g).parts[0].digraph), names) for g in parts
+        ]
         values = tuple(_checks.as_real(size, f"The share of {key}") for key, size in row.items())
-        source = SumSource([graph._source for graph in parts], np.array(values))
-        self._set(names=names, graphs=tuple(parts), shares=values, _source=source, _layout=parts[0]._layout)
+        own = [replace(core_of(g).parts[0], share=size) for g, size in zip(parts, values, strict=True)]
+        network = Network.entangled(own).looking(core_of(parts[0]).layout)
+        self._set(graphs=tuple(parts), shares=values, _core=network)
 
     def reject(self, *names: str) -> Self:
         """The entangled graph that is left once these hypotheses are rejected in every component.
@@ -79,24 +80,8 @@ class EntangledGraph(BaseGraph):
         >>> gmtp.EntangledGraph(graphs, [0.5, 0.5]).reject("H1").weights
         {'H2': 0.75}
         """
-        return type(self)([graph.reject(*names) for graph in self.graphs], self.shares)._left_of(self)
-
-    def _parts(self) -> list[tuple[float, Graph]]:
-        return list(zip(self.shares, self.graphs, strict=True))
-
-    def _table(self) -> Table:
-        columns = [
-            Column("hypothesis"),
-            Column("graph", str),
-            Column("share", share),
-            *self.graphs[0]._table()._columns[1:],
-        ]
-        rows = [
-            (name, number, size, *cells)
-            for number, (size, graph) in enumerate(self._parts(), start=1)
-            for name, *cells in graph._table()
-        ]
-        return Table(f"Entangled graph of {len(self.names)} hypotheses", columns, rows)
+        left = type(self)([graph.reject(*names) for graph in self.graphs], self.shares)
+        return with_core(left, core_of(left).left_of(self._core))
 
     def _key(self) -> object:
         return self.graphs, self.shares

@@ -1,22 +1,21 @@
 """The graph of hypotheses."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 import networkx as nx
-import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
-from gmtp.common._numbers import Epsilon, Number, to_text
+from gmtp.common._frozen import core_of, with_core
+from gmtp.common._numbers import Epsilon, to_text
 from gmtp.common._types import Matrix, Members, PerHypothesis
-from gmtp.display._format import share
-from gmtp.display._table import Column, Table
-from gmtp.weighting import _rejection, _shares
+from gmtp.weighting import _shares
 from gmtp.weighting._arithmetic import limit
 from gmtp.weighting._base import BaseGraph
+from gmtp.weighting._network import Component, Network, as_digraph, rows_of
 from gmtp.weighting._shares import Row
-from gmtp.weighting._sources import GraphSource
 
 
 class Graph(BaseGraph):
@@ -49,18 +48,39 @@ class Graph(BaseGraph):
     OS                 1/3
     """
 
-    _digraph: nx.DiGraph
-    _source: GraphSource
-
     def __init__(self, weights: PerHypothesis, transitions: Any, names: Members | None = None) -> None:
         if names is None and not _checks.is_named(weights):
             names = _checks.frame_names(transitions)
         checked = _shares.read_weights(weights, names)
-        self._fill(checked, _shares.read_transitions(transitions, tuple(checked)))
+        part = Component.of(checked, _shares.read_transitions(transitions, tuple(checked)))
+        self._set(_core=Network.single(part))
 
-    def _fill(self, weights: Row, transitions: Mapping[str, Row]) -> None:
-        source = GraphSource(_shares.build_state(weights, transitions))
-        self._set(names=tuple(weights), _source=source, _digraph=nx.freeze(_digraph(weights, transitions)))
+    @classmethod
+    def from_levels(
+        cls, levels: PerHypothesis, transitions: Any, alpha: float = 0.025, names: Members | None = None
+    ) -> Self:
+        """A graph from initial levels, as protocols state them. Each weight is its level over alpha.
+
+        Parameters
+        ----------
+        levels : mapping or sequence
+            They sum to at most alpha.
+        transitions : nested mapping or square matrix
+            As for `Graph`: shares, not levels.
+        alpha : float, default 0.025
+            Give the procedure the same alpha. Any other gets a `DesignWarning`.
+        names : sequence of str, optional
+
+        Examples
+        --------
+        >>> gmtp.Graph.from_levels({"PFS": 0.002, "OS": 0.023}, [[0, 1], [1, 0]]).weights
+        {'PFS': 0.08, 'OS': 0.92}
+        """
+        if names is None and not _checks.is_named(levels):
+            names = _checks.frame_names(transitions)
+        alpha = _checks.as_alpha(alpha)
+        graph = cls(_shares.from_levels(levels, names, alpha), transitions)
+        return with_core(graph, replace(core_of(graph), alpha=alpha))
 
     @classmethod
     def from_networkx(cls, graph: nx.DiGraph) -> Self:
@@ -78,7 +98,7 @@ class Graph(BaseGraph):
             if "weight" not in data:
                 kind = "edge" if where not in graph else "node"
                 raise InputError(f"The {kind} {brief(where)} lacks the attribute 'weight'.")
-        return cls(*_rows(graph))
+        return cls(*rows_of(graph))
 
     def to_networkx(self) -> nx.DiGraph:
         """A copy that is free to change. Each ``weight`` is a float, or text where it holds eps.
@@ -92,14 +112,14 @@ class Graph(BaseGraph):
         def plain(row: Row) -> dict[str, float | str]:
             return {name: to_text(x) if isinstance(x, Epsilon) else float(x) for name, x in row.items()}
 
-        return _digraph(
-            plain(self._weights()), {name: plain(row) for name, row in self._transitions().items()}
+        return as_digraph(
+            plain(self._part.weights), {name: plain(row) for name, row in self._part.transitions.items()}
         )
 
     @property
     def transition_matrix(self) -> Matrix:
         """Row i holds the transitions out of hypothesis i. An edge with eps appears as its limit."""
-        return limit(self._source.state[1:, :-1]).copy()
+        return limit(self._part.source.state[1:, :-1]).copy()
 
     def reject(self, *names: str) -> Self:
         """The graph that is left once these hypotheses are rejected. Their order does not matter.
@@ -109,11 +129,7 @@ class Graph(BaseGraph):
         >>> gmtp.catalog.holm(3).reject("H2").weights
         {'H1': 0.5, 'H3': 0.5}
         """
-        gone = set(self._rejected(names))
-        kept = np.array([name not in gone for name in self.names], dtype=bool)
-        graph = object.__new__(type(self))
-        graph._fill(*_rejection.reject(self._weights(), self._transitions(), self._source.state, kept))
-        return graph._left_of(self)
+        return with_core(self, self._core.without(set(self._rejected(names))))
 
     def with_hypothesis(
         self, name: str, weight: Any = 0, transitions: Mapping[str, Any] | None = None
@@ -127,8 +143,8 @@ class Graph(BaseGraph):
         """
         _checks.as_names([*self.names, name])
         row = {} if transitions is None else transitions
-        graph = type(self)({**self._weights(), name: weight}, {**self._transitions(), name: row})
-        return graph._looking(self._layout.with_room_for(name), None)
+        graph = type(self)({**self._part.weights, name: weight}, {**self._part.transitions, name: row})
+        return with_core(graph, core_of(graph).looking(self._core.layout.with_room_for(name)))
 
     def without_hypothesis(self, name: str) -> Self:
         """The graph without a hypothesis, its weight and its edges. Unlike `reject`, nothing passes on.
@@ -139,9 +155,9 @@ class Graph(BaseGraph):
         {'H1': 0.5}
         """
         _checks.check_known([name], self.names, "the edit")
-        digraph = nx.DiGraph(self._digraph)
+        digraph = nx.DiGraph(self._part.digraph)
         digraph.remove_node(name)
-        return type(self)(*_rows(digraph))._left_of(self)
+        return with_core(self, core_of(Graph(*rows_of(digraph))).left_of(self._core))
 
     def with_weight(self, name: str, weight: Any) -> Self:
         """The graph with one initial weight changed.
@@ -152,7 +168,7 @@ class Graph(BaseGraph):
         {'H1': 0.25, 'H2': 0.5}
         """
         _checks.check_known([name], self.names, "the edit")
-        return type(self)({**self._weights(), name: weight}, self._transitions())._looking(self._layout, None)
+        return self._edited({**self._part.weights, name: weight}, self._part.transitions)
 
     def with_transition(self, source: str, target: str, weight: Any) -> Self:
         """The graph with one transition set. A weight of 0 removes the edge.
@@ -164,46 +180,17 @@ class Graph(BaseGraph):
                [0., 0.]])
         """
         _checks.check_known([source, target], self.names, "the edit")
-        transitions: dict[str, dict[str, Any]] = self._transitions()
+        transitions: dict[str, dict[str, Any]] = self._part.transitions
         transitions[source][target] = weight
-        return type(self)(self._weights(), transitions)._looking(self._layout, None)
+        return self._edited(self._part.weights, transitions)
 
-    def _weights(self) -> Row:
-        return dict(self._digraph.nodes(data="weight"))
+    @property
+    def _part(self) -> Component:
+        return self._core.parts[0]
 
-    def _transitions(self) -> dict[str, Row]:
-        return _rows(self._digraph)[1]
-
-    def _parts(self) -> list[tuple[float, "Graph"]]:
-        return [(1.0, self)]
-
-    def _passes_to(self, name: str) -> str:
-        edges = self._digraph.out_edges(name, data="weight")
-        return ", ".join(f"{target}: {share(weight)}" for _, target, weight in edges)
-
-    def _table_rows(self, start: int, stop: int) -> list[tuple[str, float, str]]:
-        weights = self.weights
-        return [(name, weights[name], self._passes_to(name)) for name in self.names[start:stop]]
-
-    def _table(self) -> Table:
-        count = len(self.names)
-        title = f"Graph of {count} hypothes{'i' if count == 1 else 'e'}s"
-        columns = [Column("hypothesis"), Column("weight", share), Column("passes to")]
-        return Table(title, columns, self._table_rows, count)
+    def _edited(self, weights: Mapping[str, Any], transitions: Mapping[str, Any]) -> Self:
+        network = core_of(Graph(weights, transitions)).looking(self._core.layout)
+        return with_core(self, replace(network, alpha=self._core.alpha))
 
     def _key(self) -> object:
-        return self.names, self._source.key()
-
-
-def _digraph(weights: Mapping[str, Any], transitions: Mapping[str, Mapping[str, Any]]) -> nx.DiGraph:
-    graph = nx.DiGraph()
-    graph.add_nodes_from((name, {"weight": weight}) for name, weight in weights.items())
-    graph.add_weighted_edges_from(
-        (a, b, weight) for a, row in transitions.items() for b, weight in row.items()
-    )
-    return graph
-
-
-def _rows(graph: nx.DiGraph) -> tuple[dict[str, Number], dict[str, Row]]:
-    transitions = {a: {b: data["weight"] for b, data in row.items()} for a, row in graph.adjacency()}
-    return dict(graph.nodes(data="weight")), transitions
+        return self.names, self._part.source.key()

@@ -3,13 +3,22 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-import numpy as np
-
-from gmtp.common._numbers import Epsilon, Number, Series, add, from_series, leading_term, multiply, series_of
+from gmtp.common._numbers import (
+    MAX_POWER,
+    Epsilon,
+    Number,
+    Series,
+    add,
+    from_series,
+    leading_term,
+    multiply,
+    series_of,
+)
 from gmtp.common._types import Flags, Names
 from gmtp.weighting import _algorithm1
 from gmtp.weighting._arithmetic import Shares
 from gmtp.weighting._shares import Row, leftover
+from gmtp.weighting._sources import GraphSource, lifted
 
 _MAX_EXACT = 16  # hypotheses; past this, fractions grow too long to be worth their time
 _NOBODY = ""  # No hypothesis has this name.
@@ -17,36 +26,35 @@ _SeriesRow = dict[str, Series]
 
 
 def reject(
-    weights: Row, transitions: Mapping[str, Row], state: Shares, kept: Flags
+    weights: Row, transitions: Mapping[str, Row], source: GraphSource, kept: Flags
 ) -> tuple[Row, dict[str, Row]]:
     """The weights and transitions of the hypotheses that are kept."""
-    numbers = (number for row in transitions.values() for number in row.values())
+    numbers = (number for row in (weights, *transitions.values()) for number in row.values())
     if len(weights) <= _MAX_EXACT or any(isinstance(number, Epsilon) for number in numbers):
-        return _in_fractions(
-            weights, transitions, [name for name, keep in zip(weights, kept, strict=True) if not keep]
-        )
-    return _in_floats(state, kept, tuple(name for name, keep in zip(weights, kept, strict=True) if keep))
+        removed = [name for name, keep in zip(weights, kept, strict=True) if not keep]
+        return _in_fractions(weights, transitions, removed, keep_eps=lifted(source) is not source)
+    return _in_floats(
+        source.state, kept, tuple(name for name, keep in zip(weights, kept, strict=True) if keep)
+    )
 
 
 def _in_floats(state: Shares, kept: Flags, names: Names) -> tuple[Row, dict[str, Row]]:
     left = _algorithm1.reduced(state, kept)
-    rows = left[1:]
-    looped = rows.diagonal() > 0
-    np.fill_diagonal(rows, 0)
-    total = rows.sum(axis=1, keepdims=True)
-    rows = rows / np.where(looped[:, None] & (total > 0), total, 1)
     transitions = {
         name: _leaking({target: g for target, g in zip(names, row, strict=True) if g}, leak)
-        for name, (*row, leak) in zip(names, rows.tolist(), strict=True)
+        for name, (*row, leak) in zip(names, left[1:].tolist(), strict=True)
     }
     return dict(zip(names, left[0, :-1].tolist(), strict=True)), transitions
 
 
 def _in_fractions(
-    weights: Row, transitions: Mapping[str, Row], removed: Iterable[str]
+    weights: Row, transitions: Mapping[str, Row], removed: Iterable[str], keep_eps: bool
 ) -> tuple[Row, dict[str, Row]]:
-    """The update of `_arithmetic`, on power series in eps with exact coefficients."""
-    levels = {name: series_of(weight)[0] for name, weight in weights.items()}
+    """`_algorithm1.remove` on power series in eps with exact coefficients, so that 1/3 stays 1/3.
+
+    Weights keep their infinitesimal parts only on request: those matter only if weights are later raised.
+    """
+    levels = {name: series_of(weight) for name, weight in weights.items()}
     rows = {
         name: {key: series_of(g) for key, g in {**row, _NOBODY: leftover(row.values())}.items() if g}
         for name, row in transitions.items()
@@ -55,7 +63,9 @@ def _in_fractions(
     for name in removed:
         pivot, freed = rows.pop(name), levels.pop(name)
         for target in pivot.keys() - {_NOBODY}:
-            levels[target] += freed * pivot[target][0]
+            levels[target] = add(levels[target], multiply(freed, pivot[target]))[
+                : MAX_POWER if keep_eps else 1
+            ]
         for source, row in rows.items():
             if given := row.pop(name, None):
                 for target in pivot.keys() - {source}:
@@ -71,7 +81,7 @@ def _in_fractions(
         if name in touched
     }
     left = {name: updated.get(name, transitions[name]) for name in rows}
-    return {name: _shortened((level,)) for name, level in levels.items()}, left
+    return {name: _shortened(level if keep_eps else level[:1]) for name, level in levels.items()}, left
 
 
 def _leaking(row: Row, leak: float) -> Row:

@@ -1,24 +1,24 @@
 """The weighting scheme: local weights for every intersection."""
 
 from collections.abc import Iterator, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed, quoted
-from gmtp.common._frozen import Frozen
-from gmtp.common._progress import progress
-from gmtp.common._types import Flags, Indices, Matrix, Members, Names, PerHypothesis
+from gmtp.common._frozen import Shell, with_core, wrap
+from gmtp.common._types import Matrix, Members, Names, PerHypothesis
 from gmtp.display._format import share
-from gmtp.display._table import Column, Table, Tabular
-from gmtp.weighting import _intersections, _properties, _shares
+from gmtp.display._listing import Listing
+from gmtp.display._table import Tabular
+from gmtp.weighting import _intersections, _shares
 from gmtp.weighting._properties import Counterexample
-from gmtp.weighting._sources import NormalizedSource, ProportionalSource, Source, TableSource
+from gmtp.weighting._sources import ProportionalSource, TableSource
+from gmtp.weighting._weights import Weights
 
 
-class WeightingScheme(Frozen, Tabular):
+class WeightingScheme(Shell[Weights], Tabular):
     """The local weights ``w_j(J)`` of every intersection ``J``.
 
     It comes from `Graph.weighting_scheme`, `proportional` or `from_table`. It enumerates the
@@ -33,19 +33,13 @@ class WeightingScheme(Frozen, Tabular):
     (True, True)
     """
 
-    names: Names
-    _source: Source
-    #: The graph whose own weights these are, or that was normalized to give them.
-    _graph: Any
-
     def __init__(self, *_: object) -> None:
         raise TypeError("Use Graph.weighting_scheme(), WeightingScheme.proportional() or .from_table().")
 
-    @classmethod
-    def _of(cls, names: Names, source: Source, graph: Any = None) -> "WeightingScheme":
-        scheme = object.__new__(cls)
-        scheme._set(names=names, _source=source, _graph=graph)
-        return scheme
+    @property
+    def names(self) -> Names:
+        """The hypotheses, in order."""
+        return self._core.names
 
     @classmethod
     def proportional(cls, weights: PerHypothesis, names: Members | None = None) -> "WeightingScheme":
@@ -66,10 +60,13 @@ class WeightingScheme(Frozen, Tabular):
         values = np.array(
             [_checks.as_real(x, f"The weight of {n!r}") for n, x in zip(checked, items, strict=True)]
         )
-        _checks.require(values >= 0, values, checked, "weight", "not be negative")
+        _checks.require(
+            values >= -_checks.RESIDUE * values.max(), values, checked, "weight", "not be negative"
+        )
+        values = np.maximum(values, 0)
         if not 0 < sum(values.tolist()) < np.inf:
             raise InputError(f"Proportional weights need a positive sum, not {sum(values.tolist())}.")
-        return cls._of(checked, ProportionalSource(values))
+        return wrap(cls, Weights(checked, ProportionalSource(values)))
 
     @classmethod
     def from_table(
@@ -117,11 +114,11 @@ class WeightingScheme(Frozen, Tabular):
         array = np.zeros((2**m, m))
         for number, (at, values) in rows.items():
             array[number, at] = values
-        return cls._of(checked, TableSource(array))
+        return wrap(cls, Weights(checked, TableSource(array)))
 
     def __getitem__(self, members: Members) -> dict[str, float]:
         flags = _checks.as_members(members, self.names)
-        row = self._source.rows(flags[None])[0]
+        row = self._core.of(flags)[0]
         return {self.names[j]: float(row[j]) for j in np.flatnonzero(flags)}
 
     def __iter__(self) -> Iterator[Names]:
@@ -144,14 +141,7 @@ class WeightingScheme(Frozen, Tabular):
                [1. , 0. ],
                [0. , 1. ]])
         """
-        m = len(self.names)
-        _intersections.check_enumerable(m)
-        table = np.empty((m, 2**m - 1)).T
-        with progress("Weighting scheme", len(table)) as advance:
-            for numbers, block in self._blocks():
-                table[numbers[0] : numbers[-1] + 1] = block
-                advance(len(block))
-        return table
+        return self._core.table()
 
     @property
     def is_valid(self) -> bool:
@@ -181,9 +171,7 @@ class WeightingScheme(Frozen, Tabular):
         The weights in the intersection of H1 sum to 0.5, not 1.
         """
         _checks.check_choice(condition, ("valid", "exhaustive", "monotone"), "The condition")
-        if condition == "monotone":
-            return None if self._source.monotone else _properties.falling_weight(self.to_array(), self.names)
-        return _properties.small_sum(self._least_sums(), self.names, needs_all=condition == "exhaustive")
+        return self._core.counterexample(condition)
 
     def normalized(self) -> "WeightingScheme":
         """The scheme in which each intersection's weights are raised in proportion to sum to 1.
@@ -195,44 +183,14 @@ class WeightingScheme(Frozen, Tabular):
         >>> gmtp.catalog.bonferroni(2).weighting_scheme().normalized()["H1"]
         {'H1': 1.0}
         """
-        if isinstance(self._source, NormalizedSource) or (self._source.monotone and self.is_exhaustive):
-            return self
-        return self._of(self.names, NormalizedSource(self._source), self._graph)
+        weights = self._core.normalized()
+        return self if weights is self._core else with_core(self, weights)
 
-    def _blocks(self) -> Iterator[tuple[Indices, Matrix]]:
-        """The numbers and the weights of all intersections, a block at a time."""
-        _intersections.check_enumerable(len(self.names))
-        start, count = 0, 2 ** len(self.names) - 1
-        for block in self._source.blocks():
-            block = block[: count - start]
-            yield np.arange(start, start + len(block)), block
-            start += len(block)
-
-    def _least_sums(self) -> Iterator[tuple[Flags, Matrix]]:
-        """Intersections and their sums of weights, among which is the least."""
-        source = self._source
-        if source.monotone or (isinstance(source, NormalizedSource) and source.inner.monotone):
-            # Removal never adds to the sum in a graph, so single hypotheses have the least.
-            yield np.eye(source.m, dtype=bool), source.alone()
-            return
-        for numbers, block in self._blocks():
-            yield _intersections.members_of(numbers, source.m), block.sum(axis=1)
-
-    def _keeps_total(self) -> bool:
-        """For a scheme that keeps ratios: whether all intersections with weight have the same sum."""
-        total = self._source.initial().sum()
-        return all(((abs(sums - total) <= 1e-13) | (sums == 0)).all() for _, sums in self._least_sums())
-
-    def _slice(self, start: int, stop: int) -> tuple[Flags, Matrix]:
-        members = _intersections.members_of(np.arange(start, stop), len(self.names))
-        return members, self._source.rows(members)
-
-    def _table(self) -> Table:
-        columns = [Column(name, share) for name in self.names]
-        return intersection_table("Local weights", self, columns, _same)
+    def _listing(self) -> Listing:
+        return self._core.listing("Local weights", share, np.asarray)
 
     def _key(self) -> object:
-        return self.names, type(self._source), self._source.key()
+        return self._core.key()
 
 
 def _row_of_table(weights: Any, group: Names) -> list[float]:
@@ -242,23 +200,3 @@ def _row_of_table(weights: Any, group: Names) -> list[float]:
         return [float(weight) for weight in _shares.read_weights(weights, group).values()]
     except InputError as error:
         raise InputError(f"In the intersection of {listed(group)}: {error}") from None
-
-
-def _same(weights: Matrix) -> Matrix:
-    return weights
-
-
-def intersection_table(title: str, scheme: WeightingScheme, columns: list[Column], values: Any) -> Table:
-    """A row for each intersection, with ``values(weights)`` for its members."""
-    rows = partial(_member_rows, scheme, values)
-    return Table(title, [Column("intersection"), *columns], rows, 2 ** len(scheme.names) - 1)
-
-
-def _member_rows(scheme: WeightingScheme, values: Any, start: int, stop: int) -> list[list[Any]]:
-    members, weights = scheme._slice(start, stop)
-    cells = values(weights).astype(object)
-    cells[~members] = None
-    return [
-        [_intersections.label(flags, scheme.names), *row]
-        for flags, row in zip(members, cells.tolist(), strict=True)
-    ]

@@ -12,7 +12,7 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
 from gmtp.common._numbers import Epsilon, Number, Series, add, from_series, leading_term, series_of, to_text
 from gmtp.common._types import Names
-from gmtp.weighting._arithmetic import LEADING_TERM, Shares
+from gmtp.weighting._arithmetic import Shares, as_terms
 
 #: The entries of one row that are not 0, by name, in the graph's order.
 Row: TypeAlias = dict[str, Number]
@@ -67,6 +67,21 @@ def read_weights(weights: Any, names: Any) -> Row:
     return row
 
 
+def from_levels(levels: Any, names: Any, alpha: float) -> Row:
+    """Exact weights, so that 0.002 of 0.025 is 0.08."""
+    names, items = _checks.named_items(levels, names, "levels")
+    given = {
+        name: _checks.as_share(x, f"The level of {name!r}") for name, x in zip(names, items, strict=True)
+    }
+    if (total := math.fsum(map(float, given.values()))) > alpha * (1 + _checks.EXCESS):
+        raise InputError(
+            f"The levels sum to {total:.12g}, which is more than alpha = {alpha:g}. Give the alpha that they "
+            "share. If they are weights, use Graph."
+        )
+    (whole,) = series_of(alpha)
+    return {name: from_series(c / whole for c in series_of(level)) for name, level in given.items()}
+
+
 def read_transitions(transitions: Any, names: Names) -> dict[str, Row]:
     if not isinstance(transitions, Mapping):
         rows = _checks.matrix_rows(transitions, names, "The transition matrix")
@@ -102,23 +117,20 @@ def _read_row(source: str, entries: Any) -> Row:
 
 
 def build_state(weights: Row, transitions: Mapping[str, Row]) -> Shares:
-    """See `_algorithm1`. An infinitesimal weight can never grow, so weights enter as their limits."""
+    """See `_algorithm1`."""
     m = len(weights)
     position = {name: i for i, name in enumerate(weights)}
-    state = np.zeros((1 + m, m + 1))
-    state[0, :m] = [float(weight) for weight in weights.values()]
-    infinitesimals = []
-    for i, (name, row) in enumerate(transitions.items(), start=1):
-        columns = [*map(position.__getitem__, row), m]
-        numbers = [*row.values(), check_sum(row, f"The transitions out of {name!r}")]
+    state, powers = np.zeros((1 + m, m + 1)), {}
+    leaks = (check_sum(row, f"The transitions out of {name!r}") for name, row in transitions.items())
+    for i, (row, leak) in enumerate([(weights, 0.0), *zip(transitions.values(), leaks, strict=True)]):
+        columns, numbers = [*map(position.__getitem__, row), m], [*row.values(), leak]
         state[i, columns] = list(map(float, numbers))
         for k in np.flatnonzero(state[i, columns] == 0):
             if isinstance(number := numbers[k], Epsilon):
-                infinitesimals.append((i, columns[k], leading_term(number.series)))
-    if not infinitesimals:
+                state[i, columns[k]], powers[i, columns[k]] = leading_term(number.series)
+    if not powers:
         return state
-    terms = np.zeros(state.shape, dtype=LEADING_TERM)
-    terms["coefficient"] = state
-    for i, j, (coefficient, power) in infinitesimals:
-        terms[i, j] = (float(coefficient), power)
+    terms = as_terms(state)
+    for place, power in powers.items():
+        terms["power"][place] = power
     return terms

@@ -2,18 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Protocol
 
 import numpy as np
 
-from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.weighting import _algorithm1
-from gmtp.weighting._arithmetic import LEADING_TERM, Shares
+from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.weighting import _algorithm1, _enumeration
+from gmtp.weighting._arithmetic import LEADING_TERM, Shares, as_terms, limit, over_sum, plus, times
 from gmtp.weighting._intersections import BLOCK_BITS, members_of, numbers_of
+from gmtp.weighting._walks import LazyWalk, PlainWalk
 
 #: Weights that differ by less than this, relatively, differ by rounding.
 ROUNDING = 1e-13
+
+_LARGE = 40  # hypotheses, past which a walk for each intersection is quicker than many graphs side by side
 
 
 class Walk(Protocol):
@@ -33,6 +36,10 @@ class Source(ABC):
     @abstractmethod
     def rows(self, members: Flags) -> Matrix:
         """The weights of k intersections, shape (k, m), with 0 outside each."""
+
+    def leading_terms(self, members: Flags) -> Shares | None:
+        """The same as `LEADING_TERM` records; `None` if no weight can be infinitesimal."""
+        return None
 
     @abstractmethod
     def key(self) -> object:
@@ -69,13 +76,10 @@ class _LookupWalk:
         self.weights = self._source.rows(self._members)[0]
 
 
-def _rescaled(rows: Matrix) -> Matrix:
-    total = rows.sum(axis=-1, keepdims=True)
-    return rows / np.where(total > 0, total, 1)
-
-
 def _is_multiple(rows: Matrix, of: Matrix) -> Flags:
-    return np.asarray(np.isclose(_rescaled(rows), _rescaled(of), rtol=ROUNDING, atol=0).all(axis=1))
+    return np.asarray(
+        np.isclose(over_sum(rows, axis=-1), over_sum(of, axis=-1), rtol=ROUNDING, atol=0).all(axis=1)
+    )
 
 
 class GraphSource(Source):
@@ -88,13 +92,24 @@ class GraphSource(Source):
         return self.state.tobytes()
 
     def rows(self, members: Flags) -> Matrix:
-        return _algorithm1.some_weights(self.state, members)
+        if self.state.dtype == LEADING_TERM or (len(members) > 1 and self.m <= _LARGE):
+            return limit(_algorithm1.some_weights(self.state, members))
+        return np.array([self._walked(np.flatnonzero(~kept)) for kept in members]).reshape(members.shape)
+
+    def _walked(self, removed: Indices) -> Vector:
+        walk = self.walk()
+        for j in removed.tolist():
+            walk.remove(j)
+        return walk.weights
+
+    def leading_terms(self, members: Flags) -> Shares | None:
+        return _algorithm1.some_weights(self.state, members) if self.state.dtype == LEADING_TERM else None
 
     def blocks(self) -> Iterator[Matrix]:
-        return _algorithm1.all_weights(self.state)
+        return _enumeration.all_weights(self.state)
 
     def walk(self) -> Walk:
-        return _algorithm1.start_walk(self.state)
+        return PlainWalk(self.state) if self.state.dtype == LEADING_TERM else LazyWalk(self.state)
 
     def alone(self) -> Vector:
         return self._alone
@@ -124,7 +139,7 @@ class ProportionalSource(Source):
         return self.weights.tobytes()
 
     def rows(self, members: Flags) -> Matrix:
-        return _rescaled(members * self.weights)
+        return over_sum(members * self.weights, axis=1)
 
     def keeps_ratios(self) -> bool:
         return True
@@ -146,24 +161,49 @@ class TableSource(Source):
         return bool(_is_multiple(self.table, initial).all())
 
 
+class _LiftedSource(Source):
+    """Where all weights of an intersection are infinitesimal, it has their ratios in the limit."""
+
+    def __init__(self, inner: Source) -> None:
+        self.inner, self.m = inner, inner.m
+
+    def key(self) -> object:
+        return "lifted", self.inner.key()
+
+    def rows(self, members: Flags) -> Matrix:
+        terms = self.inner.leading_terms(members)
+        assert terms is not None
+        weights = limit(terms)
+        return np.where(weights.any(axis=1, keepdims=True), weights, limit(over_sum(terms, axis=1)))
+
+
+def lifted(source: Source) -> Source:
+    """Removal never adds to the sum of the weights, so the single hypotheses show whether this is needed."""
+    if source.leading_terms(np.ones((1, source.m), dtype=bool)) is None:
+        return source
+    starved, raised = np.eye(source.m, dtype=bool)[source.alone() == 0], _LiftedSource(source)
+    return raised if len(starved) and raised.rows(starved).any() else source
+
+
 class NormalizedSource(Source):
     """The weights of another source, raised in proportion until they sum to 1."""
 
     def __init__(self, inner: Source) -> None:
         self.inner, self.m = inner, inner.m
+        self._lifted = lifted(inner)
         self.monotone = inner.keeps_ratios()
 
     def key(self) -> object:
         return "normalized", self.inner.key()
 
     def rows(self, members: Flags) -> Matrix:
-        return _rescaled(self.inner.rows(members))
+        return over_sum(self._lifted.rows(members), axis=1)
 
     def blocks(self) -> Iterator[Matrix]:
-        return map(_rescaled, self.inner.blocks())
+        return (over_sum(block, axis=1) for block in self._lifted.blocks())
 
     def alone(self) -> Vector:
-        return (self.inner.alone() > 0).astype(float)
+        return (self._lifted.alone() > 0).astype(float)
 
     def keeps_ratios(self) -> bool:
         return self.monotone
@@ -185,6 +225,13 @@ class SumSource(Source):
 
     def rows(self, members: Flags) -> Matrix:
         return self._sum([part.rows(members) for part in self.parts])
+
+    def leading_terms(self, members: Flags) -> Shares | None:
+        own = [part.leading_terms(members) for part in self.parts]
+        if all(terms is None for terms in own):
+            return None
+        terms = (as_terms(p.rows(members)) if t is None else t for p, t in zip(self.parts, own, strict=True))
+        return reduce(plus, map(times, terms, as_terms(self.shares[:, None])))
 
     def blocks(self) -> Iterator[Matrix]:
         return map(self._sum, zip(*(part.blocks() for part in self.parts), strict=True))

@@ -113,9 +113,9 @@ def test_every_command_takes_every_kind_of_design(run, sample):
         "plot d.toml",
         "report d.toml",
         "report d.toml p.csv",
-        "power d.toml --noncentrality 3 -n 100",
     ]:
         assert run(line)[::2] == (0, ""), line
+    assert run("power d.toml --noncentrality 3 --correlation assumed -n 100")[0] == 0
     assert data(run, "check d.toml")["design_sha256"] == hashlib.sha256(sample.read_bytes()).hexdigest()
 
 

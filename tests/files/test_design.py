@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import gmtp
 from gmtp import catalog
+from gmtp.procedure._description import describe_design
 from tests import strategies, twins
 from tests.reference import DATA
 
@@ -55,7 +56,7 @@ SAMPLES = {
 
 def assert_same(found, expected):
     assert found == expected
-    assert found._drawing() == expected._drawing()
+    assert drawing(found) == drawing(expected)
 
 
 def round_trip(procedure, folder):
@@ -101,7 +102,7 @@ def test_derived_designs_survive(source, tmp_path):
     procedure = gmtp.ClosedProcedure(source)
     loaded = round_trip(procedure, tmp_path)
     assert loaded == procedure
-    assert loaded._drawing().positions == procedure._drawing().positions
+    assert drawing(loaded).positions == drawing(procedure).positions
 
 
 def test_a_third_stays_a_third(tmp_path):
@@ -118,7 +119,7 @@ def test_a_design_opens_as_windows_saves_it(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2\nlooks = 3", "format 2.* Upgrade"),
+        ("format = 1", "format = 3\nlooks = 3", "format 3.* Upgrade"),
         ("alpha = 0.025", "", "'alpha' is missing"),
         ("[transitions]", "[transition]", "Did you mean 'transitions'"),
         ("value", "valeu", "Did you mean 'value'"),
@@ -166,3 +167,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(gmtp.InputError, match="No space left"):
         gmtp.save(SAMPLES["minimal"], path)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("d.toml", "old")]
+
+
+def drawing(subject):
+    return describe_design(subject._core).drawing()

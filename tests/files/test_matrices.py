@@ -49,7 +49,7 @@ def test_expressions_stay_exact(file):
 )
 def test_correlations_are_read_in_every_shape(text, names, file):
     assert (
-        gmtp.JointDistribution(gmtp.read_correlation(file(text), names))._matrix(tuple(NAMES)).tolist()
+        gmtp.JointDistribution(gmtp.read_correlation(file(text), names))._core.matrix(tuple(NAMES)).tolist()
         == CORRELATION
     )
 

@@ -10,7 +10,7 @@ from scipy import stats
 import gmtp
 from gmtp import catalog
 from gmtp.planning._blocks import Drawn
-from gmtp.planning._simulation import Simulation
+from gmtp.planning._truth import settle_truth
 from tests import strategies, twins
 
 BAUER = gmtp.ClosedProcedure(gmtp.examples.bauer())
@@ -81,7 +81,7 @@ def test_marginal_powers_of_0_and_1_are_legal(truth):
 def test_simulated_decisions_are_those_of_test(procedure):
     m = len(procedure.names)
     p = stats.norm.sf(np.random.default_rng(m).normal(2.5, 0.6, (150, m)))
-    expected = np.array([procedure.test(row)._flags for row in p])
+    expected = np.array([procedure.test(row)._core.decision.rejected for row in p])
     assert (procedure.decide(p) == expected).all()
     power = gmtp.simulate_power(procedure, p_values=p, true_nulls=["H2"])
     assert list(power.local.values()) == pytest.approx(expected.mean(axis=0))
@@ -91,8 +91,7 @@ def test_simulated_decisions_are_those_of_test(procedure):
 @given(strategies.procedures())
 def test_drawn_trials_are_decided_as_their_p_values_are(procedure):
     shifts = np.resize([2.5, 3, 1.5], len(procedure.names))
-    simulation = Simulation([procedure], None, 200, 5, None)
-    statistics = simulation.statistics(0.5)
+    statistics = settle_truth(0.5, [procedure._core])
     z = Drawn(statistics, shifts, 5, 0, 200).draw().T
     p = np.where(statistics.two_sided, 2 * stats.norm.sf(abs(z)), stats.norm.sf(z))
     drawn = gmtp.simulate_power(procedure, noncentrality=shifts, correlation=0.5, n=200, rng=5)
@@ -120,7 +119,7 @@ def simulated(executor):
     procedure = gmtp.ClosedProcedure(BAUER.graph, gmtp.SubsetParametric({("H1", "H2", "H3"): 0.5}))
     success = {"gain": lambda r: 0.1 * r["H1"] + 0.7 * (r["H4"] | r["H5"])}
     return gmtp.simulate_power(
-        procedure, marginal_power=0.8, success=success, n=1_100_001, rng=9, executor=executor
+        procedure, marginal_power=0.8, correlation=0, success=success, n=1_100_001, rng=9, executor=executor
     )
 
 

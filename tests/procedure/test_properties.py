@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gmtp
+from gmtp.procedure._deciders import ShortcutDecider
 from tests import strategies, twins
 
 #: Beside an edge of 1e-12, a second intersection can miss a tie by less than its error. gmtp warns then.
@@ -53,7 +54,9 @@ def test_closed_tests_match_their_twins(data, graph):
 def test_the_order_of_the_hypotheses_changes_nothing(data, graph):
     test = data.draw(strategies.parametric_tests(graph.names) | strategies.mixed_tests(graph.names))
     p = dict(zip(graph.names, data.draw(strategies.p_values(len(graph.names))), strict=True))
-    shuffled = gmtp.Graph(graph._weights(), graph._transitions(), data.draw(st.permutations(graph.names)))
+    shuffled = gmtp.Graph(
+        graph._part.weights, graph._part.transitions, data.draw(st.permutations(graph.names))
+    )
     first, second = (gmtp.ClosedProcedure(g, test).test(p) for g in (graph, shuffled))
     assert first.adjusted_p == same(second.adjusted_p)
     assert set(first.rejected) == set(second.rejected)
@@ -70,7 +73,7 @@ def test_a_p_value_at_its_level_rejects_and_one_above_does_not(data, graph):
             assert next(iter(procedure.p_values_table(p)))[2] == rejects
             result = procedure.test(p)
             assert (name in result.rejected) == rejects or not procedure.consonance.holds
-            assert procedure.decide([list(p.values())])[0].tolist() == result._flags.tolist()
+            assert procedure.decide([list(p.values())])[0].tolist() == result._core.decision.rejected.tolist()
 
 
 @may_warn
@@ -110,7 +113,7 @@ def test_lowering_a_p_value_never_loses_a_rejection(trial, random):
 def test_decide_equals_test_trial_by_trial(procedure, seed):
     p = np.random.default_rng(seed).uniform(0, 0.2, (12, len(procedure.names))) ** 2
     p[:4] = p[:4].round(3)
-    expected = [procedure.test(row, "closure")._flags.tolist() for row in p]
+    expected = [procedure.test(row, "closure")._core.decision.rejected.tolist() for row in p]
     assert procedure.decide(p).tolist() == expected
     assert [procedure.decide([row])[0].tolist() for row in p] == expected
 
@@ -154,3 +157,12 @@ def test_procedures_and_results_survive_pickling(trial):
     copy = pickle.loads(pickle.dumps(result))
     assert copy == result
     assert repr(copy.procedure.test(p)) == repr(result)
+
+
+@given(strategies.graphs(2, 8), st.integers(0, 99))
+def test_the_flow_of_weight_decides_as_the_closure_does(graph, seed):
+    p = np.random.default_rng(seed).uniform(0, 0.02, (1, len(graph.names)))
+    for source in (graph, gmtp.EntangledGraph([graph, gmtp.catalog.fallback(graph.names)], [0.7, 0.3])):
+        design = gmtp.ClosedProcedure(source)._core
+        decider = ShortcutDecider(design.weights, design.rule, design.alpha)
+        assert decider(p)[0][0].tolist() == design.decide(p[0], "closure").rejected.tolist()

@@ -32,7 +32,7 @@ def test_a_graph_cannot_be_changed_through_what_it_hands_out():
     with pytest.raises(AttributeError):
         graph.names = ()
     assert graph == GRAPH
-    assert nx.is_frozen(graph._digraph)
+    assert nx.is_frozen(graph._part.digraph)
 
 
 def test_edits_return_new_graphs():

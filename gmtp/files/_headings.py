@@ -1,0 +1,119 @@
+"""What the words of a table say about its numbers."""
+
+import re
+from collections.abc import Iterable
+
+from gmtp.files._cells import folded
+
+_P = re.compile(
+    r"\b(?:(?:raw|adj|unadj)?p(?:val(?:ue)?s?|wert|raw|adj)?|prob(?:t|z|f|chisq)?)\b|\bpr ?\(?[<>]"
+)
+#: These name a p-value only where no heading says so outright.
+_PERHAPS_P = re.compile(r"\bsig\b|^(?:raw|unadjusted|significance)$")
+_METHODS = (
+    r"bonf|holm\b|hoch|hommel|[sš]id[aá]k|fdr|fwer|tukey|dunnett|scheff|benjamini|"
+    r"multiplicity|multiple (?:comp|test)"
+)
+_NOT_RAW = {
+    "looks adjusted already": re.compile(
+        rf"(?<!not )(?<!non )\b(?:p?adj|corrected|{_METHODS}|step ?(?:down|up)|"
+        r"(?:stp)?(?:bon|sid)\b|(?:hoc|hom|bh|"
+        r"repeated|sequential)\b)"
+    ),
+    "names a threshold, not an observed p-value": re.compile(
+        r"\b(?:bound|thresh|crit|cut ?off|cut ?point|limit|alpha|α|level|required|needed|target|"
+        r"stopping|futility|spent|grenz|schrank|schwell|kritisch|seuil)|\bp\w* ?(?:value )?[<≤]"
+    ),
+    "names another test than that of the hypothesis": re.compile(
+        r"\b(?:interact|heterogen|homogen|normality|shapiro|levene|bartlett|breslow|goodness|"
+        r"lack of fit|posterior|predictive|proportional hazards|(?:int|inter|het|gof)\b)"
+    ),
+}
+ADJUSTED, _THRESHOLD, _ = _NOT_RAW
+_RAW = re.compile(r"\b(?:raw|unadj|uncorrected|not adj|non adj|observed)")
+_HARMLESS = re.compile(
+    r"(?:raw|unadj)?p(?:val(?:ue)?s?|wert|raw)?|prob(?:ability|t|z|f|chisq)?|pr|val(?:ues?|eur|ore?)?|wert|raw|"
+    r"unadj(?:usted)?|uncorrected|not|non|adjusted|obs(?:erved)?|actual|one|two|sided?|tail(?:ed|s)?|einseitig|"
+    r"zweiseitig|[tzf]|chi|sq(?:uared?)?|chisq|test|log|rank|logrank|stratified|wald|exact|asymp(?:totic)?|cmh|"
+    r"fisher|ancova|mmrm|sig(?:nificance)?|percent|in|final"
+)
+_SIDES = {
+    True: re.compile(
+        r"\b(?:two|2)[ _.-]?(?:sided?|tail)|zweiseitig|"
+        r"bilat[eé]ral|\| ?[tz] ?\||\bprob[tz]\b|\bpr ?\(?> ?(?:f|chi)"
+    ),
+    False: re.compile(r"\b(?:one|1)[ _.-]?(?:sided?|tail)|einseitig|unilat[eé]ral|\bpr ?\(?[<>] ?[tz]\b"),
+}
+_SAYS_ADJUSTED = re.compile(
+    r"(?<!not )(?<!non )\b(?:adjusted|corrected) p\b|\bp ?values? (?:\w+ ){0,2}(?:adjust|correct)|" + _METHODS
+)
+_DENIES = re.compile(r"\b(?:not|no|none|without|before|unadjusted|uncorrected|raw|nominal)\b")
+
+
+def words(text: str) -> str:
+    return folded(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.\d-]", " ", text[:300]))
+
+
+def says_p(heading: str) -> bool:
+    return bool(_P.search(words(heading)))
+
+
+def may_say_p(heading: str) -> bool:
+    return says_p(heading) or bool(_PERHAPS_P.search(words(heading)))
+
+
+def says_raw(heading: str) -> bool:
+    return bool(_RAW.search(words(heading)))
+
+
+def objection(heading: str) -> str | None:
+    """Why the numbers under this heading are not the p-values to test."""
+    return next((why for why, pattern in _NOT_RAW.items() if pattern.search(words(heading))), None)
+
+
+def unknown_words(heading: str) -> list[str]:
+    return [word for word in re.findall(r"[^\W\d]+", words(heading)) if not _HARMLESS.fullmatch(word)]
+
+
+def says_percent(heading: str) -> bool:
+    return bool(re.search(r"(?<![\d ]) *%|^%|\bpercent", folded(heading)))
+
+
+def says_two_sided(texts: Iterable[str]) -> tuple[bool, str] | None:
+    """The sides that these texts name, if they agree, and one that does."""
+    found = {
+        sides: text
+        for text in texts
+        for sides, pattern in _SIDES.items()
+        if pattern.search(folded(re.sub(r"(?<=[a-z])(?=[A-Z\d][^q])|_", " ", text[:300])))
+    }
+    return found.popitem() if len(found) == 1 else None
+
+
+def note_objection(note: str) -> tuple[str, bool] | None:
+    """What a title or a footnote holds against the p-values, and whether that is certain."""
+    text = words(note)
+    if _SAYS_ADJUSTED.search(text) and not _DENIES.search(text):
+        for_covariates = re.search(r"(?:adjusted|corrected) (?:p values? )?for", text) and not re.search(
+            _METHODS, text
+        )
+        return "says that the p-values are adjusted already", says_p(note) and not for_covariates
+    if re.search(r"\bp ?values? (?:bound|thresh|cut)|\b(?:critical|boundary|threshold) p\b", text):
+        return "speaks of thresholds", False
+    return None
+
+
+def null_of(heading: str) -> tuple[int, float] | None:
+    """For a column that shows the direction of an effect: its rank, lowest for the surest, and its null
+    value.
+    """
+    text = " ".join(re.findall(r"[^\W\d]+", words(heading)))
+    if re.fullmatch(r"[tz](?: ?(?:value|ratio|score|stat\w*))?", text):
+        return 0, 0.0
+    if re.fullmatch(r"hr|or|rr|(?:hazard|odds|risk|rate) ratio|ratio|exp coef", text):
+        return 1, 1.0
+    if re.fullmatch(
+        r"(?:\w+ )?(?:estimate|effect|diff(?:erence)?|coef(?:ficient)?)|est|beta|log (?:hr|or)", text
+    ):
+        return 2, 0.0
+    return None

@@ -1,0 +1,196 @@
+"""The true distribution of the test statistics: settled once for all designs, and drawn from."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._checks import names_in
+from gmtp.common._errors import InputError, listed
+from gmtp.common._frozen import core_of
+from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.display._format import decimal
+from gmtp.distribution._correlation import is_negative
+from gmtp.distribution._joint import Joint, as_joint, describe_correlation, spread_degrees
+from gmtp.distribution._margins import tails
+from gmtp.distribution._model import Model
+from gmtp.procedure._design import Design
+
+ASSUMED = "assumed"
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """Normal numerators with a correlation. Those of each variance group share a denominator."""
+
+    names: Names
+    correlation: Matrix
+    df: Vector
+    two_sided: Flags
+    variance_groups: Sequence[Indices]
+    #: What was left to a default that may not be meant.
+    cautions: Sequence[str] = ()
+
+    @cached_property
+    def root(self) -> Matrix | None:
+        """The symmetric root is unique, so the draws change smoothly with the correlation."""
+        if np.array_equal(self.correlation, np.eye(len(self.names))):
+            return None
+        values, vectors = np.linalg.eigh(self.correlation)
+        if is_negative(values[0], len(values)):
+            raise InputError(
+                f"{len(values)} statistics cannot all have the correlation {self.correlation[0, 1]:g}."
+            )
+        return (vectors * np.sqrt(np.where(values > 1e-13, values, 0))) @ vectors.T
+
+    def draw(self, noncentrality: Vector, count: int, rng: np.random.Generator) -> Matrix:
+        """The statistics, of shape (m, count)."""
+        z = rng.standard_normal((len(noncentrality), count))
+        z = z if self.root is None else self.root @ z
+        z += noncentrality[:, None]
+        for group in self.variance_groups:
+            df = self.df[group[0]]
+            z[group] /= np.sqrt(rng.chisquare(df, count) / df)
+        return z
+
+    @property
+    def are_one_sided_normal(self) -> bool:
+        return not (self.two_sided.any() or np.isfinite(self.df).any())
+
+    def p_values(self, z: Matrix, noncentrality: Vector) -> Matrix:
+        """A noncentrality of minus infinity gives p = 1, even if two-sided."""
+        folded = self.two_sided & (noncentrality > -np.inf)
+        p = tails(np.where(folded[:, None], abs(z), z), self.df)
+        p[folded] *= 2
+        return p
+
+    @property
+    def description(self) -> str:
+        kinds: dict[str, list[str]] = {}
+        for name, df, both in zip(self.names, self.df, self.two_sided, strict=True):
+            kind = f"{'two' if both else 'one'}-sided {'normal' if df == np.inf else f't ({df:g} df)'}"
+            kinds.setdefault(kind, []).append(name)
+        words = listed(kind + f" for {listed(names)}" * (len(kinds) > 1) for kind, names in kinds.items())
+        dependence = (
+            "independent"
+            if self.root is None
+            else f"with {describe_correlation(self.correlation, self.names)}"
+        )
+        shared = [
+            f" {listed(self.names[j] for j in group)} share a variance estimate."
+            for group in self.variance_groups
+            if len(group) > 1
+        ]
+        return f"The true statistics are {words}, {dependence}.{''.join(shared)}"
+
+
+def settle_truth(correlation: Any, designs: Sequence[Design]) -> Truth:
+    """What ``correlation`` leaves open comes from the designs, which must agree. Their order has no say."""
+    names = designs[0].names
+    places = [np.array(_checks.indices_of(design.names, names, "the design")) for design in designs]
+    models = [design.bound.model.placed(at, len(names)) for design, at in zip(designs, places, strict=True)]
+    assumed = isinstance(correlation, str) and correlation == ASSUMED
+    joint = core_of(as_joint(0 if correlation is None or assumed else correlation))
+    matrix = _assumed(models, names) if assumed else joint.matrix(names)
+    cautions: list[str] = []
+    for i, j in np.argwhere(np.isnan(matrix))[:1]:
+        raise InputError(
+            f"The true correlation of {names[i]!r} and {names[j]!r} is unknown. A test may leave it open, "
+            "but a simulation needs every pair: give a full matrix, with 0 for independence."
+        )
+    for model in models if correlation is None else ():
+        for i, j in np.argwhere(model.correlation != matrix)[: not cautions]:
+            cautions.append(
+                "No true correlation is given, so the statistics are drawn as independent, although the "
+                f"test assumes {decimal(model.correlation[i, j])} for {names[i]} and {names[j]}. Give "
+                f"correlation={ASSUMED!r} to draw them as it assumes, or 0 if you mean independence."
+            )
+    two_sided = _sides(designs, places, joint, cautions)
+    df, groups = _given_degrees(joint, names) if joint.df is not None else _degrees(models, names, cautions)
+    truth = Truth(names, matrix, df, two_sided, groups, cautions)
+    _ = truth.root  # An impossible matrix is refused now.
+    return truth
+
+
+def _agreed(
+    claims: Sequence[tuple[Flags, Any]], default: Any, refusal: Callable[..., str]
+) -> tuple[Flags, Any]:
+    """Where some design says something, and what. Each claim is a mask with its values."""
+    said, values = np.zeros(np.shape(default), dtype=bool), default
+    for mask, own in claims:
+        for at in np.argwhere(said & mask & ~np.isclose(own, values, rtol=0, atol=1e-12))[:1]:
+            raise InputError(refusal(*at))
+        said, values = said | mask, np.where(mask, own, values)
+    return said, values
+
+
+def _assumed(models: Sequence[Model], names: Names) -> Matrix:
+    def refusal(i: int, j: int) -> str:
+        return (
+            f"The designs assume different correlations for {names[i]!r} and {names[j]!r}. Give the true one."
+        )
+
+    matrix = _agreed([(model.known, model.correlation) for model in models], np.eye(len(names)), refusal)[1]
+    if is_negative(np.linalg.eigvalsh(matrix)[0], len(names)):
+        raise InputError(
+            "No statistics can have all that the designs assume and 0 elsewhere. Give the true correlation."
+        )
+    return matrix
+
+
+def _sides(designs: Sequence[Design], places: Sequence[Indices], joint: Joint, cautions: list[str]) -> Flags:
+    names = designs[0].names
+
+    def refusal(j: int) -> str:
+        return f"The designs differ in two_sided for {names[j]!r}, so they cannot share their draws."
+
+    claims = [
+        ((design.bound.model.covered | (design.two_sided is not None))[back], design.sides[back])
+        for design, back in zip(designs, map(np.argsort, places), strict=True)
+    ]
+    said, two_sided = _agreed(claims, np.zeros(len(names), dtype=bool), refusal)
+    if joint.two_sided and (said & ~two_sided).any():
+        cautions.append(
+            f"The true p-values are two-sided, but the design expects one-sided ones for "
+            f"{listed(names_in(said & ~two_sided, names))}."
+        )
+    elif not joint.two_sided and two_sided.any() and not said.all():
+        cautions.append(
+            f"The test has one-sided and two-sided groups. {listed(names_in(~said, names))}, in no such "
+            "group, are drawn as one-sided."
+        )
+    return two_sided | joint.two_sided
+
+
+def _given_degrees(joint: Joint, names: Names) -> tuple[Vector, list[Indices]]:
+    members = [group for group, value in joint.df if value] if isinstance(joint.df, tuple) else [names]
+    return spread_degrees(joint.df, names), [np.array(_checks.indices_of(g, names, "df")) for g in members]
+
+
+def _degrees(models: Sequence[Model], names: Names, cautions: list[str]) -> tuple[Vector, list[Indices]]:
+    remedy = (
+        "so they cannot share their draws. Give the truth, as correlation=gmtp.JointDistribution(..., "
+        "df=...)."
+    )
+    said, df = _agreed(
+        [(model.covered, model.df) for model in models],
+        np.full(len(names), np.inf),
+        lambda j: f"The designs differ in df for {names[j]!r}, {remedy}",
+    )
+    groups = sorted({tuple(sorted(at.tolist())) for model in models for at in model.variance_groups})
+    for j, count in Counter(j for group in groups for j in group).items():
+        if count > 1:
+            raise InputError(
+                f"The designs differ in which statistics share a variance estimate with {names[j]!r}, "
+                f"{remedy}"
+            )
+    if groups and not said.all():
+        cautions.append(
+            f"The test has t statistics, but says nothing of {listed(names_in(~said, names))}, which are "
+            "drawn as normal. To settle that, give correlation=gmtp.JointDistribution(..., df=...)."
+        )
+    return df, [np.array(group) for group in groups]
