@@ -2,10 +2,19 @@
 
 from typing import Any as _Any
 
+from gmtp.distribution._overlap import Overlap as _Overlap
 from gmtp.distribution._trials import nested_correlation as _nested
+from gmtp.sequential._looks import Looks as _Looks
 from gmtp.weighting._graph import Graph as _Graph
 
-__all__ = ["bauer", "bauer_correlation", "buparlisib", "buparlisib_correlation"]
+__all__ = [
+    "bauer",
+    "bauer_correlation",
+    "buparlisib",
+    "buparlisib_correlation",
+    "buparlisib_looks",
+    "buparlisib_overlap",
+]
 
 
 def bauer() -> _Graph:
@@ -70,3 +79,37 @@ def buparlisib_correlation() -> dict[tuple[str, ...], _Any]:
     [('PFS full', 'PFS subgroup'), ('OS full', 'OS subgroup')]
     """
     return _nested({"PFS full": 1, "PFS subgroup": 0.4}) | _nested({"OS full": 1, "OS subgroup": 0.4})
+
+
+def buparlisib_looks() -> dict[str, _Looks]:
+    """A time line for `buparlisib`, in events. Illustrative.
+
+    PFS is tested once, at the first analysis. OS has interims then and at the second, and ends at the third.
+
+    Examples
+    --------
+    >>> gmtp.examples.buparlisib_looks()["OS full"].information
+    [200.0, 350.0, 500.0]
+    """
+    events: dict[str, list[float]] = {
+        "PFS full": [450],
+        "PFS subgroup": [180],
+        "OS full": [200, 350, 500],
+        "OS subgroup": [80, 140, 200],
+    }
+    return {name: _Looks(counts) for name, counts in events.items()}
+
+
+def buparlisib_overlap() -> _Overlap:
+    """The events that the full population shares with the subgroup, for `buparlisib_looks`. Illustrative.
+
+    Examples
+    --------
+    >>> gmtp.examples.buparlisib_overlap().counts["PFS full", "PFS subgroup"]
+    [180]
+    """
+    looks = buparlisib_looks()
+    pfs, os = (
+        {name: own.information for name, own in looks.items() if name.startswith(x)} for x in ("PFS", "OS")
+    )
+    return _Overlap.nested(pfs) | _Overlap.nested(os)

@@ -15,6 +15,12 @@ CASES = {case["name"]: case for case in json.loads((DATA / "cases.json").read_te
 PARAMETRIC = {"common_c": gmtp.CommonCParametric, "subset": gmtp.SubsetParametric, "xie": gmtp.XieExhaustive}
 BAUER_P = [0.009, 0.011, 0.009, 0.013, 0.016, 0.004]
 
+#: Illustrative graphs of the size and with the names that protocols have.
+TRIALS = {
+    trial["name"]: gmtp.Graph(trial["weights"], trial["transitions"])
+    for trial in json.loads((DATA / "trials.json").read_text(encoding="utf-8"))
+}
+
 every_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 

@@ -1,185 +1,157 @@
-"""The commands that work on a design file. Each gives text for people and data for programs."""
+"""The commands that test, list and review."""
 
-import os
+import math
 from argparse import Namespace
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from gmtp._report import report
+from gmtp.cli._output import Output, about
+from gmtp.cli._values import series, values, values_of
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, listed
+from gmtp.common._errors import InputError, quoted
 from gmtp.common._frozen import core_of
-from gmtp.common._output import write_atomically
-from gmtp.common._types import Names
-from gmtp.display import _diagram
-from gmtp.display._escape import plain
 from gmtp.display._table import listing_of
-from gmtp.files._cells import is_number
+from gmtp.distribution._overlap import Overlap
+from gmtp.files._analyses import read_analyses
 from gmtp.files._load import load
-from gmtp.files._matrices import read_correlation
 from gmtp.files._p_values import read_p_values
-from gmtp.planning._measures import OVERALL
-from gmtp.planning._power import simulate_power
-from gmtp.planning._simulation import SCENARIO
-from gmtp.planning._truth import ASSUMED
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._bounds import Confidence
 from gmtp.procedure._closed import ClosedProcedure
 from gmtp.procedure._description import describe_design, one_intersection
-from gmtp.procedure._design import Design
-from gmtp.procedure._p_values import FromFile
+from gmtp.procedure._p_values import Origin
+from gmtp.procedure._result import Result
+from gmtp.procedure._single_step import SingleStepDunnett
+from gmtp.report._methods import methods_text
+from gmtp.sequential._description import intersection_listing
+from gmtp.sequential._procedure import GroupSequentialProcedure
+from gmtp.sequential._result import SequentialResult
 
-Output: TypeAlias = tuple[str, dict[str, Any]]
+Loaded: TypeAlias = ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure
+
+
+def result_of_file(procedure: Loaded, options: Namespace) -> Result | SequentialResult:
+    reading = {
+        key: getattr(options, key) for key in ("column", "sheet", "encoding", "convert", "accept_bounds")
+    }
+    method = getattr(options, "method", "auto")
+    if isinstance(procedure, GroupSequentialProcedure):
+        p = read_analyses(options.p_values, procedure.names, information=options.information, **reading)
+        pairs = (Overlap({(a, b): series(counts)}) for a, b, counts in options.overlap)
+        return procedure.test(p, overlap=reduce(or_, pairs) if options.overlap else None, method=method)
+    if options.information or options.overlap:
+        raise InputError("--information and --overlap need a design with [looks].")
+    if method != "auto" and not isinstance(procedure, ClosedProcedure):
+        raise InputError("--method has no meaning for a single-step test.")
+    p = read_p_values(options.p_values, procedure.names, **reading)
+    return procedure.test(p, method) if isinstance(procedure, ClosedProcedure) else procedure.test(p)
 
 
 def run_test(options: Namespace) -> Output:
-    procedure = load(options.design)
-    if options.method != "auto" and not isinstance(procedure, ClosedProcedure):
-        raise InputError("--method has no meaning for a single-step test.")
-    p = _p_values(procedure, options)
-    result = (
-        procedure.test(p, options.method) if isinstance(procedure, ClosedProcedure) else procedure.test(p)
-    )
+    result = result_of_file(procedure := load(options.design), options)
+    own = ("reason",) if isinstance(result, Result) else ("rejected_at", "repeated_p", "analysis")
     data = {
-        "adjusted_p": result.adjusted_p,
-        "rejected": list(result.rejected),
-        "method": result.method,
-        "reason": result.reason,
-        "p": result.p,
-        "p_values_from": p.origin and p.origin.place,
-        "numerical_error": result.numerical_error,
-        **_about(procedure),
+        key: getattr(result, key)
+        for key in ("adjusted_p", "rejected", "method", *own, "p", "numerical_error")
     }
+    data |= {"p_values_from": cast(Origin, core_of(result).origin).place, **about(procedure)}
+    tables = {"decisions": listing_of(result)}
+    if isinstance(result, SequentialResult):
+        tables["looks"] = listing_of(result.looks_table())
+    elif isinstance(procedure, ClosedProcedure):
+        tables["intersections"] = listing_of(procedure.p_values_table(result.p))
+    if options.table not in tables:
+        raise InputError(f"This design has no table of {options.table}. It has {quoted(tables)}.")
     explanations = {name: result.explain(name) for name in procedure.names} if options.explain else {}
-    text = "\n\n".join([listing_of(result).text(), *explanations.values()])
-    return text, data | ({"explanations": explanations} if explanations else {})
+    return Output(
+        [tables[options.table], *explanations.values()],
+        data | ({"explanations": explanations} if explanations else {}),
+    )
 
 
 def run_levels(options: Namespace) -> Output:
-    procedure = load(options.design)
-    key = "weights" if options.weights else "levels"
-    if options.intersection or not isinstance(procedure, ClosedProcedure):
-        table = one_intersection(
-            core_of(procedure),
-            _checks.members_or_all(options.intersection, procedure.names),
-            weights_only=options.weights,
+    procedure, key = load(options.design), "weights" if options.weights else "levels"
+    design, members = core_of(procedure), _checks.members_or_all(options.intersection, procedure.names)
+    rows: Iterable[dict[str, Any]]
+    if isinstance(procedure, GroupSequentialProcedure) and not (options.weights or options.intersection):
+        hazard_ratio = options.hazard_ratio is not None and (options.hazard_ratio or True)
+        table = listing_of(
+            procedure.bounds_table(hazard_ratio=hazard_ratio, **values_of(options, "allocation"))
         )
+        keys = [heading.replace(" ", "_") for heading in table.headings]
+        bounds = (
+            dict(zip(keys, (None if x == math.inf else x for x in row), strict=True)) for row in table.first()
+        )
+        return Output([table], {"bounds": bounds, **about(procedure)})
+    if options.hazard_ratio is not None or options.allocation:
+        raise InputError(
+            "--hazard-ratio and --allocation belong to the whole table of a design with [looks]."
+        )
+    if isinstance(procedure, GroupSequentialProcedure) and not options.weights:
+        table = intersection_listing(core_of(procedure), members)
+        rows = [{row[0]: row[2:] for row in table.first()}]
+    elif options.intersection or isinstance(procedure, SingleStepDunnett):
+        table = one_intersection(design, members, weights_only=options.weights)
         rows = [{row[0]: row[-1] for row in table.first()}]
     else:
-        table = listing_of(procedure.scheme if options.weights else procedure.levels_table())
-        cells = (
-            zip(procedure.names, row[1:], strict=True) for row in (table.first() if options.json else ())
+        table = listing_of(
+            procedure.scheme if options.weights else cast(ClosedProcedure, procedure).levels_table()
         )
-        rows = [{name: x for name, x in row if x is not None} for row in cells]
-    intersections = [{"members": list(row), key: row} for row in rows]
-    return "" if options.json else table.text(), {"intersections": intersections, **_about(procedure)}
+        batches = table.batches()
+        rows = (
+            {name: x for name, x in zip(design.names, row[1:], strict=True) if x is not None}
+            for batch in batches
+            for row in batch
+        )
+    return Output(
+        [table], {"intersections": ({"members": list(row), key: row} for row in rows), **about(procedure)}
+    )
 
 
 def run_check(options: Namespace) -> Output:
     procedure = load(options.design)
     description = describe_design(core_of(procedure))
-    data = {"hypotheses": list(procedure.names), "assumptions": description.assumptions, **_about(procedure)}
-    lines = [description.listing().text()]
-    if isinstance(procedure, ClosedProcedure):
-        findings = description.findings()
-        lines += map(plain, findings)
-        data |= {
-            "exhaustive": procedure.scheme.is_exhaustive,
-            "consonant": procedure.consonance.holds,
-            "findings": findings,
-        }
-    return "\n".join([*lines, f"SHA-256 {data['design_sha256']}"]), data
-
-
-def run_plot(options: Namespace) -> Output:
-    procedure, target = load(options.design), _target(options, ".png")
-    kind = target.suffix.lower().removeprefix(".")
-    if kind not in ("png", "svg", "pdf", "tex"):
-        raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
-    alpha = procedure.alpha if options.levels else None
-    if options.p_values is not None:
-        result = core_of(procedure.test(_p_values(procedure, options)))
-        drawings = result.panels(alpha) if options.steps else [result.drawing(alpha)]
-    elif options.steps:
-        raise InputError("--steps needs a file of p-values.")
-    else:
-        drawings = [describe_design(core_of(procedure)).drawing(alpha)]
-    write_atomically(target, _diagram.tikz(drawings) if kind == "tex" else _diagram.image(drawings, kind))
-    return _wrote(target, procedure)
-
-
-def run_report(options: Namespace) -> Output:
-    procedure, target = load(options.design), _target(options, ".html")
-    subject = procedure if options.p_values is None else procedure.test(_p_values(procedure, options))
-    write_atomically(target, report(subject, options.title))
-    return _wrote(target, procedure)
-
-
-def run_power(options: Namespace) -> Output:
-    procedure = load(options.design)
-    given = {key: getattr(options, key) for key in SCENARIO if getattr(options, key) is not None}
-    correlation = given.pop("correlation", None)
-    effects = {key: _values(words, f"--{key.replace('_', '-')}") for key, words in given.items()}
-    if len(effects.keys() & {"marginal_power", "noncentrality", "effect_size"}) != 1:
-        raise InputError("Give exactly one of --marginal-power, --noncentrality and --effect-size.")
-    success: dict[str, Callable[[Any], Any]] = {}
-    for word, join, groups in (("all", np.all, options.all_of), ("any", np.any, options.any_of)):
-        for group in groups:
-            _checks.check_known(group, procedure.names, f"--{word}-of")
-            success[f"{word} of {listed(group, len(group))}"] = partial(_joined, join, group)
-    power = simulate_power(
-        procedure,
-        correlation=correlation
-        if correlation in (None, ASSUMED) or is_number(correlation)
-        else read_correlation(correlation, procedure.names),
-        success=success,
-        n=options.trials,
-        rng=options.seed,
-        **effects,
+    data = {"hypotheses": list(procedure.names), "assumptions": description.assumptions, **about(procedure)}
+    findings = description.findings()
+    if not isinstance(procedure, SingleStepDunnett):
+        consonant = (
+            procedure.consonance.holds
+            if isinstance(procedure, ClosedProcedure)
+            else core_of(procedure).has_shortcut
+        )
+        data |= {"exhaustive": procedure.scheme.is_exhaustive, "consonant": consonant, "findings": findings}
+    listing = description.listing()
+    return Output(
+        [replace(listing, notes=[*listing.notes, *findings, f"SHA-256 {data['design_sha256']}"])], data
     )
-    estimates, errors = (
-        {key: getattr(figures, key) for key in ("local", *OVERALL, "success")}
-        for figures in (power, power.standard_errors)
+
+
+def run_methods(options: Namespace) -> Output:
+    text = methods_text(procedure := load(options.design))
+    return Output([text], {"text": text, **about(procedure)})
+
+
+def confidence_of(procedure: Loaded, options: Namespace) -> Confidence:
+    if isinstance(procedure, GroupSequentialProcedure):
+        raise InputError("No confidence bounds are on offer for a trial with interim analyses.")
+    arguments = values_of(options, "estimate", "standard_error", "df", "null")
+    if not arguments.keys() >= {"estimate", "standard_error"}:
+        raise InputError("Confidence bounds need --estimate and --standard-error.")
+    estimates, errors = arguments.pop("estimate"), arguments.pop("standard_error")
+    estimates = [estimates] if isinstance(estimates, float) else estimates
+    if options.intervals:
+        return procedure.confidence_intervals(estimates, errors, **arguments)
+    alternative = values(options.alternative, "--alternative", str)
+    return procedure.confidence_bounds(estimates, errors, alternative=alternative, **arguments)
+
+
+def run_bounds(options: Namespace) -> Output:
+    found = confidence_of(procedure := load(options.design), options)
+    finite = {name: np.where(np.isfinite(x), x, cast(Any, None)).tolist() for name, x in found.items()}
+    return Output(
+        [listing_of(found)], {"intervals" if options.intervals else "bounds": finite, **about(procedure)}
     )
-    data = {**estimates, "standard_errors": errors, "n": power.n, "seed": power.seed, **_about(procedure)}
-    return listing_of(power).text(), data
-
-
-def _joined(join: Any, group: Names, rejected: Any) -> Any:
-    return join([rejected[name] for name in group], axis=0)
-
-
-def _values(words: list[str], option: str) -> Any:
-    names, _, texts = zip(*(word.rpartition("=") for word in words), strict=True)
-    values = [_checks.as_real(text, f"A value of {option}") for text in texts]
-    if not any(names):
-        return values if len(values) > 1 else values[0]
-    if not all(names):
-        raise InputError(f"Give all values of {option} as NAME=VALUE, or none.")
-    _checks.check_distinct(names, option)
-    return dict(zip(names, values, strict=True))
-
-
-def _p_values(procedure: Procedure[Design], options: Namespace) -> FromFile:
-    keys = ("column", "sheet", "encoding", "convert", "accept_bounds")
-    return read_p_values(options.p_values, procedure.names, **{key: getattr(options, key) for key in keys})
-
-
-def _target(options: Namespace, suffix: str) -> Path:
-    target = Path(options.output or Path(options.design).stem + suffix)
-    for source in filter(None, (options.design, options.p_values)):
-        if os.path.exists(target) and os.path.exists(source) and target.samefile(source):
-            raise InputError(f"The output {target} would overwrite an input. Choose another with --output.")
-    return target
-
-
-def _about(procedure: Procedure[Design]) -> dict[str, Any]:
-    file = core_of(procedure).file
-    return {"alpha": procedure.alpha, "design_sha256": file and file.sha256}
-
-
-def _wrote(target: Path, procedure: Procedure[Design]) -> Output:
-    return f"Wrote {target}", {"output": str(target), **_about(procedure)}

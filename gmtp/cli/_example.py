@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gmtp import examples
+from gmtp.cli._output import Output
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._output import write_atomically
@@ -22,6 +23,7 @@ from gmtp.intersection._per_subset import SubsetParametric
 from gmtp.intersection._xie import XieExhaustive
 from gmtp.procedure._closed import ClosedProcedure
 from gmtp.procedure._comparison import compare_tests
+from gmtp.sequential._procedure import GroupSequentialProcedure
 from gmtp.weighting._graph import Graph
 
 
@@ -58,8 +60,17 @@ _EXAMPLES = {
     ),
 }
 
+_INTERIM = """hypothesis,analysis,events,p
+PFS full,1,462,0.0031
+PFS subgroup,1,178,0.0114
+OS full,1,196,0.081
+OS subgroup,1,83,0.12
+OS full,2,357,0.0049
+OS subgroup,2,139,0.031
+"""
 
-def run_example(options: Namespace) -> tuple[str, dict[str, Any]]:
+
+def run_example(options: Namespace) -> Output:
     example = _EXAMPLES[options.name]
     graph, members = example.graph(), example.members
     tests = {"(A) Bonferroni": Bonferroni()} | {
@@ -84,6 +95,12 @@ def run_example(options: Namespace) -> tuple[str, dict[str, Any]]:
         rows = (f"{name},{p}\n" for name, p in zip(graph.names, example.p, strict=True))
         files["toml"] = f"# An illustrative design.\n{design_text(list(procedures.values())[-1])}".encode()
         files["csv"] = "".join(["hypothesis,p\n", *rows]).encode()
+    if options.files and options.name == "buparlisib":
+        staged = GroupSequentialProcedure(
+            graph, examples.buparlisib_looks(), SubsetParametric(examples.buparlisib_overlap())
+        )
+        files["interim.toml"] = f"# An illustrative design.\n{design_text(staged)}".encode()
+        files["interim.csv"] = _INTERIM.encode()
     written = _write({Path(options.output, f"{options.name}.{kind}"): data for kind, data in files.items()})
     p = "p = " + ", ".join(map(str, example.p))
     text = "\n\n".join(
@@ -102,7 +119,7 @@ def run_example(options: Namespace) -> tuple[str, dict[str, Any]]:
         "adjusted_p": {key: procedure.test(example.p).adjusted_p for key, procedure in procedures.items()},
         "files": written,
     }
-    return text, data
+    return Output([text], data)
 
 
 def _write(files: dict[Path, bytes]) -> list[str]:

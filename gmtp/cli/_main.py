@@ -2,7 +2,6 @@
 
 import importlib
 import io
-import json
 import os
 import sys
 import warnings
@@ -12,6 +11,14 @@ from gmtp.cli._parser import build_parser
 from gmtp.common._errors import InputError
 from gmtp.common._version import __version__
 from gmtp.display._escape import plain
+
+_HOMES = {
+    "example": "example",
+    "power": "planning",
+    "size": "planning",
+    "plot": "documents",
+    "report": "documents",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -33,21 +40,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", UserWarning)
             warnings.simplefilter("ignore", DeprecationWarning)
             # Imported only now, so that --help need not wait for NumPy.
-            home = importlib.import_module(
-                f"gmtp.cli._{'example' if options.command == 'example' else 'commands'}"
-            )
-            text, data = getattr(home, f"run_{options.command}")(options)
+            home = importlib.import_module(f"gmtp.cli._{_HOMES.get(options.command, 'commands')}")
+            output = getattr(home, f"run_{options.command}")(options)
         notes = list(dict.fromkeys(str(warning.message) for warning in caught))
         for note in notes:
             print(f"gmtp: warning: {plain(note)}", file=sys.stderr)
         if options.json:
-            print(
-                json.dumps(
-                    {**data, "warnings": notes, "gmtp_version": __version__}, indent=2, allow_nan=False
-                )
-            )
+            sys.stdout.writelines(output.json(warnings=notes, gmtp_version=__version__))
         else:
-            print(text)
+            sys.stdout.writelines(output.csv() if getattr(options, "csv", False) else output.text())
         sys.stdout.flush()
     except InputError as error:
         print(f"gmtp: error: {plain(str(error))}", file=sys.stderr)

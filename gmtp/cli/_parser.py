@@ -12,7 +12,10 @@ _EXAMPLES = {
     "check": "gmtp check bauer.toml",
     "plot": "gmtp plot bauer.toml -o diagram.pdf",
     "power": "gmtp power bauer.toml --marginal-power 0.9 --correlation 0.5 --seed 1",
-    "report": "gmtp report bauer.toml bauer.csv -o report.html",
+    "size": "gmtp size bauer.toml --effect-size 'Rates(0.45, 0.3)' --correlation 0.5 --target H1=0.9",
+    "bounds": "gmtp bounds design.toml --estimate 3.1 1.2 --standard-error 1",
+    "methods": "gmtp methods bauer.toml",
+    "report": "gmtp report bauer.toml bauer.csv -o report.docx",
 }
 
 
@@ -39,7 +42,12 @@ def build_parser() -> argparse.ArgumentParser:
         )
         if name != "example":
             own.add_argument("design", metavar="DESIGN", help="a design file in TOML")
-        own.add_argument("--json", action="store_true", help="print JSON, with unrounded numbers")
+        forms = own.add_mutually_exclusive_group()
+        forms.add_argument("--json", action="store_true", help="print JSON, with unrounded numbers")
+        if name in ("test", "levels", "check", "power", "size", "bounds"):
+            forms.add_argument(
+                "--csv", action="store_true", help="print the table as CSV, with unrounded numbers"
+            )
         return own
 
     test = command("test", "give adjusted p-values and decisions")
@@ -49,7 +57,18 @@ def build_parser() -> argparse.ArgumentParser:
     )
     test.add_argument("--explain", action="store_true", help="say why each hypothesis is or is not rejected")
 
-    levels = command("levels", "list the local levels of the intersections")
+    test.add_argument(
+        "--table",
+        choices=["decisions", "intersections", "looks"],
+        default="decisions",
+        help="default: decisions",
+    )
+
+    levels = command("levels", "list the local levels of the intersections, or the bounds at each look")
+    levels.add_argument(
+        "--hazard-ratio", nargs="*", metavar="NAME", help="add it at each bound, for all or for these"
+    )
+    levels.add_argument("--allocation", nargs="+", metavar="X", help="treated for each control; default: 1")
     levels.add_argument("--intersection", nargs="+", metavar="NAME", help="only the intersection of these")
     levels.add_argument("--weights", action="store_true", help="list the local weights instead")
 
@@ -61,13 +80,25 @@ def build_parser() -> argparse.ArgumentParser:
         "-o", "--output", metavar="FILE", help="ends in .png, .svg, .pdf or .tex; default: DESIGN.png"
     )
     plot.add_argument("--levels", action="store_true", help="show levels in place of weights")
-    plot.add_argument("--steps", action="store_true", help="draw a panel for each step of the shortcut")
+    plot.add_argument("--steps", action="store_true", help="draw a panel for each step or analysis")
+    plot.add_argument("--bounds", action="store_true", help="draw the bounds at each look instead")
+    plot.add_argument(
+        "--size", metavar="SIZE", help="page, landscape, slide, or inches such as 5x4; default: page"
+    )
+    plot.add_argument("--dpi", type=int, default=144, help="the resolution of a PNG; default: 144")
 
-    _add_power(command("power", "simulate power"))
+    _add_planning(command("power", "simulate power"), _POWER)
+    _add_planning(command("size", "find the smallest sample size that reaches power targets"), _SIZE)
+    _add_confidence(command("bounds", "give simultaneous confidence bounds"))
+    command("methods", "print the methods text for an analysis plan")
 
-    report = command("report", "write an HTML report of a design and, with p-values, of its result")
+    report = command("report", "write a report of a design and, with p-values, of its result")
     _add_p_values(report, required=False)
-    report.add_argument("-o", "--output", metavar="FILE", help="default: DESIGN.html")
+    report.add_argument("-o", "--output", metavar="FILE", help="ends in .html or .docx; default: DESIGN.html")
+    report.add_argument("--intersections", action="store_true", help="add an appendix with all intersections")
+    report.add_argument("--paper", choices=["a4", "letter"], default="a4", help="for Word; default: a4")
+    _add_planning(report, _POWER | _SIZE)
+    _add_confidence(report)
     report.add_argument("--title", default="Multiple test procedure", help="the heading of the report")
 
     example = command("example", "compute an example of the paper and save its diagram")
@@ -92,29 +123,72 @@ def _add_p_values(parser: argparse.ArgumentParser, *, required: bool) -> None:
     parser.add_argument("--accept-bounds", action="store_true", help="read a cell such as <0.0001 as 0.0001")
     parser.add_argument("--sheet", help="the sheet of an xlsx file")
     parser.add_argument("--encoding", help="the code page of a text file, such as cp1252")
-
-
-def _add_power(parser: argparse.ArgumentParser) -> None:
-    values = parser.add_argument_group(
-        "effects", "Each takes one value for all hypotheses, one for each in order, or NAME=VALUE for each."
-    )
-    for option, summary in {
-        "marginal-power": "the power of each test alone at the full alpha",
-        "noncentrality": "the mean of each statistic",
-        "effect-size": "the difference in standard deviations; needs --sample-size",
-        "sample-size": "the size of each treatment arm",
-        "control-size": "the size of the control arm; default: as the treatment arm",
-    }.items():
-        values.add_argument(f"--{option}", nargs="+", metavar="X", help=summary)
+    parser.add_argument("--information", metavar="HEADING", help="the column of the observed information")
     parser.add_argument(
+        "--overlap",
+        nargs=3,
+        action="append",
+        default=[],
+        metavar=("NAME", "NAME", "COUNTS"),
+        help="the observed overlap of a pair by analysis, as in 80,160; may be repeated",
+    )
+
+
+_EFFECT = {
+    "effect-size": "a difference in standard deviations, or 'Means(2, 5)', 'Rates(0.45, 0.3)' or "
+    "'HazardRatio(0.7, 0.6, margin=1.1)', with the arguments of gmtp.effects"
+}
+_POWER = {
+    "marginal-power": "the power of each test alone at the full alpha",
+    "noncentrality": "the mean of each statistic",
+    **_EFFECT,
+    "sample-size": "the size of each treatment arm, for --effect-size",
+    "control-size": "the size of the control arm; default: as the treatment arm",
+}
+_SIZE = {
+    **_EFFECT,
+    "target": "MEASURE=POWER, where a measure is a hypothesis, at_least_one, all, or a row of 'gmtp power'",
+    "allocation": "the treatment arm as a multiple of the size; default: 1",
+    "control-allocation": "the control arm as a multiple of the size; default: 1",
+}
+_EACH = "Each takes one value for all hypotheses, one for each in order, or NAME=VALUE for each."
+
+
+def _add_confidence(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("confidence bounds", _EACH)
+    for option, summary in {
+        "estimate": "the estimates",
+        "standard-error": "their standard errors",
+        "df": "degrees of freedom; default: normal, or those of the test",
+        "null": "the null values; default: 0",
+    }.items():
+        group.add_argument(f"--{option}", nargs="+", metavar="X", help=summary)
+    sides = group.add_mutually_exclusive_group()
+    sides.add_argument(
+        "--alternative", nargs="+", default=["greater"], metavar="X", help="greater or less; default: greater"
+    )
+    sides.add_argument("--intervals", action="store_true", help="give two-sided intervals")
+
+
+def _add_planning(parser: argparse.ArgumentParser, effects: dict[str, str]) -> None:
+    group = parser.add_argument_group("planning", _EACH)
+    for option, summary in effects.items():
+        group.add_argument(f"--{option}", nargs="+", metavar="X", help=summary)
+    group.add_argument(
         "--correlation",
         metavar="X|FILE",
         help="the true one: a number, a matrix file, or 'assumed' for the test's; default: 0",
     )
     for option in ("all", "any"):
         summary = f"also give the chance to reject {option} of these; may be repeated"
-        parser.add_argument(
+        group.add_argument(
             f"--{option}-of", nargs="+", action="append", default=[], metavar="NAME", help=summary
         )
-    parser.add_argument("-n", "--trials", type=int, default=100_000, metavar="N", help="default: 100000")
-    parser.add_argument("--seed", type=int, help="default: a new one, which is printed")
+    group.add_argument(
+        "--stop-after", nargs="+", metavar="NAME", help="stop at an interim once all of these are rejected"
+    )
+    group.add_argument(
+        "--futility", nargs="+", metavar="NAME=P,P", help="stop at an interim with a p-value above these"
+    )
+    group.add_argument("-n", "--trials", type=int, default=100_000, metavar="N", help="default: 100000")
+    group.add_argument("--seed", type=int, help="default: a new one, which is printed")

@@ -260,6 +260,14 @@ def as_probabilities(values: Any, names: Names, what: str = "p-value", *, shared
     return p + 0.0
 
 
+def by_analysis(values: Any, what: str, step: str = "analysis") -> tuple[float | None, ...]:
+    """A number or `None` for each analysis."""
+    return tuple(
+        None if x is None else as_float(x, f"The {what} at {step} {k}")
+        for k, x in enumerate(as_list(values, f"The {what}, by {step},"), start=1)
+    )
+
+
 def as_trials(values: Any, names: Names) -> Matrix:
     """P-values of many trials, shape (n, m). A frame or a mapping of columns is matched by name."""
     by_name = is_frame(values) or isinstance(values, Mapping)

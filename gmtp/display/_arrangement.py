@@ -7,26 +7,43 @@ import networkx as nx
 import numpy as np
 
 from gmtp.common._types import Names
+from gmtp.display._columns import chains, columns
 from gmtp.display._layout import Point
+from gmtp.display._page import Page
 
-_ROW = 8  # the most nodes in a row of a graph without edges
 
-
-def arrange(names: Names, weighted: Collection[str], edges: Iterable[tuple[str, str]]) -> dict[str, Point]:
+def arrange(
+    names: Names,
+    weighted: Collection[str],
+    edges: Iterable[tuple[str, str, float]],
+    page: Page,
+    long_text: bool,
+) -> dict[str, Point]:
     graph = nx.DiGraph()
     graph.add_nodes_from(names)
-    graph.add_edges_from(edges)
-    n, count = len(names), graph.number_of_edges()
+    graph.add_weighted_edges_from(edges)
+    room = page.room if page.width < math.inf else Page().room
+    most = max(1, int(room[0] // (110 if long_text or len(names) > 9 else 90))), max(1, int(room[1] // 100))
+    layers, found = _layers(graph, weighted), chains(graph, weighted)
+    usual = _usual(graph, weighted, layers)
+    extent = np.ptp(list(usual.values()), axis=0) + 1
+    is_circle = len({y for _, y in usual.values()}) > len(layers) and extent[0] > 1
+    is_torn = len(found) > 1 and any(
+        name in weighted for chain in found if len(chain) > 2 for name in chain[1:]
+    )
+    if (extent <= most).all() and not is_torn and not (is_circle and len(names) > (4 if long_text else 10)):
+        return usual
+    return columns(graph, found, {name: i for i, layer in enumerate(layers) for name in layer}, most)
+
+
+def _usual(graph: nx.DiGraph, weighted: Collection[str], layers: list[list[str]]) -> dict[str, Point]:
+    """A circle, a row or layers, as the textbooks have them."""
+    n, count = len(graph), graph.number_of_edges()
     if n > 2 and count == n * (n - 1):
-        return _circle(names)
+        return _circle(tuple(graph))
     if chain := _chain(graph, weighted):
         return {name: (float(x), 0.0) for x, name in enumerate(chain)}
-    layers = _layers(graph, weighted)
-    if len(layers) == 1 and count > n > 2:
-        return _circle(names)
-    if not count and len(layers) == 1:
-        return {name: (float(i % _ROW), float(-(i // _ROW))) for i, name in enumerate(names)}
-    return _stacked(graph, layers)
+    return _circle(tuple(graph)) if len(layers) == 1 and count > n > 2 else _stacked(graph, layers)
 
 
 def _circle(names: Names) -> dict[str, Point]:

@@ -1,20 +1,26 @@
 """Charts of bounds and of power."""
 
-from collections.abc import Mapping, Sequence
+import colorsys
+import itertools
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from gmtp.common._errors import InputError
 from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.display._escape import plain
 from gmtp.display._shapes import FAINT, INK, PAPER
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 #: Colours of Okabe and Ito. Each series also has a marker of its own.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+MOST_LINES = len(_COLOURS)
 _MARKERS = "os^DvPX*"
 
 #: For each name, values and their standard errors.
@@ -62,7 +68,7 @@ def dots(rows: Sequence[str], series: Series, label: str, ax: "Axes | None") -> 
     ax.grid(axis="x", color="#DDDDDD", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.set_xlabel(f"{plain(label)} (bars: two standard errors)", **literal(label))
-    return _legend(ax, handles, list(series))
+    return _legend(ax, handles, list(series)) if any(series) else ax
 
 
 def curves(
@@ -83,8 +89,77 @@ def curves(
     return _legend(ax, handles, [name for name, _ in series])
 
 
-def _styles() -> Any:
-    return ({"color": c, "marker": m, "markersize": 5} for c, m in zip(cycle(_COLOURS), cycle(_MARKERS)))
+Line: TypeAlias = tuple[str, Vector, Vector]
+
+
+class Panel(NamedTuple):
+    """Named lines, and perhaps points that stand out from them."""
+
+    title: str
+    lines: Sequence[Line]
+    points: Line | None = None
+
+
+def panels(
+    contents: Sequence[Panel], x_label: str, y_label: str, figure: "Figure | None", *, alike: bool = False
+) -> "Figure":
+    """Charts that fit a page. Those that are ``alike`` have the same lines, one scale and one legend."""
+    from gmtp.display._matplotlib import figure_of, literal
+
+    if len(contents) > (most := 240 if alike else 24):
+        raise InputError(
+            f"This picture needs {len(contents)} panels. The limit is {most}. Use the table instead."
+        )
+    columns = 1 if len(contents) == 1 else 2 if len(contents) in (2, 4) else 3 if len(contents) <= 15 else 4
+    rows = -(-len(contents) // columns)
+    figure = figure_of(figure, (6.5, min(max(9, 1.3 * rows), 0.7 + (3 if rows == 1 else 2.2) * rows)))
+    axes = figure.subplots(rows, columns, squeeze=False, sharey=alike).ravel()
+    for ax, panel in zip(axes, contents, strict=False):
+        handles = [
+            ax.plot(x, y, linewidth=1.2, **style)[0]
+            for (_, x, y), style in zip(panel.lines, _styles(), strict=False)
+        ]
+        names = [name for name, _, _ in panel.lines]
+        if panel.points and len(panel.points[1]):
+            handles += ax.plot(
+                *panel.points[1:], "X", color=INK, markersize=7, markeredgecolor=PAPER, markeredgewidth=0.5
+            )
+            names.append(panel.points[0])
+        title = textwrap.fill(plain(panel.title), 72 // columns)
+        ax.set_title(title, fontsize=9, **literal(title))
+        ax.tick_params(labelsize=8)
+        ax.grid(color="#DDDDDD", linewidth=0.6)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.margins(0.08)
+        if not alike and handles:
+            ax.set_ylim(min(ax.get_ylim()[0], 0), 1.05 * ax.get_ylim()[1] + 0.2)
+            _named(ax.legend(handles, ["-"] * len(names), fontsize=7, framealpha=0.9), names)
+    if alike and any(names):
+        _named(
+            figure.legend(
+                handles,
+                ["-"] * len(names),
+                loc="outside upper center",
+                ncols=min(3, len(names)),
+                fontsize=8,
+                frameon=False,
+            ),
+            names,
+        )
+    for ax in axes[len(contents) :]:
+        ax.remove()
+    figure.supxlabel(plain(x_label), fontsize=9, **literal(x_label))
+    figure.supylabel(plain(y_label), fontsize=9, **literal(y_label))
+    return figure
+
+
+def _styles() -> Iterator[dict[str, Any]]:
+    """Past the palette, hues follow by the golden angle, so that no colour comes twice."""
+    more = (colorsys.hls_to_rgb((0.75 + 0.382 * i) % 1, 0.38, 0.7) for i in itertools.count())
+    return (
+        {"color": c, "marker": m, "markersize": 5}
+        for c, m in zip(itertools.chain(_COLOURS, more), cycle(_MARKERS))
+    )
 
 
 def _start(ax: "Axes | None", rows: Sequence[str], height: float) -> "Axes":
@@ -100,10 +175,16 @@ def _start(ax: "Axes | None", rows: Sequence[str], height: float) -> "Axes":
 
 
 def _legend(ax: "Axes", handles: list[Any], names: list[str]) -> "Axes":
+    _named(
+        ax.legend(handles, ["-"] * len(names), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False),
+        names,
+    )
+    return ax
+
+
+def _named(legend: Any, names: list[str]) -> None:
+    """The names go in afterwards, since a legend would drop one that starts with an underscore."""
     from gmtp.display._matplotlib import literal
 
-    # The names go in afterwards, since a legend would drop one that starts with an underscore.
-    legend = ax.legend(handles, ["-"] * len(names), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=plain(name), **literal(name))
-    return ax

@@ -1,60 +1,78 @@
-"""From drawings to a scene: spacing, edges, captions, panels and a legend."""
+"""From drawings to pages: the choice of a look that fits, captions, panels and a legend."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from gmtp.common._errors import InputError, quoted
-from gmtp.common._numbers import Number
-from gmtp.common._progress import progress
 from gmtp.common._types import Matrix, Vector
 from gmtp.display import _fonts, _nodes, _routing
-from gmtp.display._drawing import Drawing
+from gmtp.display._boxed import MOST_EDGES, boxed, listed_edges
+from gmtp.display._curved import curved
+from gmtp.display._drawing import Drawing, has_long_text
 from gmtp.display._format import share
-from gmtp.display._shapes import INK, Arrow, Oval, Scene, Text
+from gmtp.display._nodes import COMPONENTS
+from gmtp.display._page import Page
+from gmtp.display._shapes import Oval, Panels, Scene, Text
 
-_GAP = 70.0  # between neighbouring nodes, before any growth
-_GROWTH = 1.18
-_TRIES = 12
-_TRIES_FOR_LOOKS = 4
-_TINY = 1e-3  # An edge this small is dashed.
 _WIDEST = 150  # the extent of the positions, over the distance of the nearest two
-_COMPONENTS = [INK, "#C25400", "#0072B2", "#007A59", "#A3457F"]
+
+_MOST_CURVED = 9  # nodes, past which curved edges knot
+_ALWAYS_FITTED = 16  # nodes
+_BETWEEN = 20.0  # panels
 
 
-def compose(drawings: Sequence[Drawing]) -> Scene:
-    """All panels share their positions. The spacing grows until nothing collides in any of them."""
-    first = drawings[0]
-    nodes = [{name: _nodes.node(drawing, name) for name in drawing.names} for drawing in drawings]
-    half = _nodes.half_size(line for panel in nodes for _, lines in panel.values() for line in lines)
-    labels = [[_label(drawing, edge[2], edge[3]) for edge in drawing.edges] for drawing in drawings]
-    widest = max((label.width for panel in labels for label in panel), default=0)
-    captions = [_fonts.line(text, 11, math=first.layout.math).width for text in first.layout.columns]
-    gap = _GAP if any(labels) else _GAP / 3
-    spacing = 2 * half + gap + [max(widest - 20, 0), 0]
-    spacing[0] = max([spacing[0], *(width + 12 for width in captions)])
-    crowded = len(first.edges) > _routing.CROWDED
-    spacing *= _GROWTH ** (2 * crowded)
-    units = _unit_positions(first)
-    tries = []
-    with progress("Drawing", None) as advance:
-        for attempt in range(_TRIES):
-            stretched = spacing * _GROWTH**attempt
-            routes = [
-                _route(d, units * stretched, half, stretched, texts)
-                for d, texts in zip(drawings, labels, strict=True)
-            ]
-            faults, blemishes = sum(r.faults for r in routes), sum(r.blemishes for r in routes)
-            tries.append(((faults, blemishes + 0.4 * attempt), units * stretched, routes))
-            if not faults and (not blemishes or crowded or attempt + 1 >= _TRIES_FOR_LOOKS):
-                break
-            advance(1)
-    _, centres, routes = min(tries, key=lambda found: found[0])
-    panels = [_panel(*parts, centres, half) for parts in zip(drawings, nodes, labels, routes, strict=True)]
-    scene = _side_by_side(panels, drawings, centres)
-    _add_legend(scene, first)
-    return scene
+def compose(drawings: Sequence[Drawing], *, one_page: bool = False) -> list[Scene]:
+    """A scene for each page. All panels share their positions."""
+    first, units = drawings[0], _unit_positions(drawings[0])
+    best: list[Scene] = []
+    for panels, note in _looks(drawings, units) if first.page.width < math.inf else ():
+        if panels and (pages := _pages(panels, drawings, note, first.page, one_page)):
+            best = min(best or pages, pages, key=len)
+        if len(best) == 1:
+            break
+    if best:
+        return best
+    may_list = len(units) <= _ALWAYS_FITTED and not first.layout.positions and first.page.width < math.inf
+    if may_list and (
+        pages := _pages(listed_edges(drawings, first.page.room), drawings, "", first.page, one_page)
+    ):
+        return pages
+    if first.page.asked and first.page.width < math.inf:
+        raise InputError(
+            f"This diagram does not fit {first.page.width / 72:g} by {first.page.height / 72:g} "
+            f"inches with text of 7 "
+            "points. Give a larger size, or size='any'."
+        )
+    endless = np.full(2, np.inf)
+    is_long = has_long_text(first.names, first.layout) and len(first.edges) <= MOST_EDGES
+    panels = (boxed(drawings, units, endless) if is_long else None) or curved(drawings, units, endless)
+    return _pages(cast(Panels, panels), drawings, "", Page(math.inf, math.inf), True)
+
+
+def _looks(drawings: Sequence[Drawing], units: Matrix) -> Iterator[tuple[Panels | None, str]]:
+    """The looks, best first, each with a note for the legend."""
+    first, count = drawings[0], max(len(drawing.edges) for drawing in drawings)
+    layout, is_short = first.layout, not has_long_text(first.names, first.layout)
+    beside = max((_fonts.line(text, 10, math=layout.math).width + 12 for text in layout.rows), default=0)
+    legend = len(layout.groups) + len(first.shares) * (first.shares != (1.0,)) + (first.alpha is not None)
+    below = (
+        24 * bool(layout.columns)
+        + 26 * bool(first.title)
+        + 16 * (-(-legend // 2) + bool(legend))
+        + 16 * (len(drawings) > 1)
+    )
+    room = first.page.room - [beside, below]
+    if is_short and (len(units) <= _MOST_CURVED or count < len(units)) and count <= _routing.CROWDED:
+        yield curved(drawings, units, room), ""
+    weights = {share(edge[2]) for drawing in drawings for edge in drawing.edges}
+    if is_short and len(weights) == len(first.shares) == 1 and len(units) < count / 3 and count <= 90:
+        yield curved(drawings, units, room, labelled=False), f"Every edge has the weight {weights.pop()}"
+    if count <= MOST_EDGES:
+        yield boxed(drawings, units, room), ""
 
 
 def _unit_positions(drawing: Drawing) -> Matrix:
@@ -70,42 +88,7 @@ def _unit_positions(drawing: Drawing) -> Matrix:
     return points / distances.min()
 
 
-def _label(drawing: Drawing, weight: Number, component: int) -> Text:
-    prefix = f"G{component + 1}: " if len(drawing.shares) > 1 else ""
-    colour = _COMPONENTS[component % len(_COMPONENTS)]
-    return replace(_fonts.line(prefix + share(weight), 9, colour), boxed=True)
-
-
-def _route(
-    drawing: Drawing, centres: Matrix, half: Vector, spacing: Vector, labels: list[Text]
-) -> _routing.Routes:
-    edges = [
-        (drawing.names.index(source), drawing.names.index(target)) for source, target, *_ in drawing.edges
-    ]
-    sizes = np.array([label.half + np.array([2, 0.5]) for label in labels])
-    return _routing.route(centres, half, float(spacing.min()), edges, sizes)
-
-
-def _panel(
-    drawing: Drawing,
-    nodes: dict[str, tuple[Oval, list[Text]]],
-    labels: list[Text],
-    routes: _routing.Routes,
-    centres: Matrix,
-    half: Vector,
-) -> Scene:
-    scene = Scene()
-    for (outline, lines), centre in zip(nodes.values(), centres, strict=True):
-        scene.add(Scene([replace(outline, half=half)], [], lines), centre)
-    for edge, label, (controls, tip), at in zip(
-        drawing.edges, labels, routes.curves, routes.labels, strict=True
-    ):
-        scene.arrows.append(Arrow(tip, controls - tip, label.colour, dashed=float(edge[2]) <= _TINY))
-        scene.texts.append(replace(label, at=at))
-    return scene
-
-
-def _captions(drawing: Drawing, centres: Matrix, corner: Vector) -> list[Text]:
+def _captions(drawing: Drawing, centres: Matrix, corner: Vector, font: float) -> list[Text]:
     """Those of the rows stand to the left of ``corner``, and those of the columns below it."""
     layout, texts = drawing.layout, []
     for axis, captions in enumerate((layout.columns, layout.rows)):
@@ -114,47 +97,67 @@ def _captions(drawing: Drawing, centres: Matrix, corner: Vector) -> list[Text]:
             for name, centre in zip(drawing.names, centres, strict=True)
         }
         for coordinate, caption in zip(layout.lines(axis), captions, strict=False):
-            text = _fonts.line(caption, 11, math=layout.math)
+            text = _fonts.line(caption, font, math=layout.math)
             at = corner - text.half - 10
             at[axis] = place[coordinate]
             texts += [replace(text, at=at)] * bool(caption)
     return texts
 
 
-def _side_by_side(panels: list[Scene], drawings: Sequence[Drawing], centres: Matrix) -> Scene:
+def _pages(panels: Panels, drawings: Sequence[Drawing], note: str, page: Page, one_page: bool) -> list[Scene]:
+    """As many panels on a page as fit it; nothing if not even one does."""
+
     def frame() -> Matrix:
-        corners = np.concatenate([panel.bounds() for panel in panels])
+        corners = np.concatenate([scene.bounds() for scene in scenes])
         return np.array([corners.min(axis=0), corners.max(axis=0)])
 
+    def tiled(some: list[Scene], across: int, remark: str) -> Scene:
+        scene = Scene()
+        for i, panel in enumerate(some):
+            scene.add(panel, size * [i % across, -(i // across)])
+        _add_legend(scene, drawings[0], [note, remark], min(9, panels.font))
+        return scene
+
+    scenes = panels.scenes
     low, high = frame()
-    for panel, drawing in zip(panels, drawings, strict=True):
-        panel.texts += _captions(drawing, centres, low)
-        if drawing.title:
-            panel.texts.append(
-                replace(_fonts.line(drawing.title, 12), at=np.array([(low[0] + high[0]) / 2, high[1] + 18]))
-            )
-    size = np.ptp(frame(), axis=0) + 36
-    rows = -(-len(panels) // max(1, min(4, int(1100 // size[0]))))
-    across = -(-len(panels) // rows)
-    scene = Scene()
-    for i, panel in enumerate(panels):
-        scene.add(panel, size * [i % across, -(i // across)])
-    return scene
+    for scene, drawing in zip(scenes, drawings, strict=True):
+        scene.texts += _captions(drawing, panels.centres, low, panels.font)
+        title = _fonts.wrapped(drawing.title, max(high[0] - low[0], 170) / (panels.font + 1), False, False)
+        for i, text in enumerate(reversed(title)):
+            at = np.array([(low[0] + high[0]) / 2, high[1] + (panels.font + 1) * (1.1 + 1.25 * i)])
+            scene.texts.append(replace(_fonts.line(text, panels.font + 1), at=at))
+    size, count = np.ptp(frame(), axis=0) + _BETWEEN, len(scenes)
+    if one_page and count > 1:
+        rows = -(-count // max(1, min(4, int(1100 // size[0]))))
+        return [tiled(scenes, -(-count // rows), "")]
+    for each in sorted({-(-count // number) for number in range(1, count + 1)}, reverse=True):
+        across = max(
+            range(1, each + 1), key=lambda n: min(*(page.room / (size * [n, -(-each // n)])), 1 + n / 100)
+        )
+        groups = [scenes[start : start + each] for start in range(0, count, each)]
+        pages = [
+            tiled(some, across, f"Page {i + 1} of {len(groups)}" * (len(groups) > 1))
+            for i, some in enumerate(groups)
+        ]
+        if None not in (scales := [page.scale_for(scene) for scene in pages]):
+            return [replace(scene, scale=min(filter(None, scales))) for scene in pages]
+    return []
 
 
-def _add_legend(scene: Scene, drawing: Drawing) -> None:
+def _add_legend(scene: Scene, drawing: Drawing, notes: list[str], font: float) -> None:
     layout = drawing.layout
     entries: list[tuple[str | None, Text]] = [
-        (_nodes.PALETTE[i][0], _fonts.line(caption, 9, math=layout.math))
+        (_nodes.PALETTE[i][0], _fonts.line(caption, font, math=layout.math))
         for i, (caption, group) in enumerate(layout.groups)
         if group
     ]
     for i, size in enumerate(drawing.shares if drawing.shares != (1.0,) else ()):
         entries.append(
-            (None, _fonts.line(f"G{i + 1}: share {share(size)}", 9, _COMPONENTS[i % len(_COMPONENTS)]))
+            (None, _fonts.line(f"G{i + 1}: share {share(size)}", font, COMPONENTS[i % len(COMPONENTS)]))
         )
     if drawing.alpha is not None:
-        entries.append((None, _fonts.line(f"Nodes show weight × α, with α = {drawing.alpha:g}", 9)))
+        entries.append((None, _fonts.line(f"Nodes show weight × α, with α = {drawing.alpha:g}", font)))
+    entries += [(None, _fonts.line(note, font)) for note in notes if note]
     low, high = scene.bounds()
     x, y = low[0], low[1] - 20
     for fill, text in entries:

@@ -1,41 +1,89 @@
 """The outputs of a diagram. What is slow to import is imported when a diagram is first asked for."""
 
+import io
+import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
+from gmtp.common import _checks
 from gmtp.display import _tikz
 from gmtp.display._drawing import Drawing, check_size
-from gmtp.display._shapes import Scene
+from gmtp.display._shapes import PAPER, Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_PIXELS = 10**8
 
 
-def scene_of(drawings: Sequence[Drawing]) -> Scene:
+def scenes_of(drawings: Sequence[Drawing], *, one_page: bool = False) -> list[Scene]:
     from gmtp.display._composition import compose
 
     check_size(len(drawings[0].names), max(len(drawing.edges) for drawing in drawings), len(drawings))
-    return compose(drawings)
+    return compose(drawings, one_page=one_page)
 
 
-def plot(drawings: Sequence[Drawing], ax: "Axes | None") -> "Axes":
+def plot(drawings: Sequence[Drawing], ax: "Axes | None", dpi: Any = None, page: Any = None) -> "Axes":
     from gmtp.display import _matplotlib
 
-    return _matplotlib.plot(scene_of(drawings), ax)
+    scenes = scenes_of(drawings, one_page=ax is not None and page is None)
+    if page is not None:
+        scenes = [scenes[_checks.as_integer(page, "The page", most=len(scenes)) - 1]]
+    axes = [_matplotlib.plot(scene, ax) for scene in scenes]
+    for own in axes if dpi is not None else ():
+        figure = cast("Figure", own.figure)
+        figure.set_dpi(_as_dpi(dpi, figure))
+    return axes[0]
+
+
+def _as_dpi(dpi: Any, figure: "Figure") -> float:
+    most = int(math.sqrt(_MOST_PIXELS / figure.get_size_inches().prod()))
+    return _checks.as_integer(dpi, "dpi", 10, max(most, 144))
+
+
+def blank() -> "Figure":
+    """Made without pyplot, so that no window or notebook shows it."""
+    from matplotlib.figure import Figure
+
+    return Figure(facecolor=PAPER)
+
+
+def pages(drawings: Sequence[Drawing]) -> list["Figure"]:
+    from gmtp.display import _matplotlib
+
+    return [_matplotlib.filled(blank(), scene) for scene in scenes_of(drawings)]
+
+
+def saved(figure: "Figure", kind: str, dpi: float = 144) -> bytes:
+    """A PNG, SVG or PDF file."""
+    unstamped = {"svg": ["Creator", "Date", "Format", "Type"], "pdf": ["CreationDate"], "png": ["Software"]}
+    stream = io.BytesIO()
+    figure.savefig(
+        stream,
+        format=kind,
+        dpi=_as_dpi(dpi, figure),
+        facecolor=PAPER,
+        metadata=dict.fromkeys(unstamped[kind]),
+    )
+    return stream.getvalue()
+
+
+def files(drawings: Sequence[Drawing], kind: str, dpi: float = 144) -> list[bytes]:
+    """One for each page."""
+    if kind == "tex":
+        return [_tikz.tikz(scene).encode() for scene in scenes_of(drawings)]
+    return [saved(page, kind, dpi) for page in pages(drawings)]
 
 
 def image(drawings: Sequence[Drawing], kind: str, dpi: float = 144) -> bytes:
-    """A PNG, SVG or PDF file."""
-    from gmtp.display import _matplotlib
-
-    return _matplotlib.image(scene_of(drawings), kind, dpi)
+    return files(drawings, kind, dpi)[0]
 
 
-def svg(drawings: Sequence[Drawing]) -> str:
+def inline(svg: bytes) -> str:
     """The ``svg`` element alone, to stand inside a page."""
-    text = image(drawings, "svg").decode()
-    return text[text.index("<svg") :]
+    return svg[svg.index(b"<svg") :].decode()
 
 
 def tikz(drawings: Sequence[Drawing]) -> str:
-    return _tikz.tikz(scene_of(drawings))
+    return image(drawings, "tex").decode()

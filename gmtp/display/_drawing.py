@@ -1,12 +1,13 @@
 """What a diagram shows, as plain data, and how much of it fits in one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gmtp.common._errors import InputError
 from gmtp.common._numbers import Number
 from gmtp.common._types import Names
 from gmtp.display._layout import Layout, Point
+from gmtp.display._page import Page
 
 MAX_NODES, MAX_EDGES, MAX_PANELS = 60, 240, 25
 
@@ -27,6 +28,17 @@ class Drawing:
     positions: Mapping[str, Point]
     rejected: frozenset[str] = frozenset()
     title: str = ""
+    page: Page = field(default_factory=Page)
+
+
+def has_long_text(names: Names, layout: Layout) -> bool:
+    """Whether the nodes are boxes, which waste less room than ellipses."""
+    labels = dict(layout.labels)
+    texts = [
+        *(labels.get(name, name) for name in names if not (layout.math and "$" in labels.get(name, name)))
+    ]
+    longest = [max(map(len, text.split("\n"))) for text in texts]
+    return max(longest, default=0) > 14 or any(len(text) > 24 for _, text in layout.descriptions)
 
 
 def fits(nodes: int, edges: int) -> bool:

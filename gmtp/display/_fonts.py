@@ -1,6 +1,8 @@
 """The size of text, and fonts for letters that matplotlib's own font lacks."""
 
-import textwrap
+import bisect
+import re
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
 
@@ -25,19 +27,55 @@ def has_math(text: str) -> bool:
     return dollars > 0 and dollars % 2 == 0
 
 
-def wrapped(text: str, width: int, math: bool) -> list[str]:
-    """Lines of about ``width`` characters. A very long text gets longer lines, not only more."""
-    width = max(width, int(2.2 * len(text) ** 0.5))
-    lines = []
-    for part in text.split("\n"):
-        whole = len(part) <= width or (math and has_math(part))
-        splits = max(map(len, part.split()), default=0) > 2 * width
-        lines += (
-            [part]
-            if whole
-            else textwrap.wrap(plain(part), width, break_long_words=splits, break_on_hyphens=False)
-        )
-    return [part for part in lines if part.strip()]
+def wrapped(text: str, width: float, bold: bool, math: bool) -> list[str]:
+    """Lines up to ``width``, in units of the font size. No line is left a bare number, to be read as a
+    weight.
+    """
+
+    def fits(part: str) -> bool:
+        return _width(part, bold, False) <= width
+
+    lines: list[str] = []
+    for part in filter(str.strip, text.split("\n")):
+        if math and has_math(part):
+            lines.append(part)
+            continue
+        # A word without letters stays with its neighbour.
+        words: list[str] = []
+        for word in plain(part).split(" "):
+            joins = words and not (_last_letter(word) >= 0 and _last_letter(words[-1]) >= 0)
+            joins = joins or (words and len(word) <= 2 and words[-1][-1:].isdigit())  # a unit
+            words[-1:] = [f"{words[-1]} {word}"] if joins else [*words[-1:], word]
+        own: list[str] = []
+        for word in words:
+            if own and fits(f"{own[-1]} {word}"):
+                own[-1] += f" {word}"
+            else:
+                own += _broken(word, fits)
+        lines += own
+    return lines
+
+
+def _last_letter(text: str) -> int:
+    return max((i for i, char in enumerate(text) if char.isalpha()), default=-1)
+
+
+def _broken(word: str, fits: Callable[[str], bool]) -> list[str]:
+    """A word that is too long for a line, cut after a sign if it has one."""
+    pieces = []
+    while len(word) > 1 and not fits(word):
+        most = max(1, bisect.bisect(range(1, min(len(word), 120)), False, key=lambda n: not fits(word[:n])))
+        if (letter := _last_letter(word)) > 0 and fits(word[letter:]):
+            most = min(most, letter)
+        cut = max((i + 1 for i in range(most // 3, most) if word[i] in "-/_ "), default=most)
+        pieces.append(word[:cut].rstrip())
+        word = word[cut:]
+    return [*pieces, word]
+
+
+def longest_word(text: str) -> float:
+    """Its width in bold, in units of the font size."""
+    return max(_width(word, True, False) for word in re.split(r"(?<=[-/_ ])", plain(text)))
 
 
 def families(text: str) -> list[str]:

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gmtp.common._errors import InputError
@@ -106,6 +106,35 @@ class Listing:
         body = self.render("simple", _escape.plain, count)
         return "\n".join(
             filter(None, [_escape.plain(self.title), body, *map(_escape.plain, self._notes_for(count))])
+        )
+
+    def lines(self) -> Iterator[str]:
+        """The same text in pieces. A long table takes its widths from its first rows, and so starts
+        at once.
+        """
+        if self.length <= _BATCH:
+            yield self.text() + "\n"
+            return
+        widths: list[int] = []
+        for batch in self.batches():
+            rows = [list(map(_escape.plain, row)) for row in self.texts(batch)]
+            if not widths:
+                headings = list(map(_escape.plain, self.headings))
+                widths = [max(map(len, own)) for own in zip(headings, *rows, strict=True)]
+                rows[:0] = [headings, ["-" * width for width in widths]]
+                yield _escape.plain(self.title) + "\n"
+            form = "  ".join(
+                f"{{:{'>' if c.show else '<'}{width}}}" for c, width in zip(self.columns, widths, strict=True)
+            )
+            yield "".join(form.format(*row).rstrip() + "\n" for row in rows)
+        yield "".join(_escape.plain(note) + "\n" for note in self.notes)
+
+    def without(self, heading: str) -> "Listing":
+        i = self.headings.index(heading)
+        return replace(
+            self,
+            columns=[*self.columns[:i], *self.columns[i + 1 :]],
+            rows=[row[:i] + row[i + 1 :] for row in self.first()],
         )
 
     def render(self, form: str, escape: Callable[[str], str], count: int | None = None) -> str:

@@ -1,21 +1,20 @@
 """A scene as matplotlib artists."""
 
-import io
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Ellipse, Patch, PathPatch, Polygon
+from matplotlib.patches import Ellipse, FancyBboxPatch, Patch, PathPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.text import Text
 
 from gmtp.common._errors import InputError, brief
 from gmtp.display import _fonts
+from gmtp.display._page import BORDER, PAD
 from gmtp.display._shapes import PAPER, Scene
 
-_MARGIN = 6.0
 _LARGEST = 50.0  # inches
 _DASHES = (0, (3.5, 2.5))
 
@@ -54,13 +53,23 @@ def axes_of(ax: Any, inches: tuple[float, float]) -> Axes:
     return ax
 
 
+def figure_of(figure: Any, inches: tuple[float, float]) -> Figure:
+    """A new pyplot figure, or else the one that is given, at this size."""
+    if figure is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=inches, layout="constrained")
+    figure.set(size_inches=inches, layout_engine="constrained")
+    return figure
+
+
 def literal(text: str, math: bool = False) -> dict[str, Any]:
     """The options under which matplotlib draws ``text`` as it stands, unless ``math`` is asked for."""
     return {"parse_math": math, "usetex": False, "fontfamily": _fonts.families(text)}
 
 
 def _inches(scene: Scene) -> tuple[float, float]:
-    size = np.ptp(scene.bounds(_MARGIN + 3), axis=0) / 72
+    size = (np.ptp(scene.bounds(BORDER), axis=0) * scene.scale + 2 * PAD) / 72
     width, height = size * min(1, _LARGEST / size.max())
     return width, height
 
@@ -70,17 +79,18 @@ def plot(scene: Scene, ax: Axes | None) -> Axes:
     sized: list[tuple[Text | Patch, float]] = []
     for oval in scene.ovals:
         style = _DASHES if oval.dashed else "solid"
-        ellipse = Ellipse(
-            tuple(oval.at),
-            *(2 * oval.half),
-            facecolor=oval.fill,
-            edgecolor=oval.stroke,
-            linestyle=style,
-            zorder=2,
-        )
-        sized.append((ellipse, oval.thickness))
+        shape: Patch = Ellipse(tuple(oval.at), *(2 * oval.half))
+        if oval.corner:
+            shape = FancyBboxPatch(
+                tuple(oval.at - oval.half),
+                2 * oval.half[0],
+                2 * oval.half[1],
+                boxstyle=f"round,pad=0,rounding_size={oval.corner}",
+            )
+        shape.set(facecolor=oval.fill, edgecolor=oval.stroke, linestyle=style, zorder=2)
+        sized.append((shape, oval.thickness))
     for arrow in scene.arrows:
-        path = Path(arrow.at + arrow.controls, [Path.MOVETO, *[Path.CURVE4] * 3])
+        path = Path(arrow.at + arrow.controls, [Path.MOVETO, *[Path.CURVE4] * (len(arrow.controls) - 1)])
         style = _DASHES if arrow.dashed else "solid"
         sized.append((PathPatch(path, fill=False, edgecolor=arrow.colour, linestyle=style, zorder=1), 0.9))
         sized.append((Polygon(arrow.head, facecolor=arrow.colour, edgecolor="none", zorder=1), 0))
@@ -105,7 +115,7 @@ def plot(scene: Scene, ax: Axes | None) -> Axes:
     for item in (zoom, *(artist for artist, _ in sized)):
         added = ax.add_patch(item) if isinstance(item, Patch) else ax.add_artist(item)
         added.set(clip_on=False, in_layout=False)
-    low, high = scene.bounds(_MARGIN)
+    low, high = scene.bounds(BORDER)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     ax.apply_aspect()
@@ -113,11 +123,8 @@ def plot(scene: Scene, ax: Axes | None) -> Axes:
     return ax
 
 
-def image(scene: Scene, kind: str, dpi: float = 144) -> bytes:
-    """The file for a scene, made without pyplot, so that no window or notebook shows it a second time."""
-    figure = Figure(_inches(scene), facecolor=PAPER)
-    plot(scene, figure.add_axes((0, 0, 1, 1)))
-    unstamped = {"svg": ["Creator", "Date", "Format", "Type"], "pdf": ["CreationDate"], "png": ["Software"]}
-    stream = io.BytesIO()
-    figure.savefig(stream, format=kind, dpi=dpi, facecolor=PAPER, metadata=dict.fromkeys(unstamped[kind]))
-    return stream.getvalue()
+def filled(figure: Figure, scene: Scene) -> Figure:
+    figure.set_size_inches(inches := _inches(scene))
+    x, y = PAD / 72 / np.array(inches)
+    plot(scene, figure.add_axes((x, y, 1 - 2 * x, 1 - 2 * y)))
+    return figure

@@ -35,7 +35,7 @@ class Routes:
 
 
 def route(
-    centres: Matrix, half: Vector, unit: float, edges: Sequence[tuple[int, int]], labels: Matrix
+    centres: Matrix, half: Vector, unit: float, edges: Sequence[tuple[int, int]], labels: Matrix | None
 ) -> Routes:
     """``half`` is the half size of a node, ``labels`` that of each label, ``unit`` the spacing of nodes."""
     options = [_Options(centres, half, unit, a, b, (b, a) in edges) for a, b in edges]
@@ -51,7 +51,7 @@ def route(
             break
     curves = [_trimmed(options[e].controls[chosen[e]], half) for e in range(len(edges))]
     through = sum(options[e].costs[choice] >= _FAULT for e, choice in chosen.items())
-    places, faults, blemishes = _place_labels(curves, labels, centres, half)
+    places, faults, blemishes = ([], 0, 0) if labels is None else _place_labels(curves, labels, centres, half)
     return Routes(curves, places, int(through) + faults, blemishes)
 
 

@@ -8,18 +8,30 @@ from gmtp.display._shapes import Scene, Text
 
 
 def tikz(scene: Scene) -> str:
-    lines = [r"\begin{tikzpicture}[x=1bp, y=1bp, line width=0.9bp, every node/.style={inner sep=1.2bp}]"]
+    unit = f"{scene.scale:.4g}bp"
+    lines = [
+        rf"\begin{{tikzpicture}}[x={unit}, y={unit}, line width=0.9bp, every node/.style={{inner sep=1.2bp}}]"
+    ]
     for arrow in scene.arrows:
-        a, b, c, d = map(_point, arrow.at + arrow.controls)
+        path = _point(arrow.pieces[0, 0]) + "".join(
+            " .. controls {} and {} .. {}".format(*map(_point, piece[1:])) for piece in arrow.pieces
+        )
         colour = _colour(arrow.colour)
-        lines.append(rf"\draw[draw={colour}{', dashed' * arrow.dashed}] {a} .. controls {b} and {c} .. {d};")
+        lines.append(rf"\draw[draw={colour}{', dashed' * arrow.dashed}] {path};")
         lines.append(rf"\fill[fill={colour}] {' -- '.join(map(_point, arrow.head))} -- cycle;")
     for oval in scene.ovals:
         style = f"draw={_colour(oval.stroke)}, fill={_colour(oval.fill)}, line width={oval.thickness}bp"
         size = f"x radius={oval.half[0]:.1f}, y radius={oval.half[1]:.1f}"
-        lines.append(rf"\draw[{style}{', dashed' * oval.dashed}] {_point(oval.at)} ellipse [{size}];")
+        shape = f"{_point(oval.at)} ellipse [{size}]"
+        if oval.corner:
+            shape = (
+                f"[rounded corners={oval.corner:.1f}bp] {_point(oval.at - oval.half)} rectangle "
+                f"{_point(oval.at + oval.half)}"
+            )
+        lines.append(rf"\draw[{style}{', dashed' * oval.dashed}] {shape};")
     for text in scene.texts:
-        font = rf"\sffamily\fontsize{{{text.size:g}}}{{{text.size:g}}}\selectfont" + r"\bfseries" * text.bold
+        points = f"{text.size * scene.scale:.3g}"
+        font = rf"\sffamily\fontsize{{{points}}}{{{points}}}\selectfont" + r"\bfseries" * text.bold
         style = f"text={_colour(text.colour)}, font={font}{', fill=white' * text.boxed}"
         lines.append(rf"\node[{style}] at {_point(text.at)} {{{_content(text)}}};")
     return "\n  ".join(lines) + "\n\\end{tikzpicture}\n"

@@ -13,6 +13,7 @@ from gmtp.common._frozen import Shell
 from gmtp.common._types import Indices, Matrix, Names, PerHypothesis, Vector
 from gmtp.display._format import decimal
 from gmtp.distribution import _correlation
+from gmtp.distribution._overlap import Overlap
 from gmtp.distribution._subset import Subset
 
 Degrees: TypeAlias = float | tuple[tuple[Names, float | None], ...] | None
@@ -113,6 +114,11 @@ class JointDistribution(Shell[Joint]):
 
 
 def as_joint(joint: Any) -> JointDistribution:
+    if isinstance(joint, Overlap):
+        raise InputError(
+            "An Overlap needs the information of each hypothesis, which only a GroupSequentialProcedure has. "
+            "Use one, or give a correlation."
+        )
     return joint if isinstance(joint, JointDistribution) else JointDistribution(joint)
 
 
@@ -172,7 +178,9 @@ def describe_correlation(matrix: Matrix, names: list[str] | Names) -> str:
         return f"correlation {decimal(values[0] if len(values) else 0, 6)}"
     if len(names) > 20:
         return f"correlations from {decimal(values.min(), 6)} to {decimal(values.max(), 6)}"
-    pairs = (
-        f"{decimal(r, 6)} ({names[i]}, {names[j]})" for i, j, r in zip(rows, columns, values, strict=True)
-    )
-    return f"correlations {listed(pairs, 200)}"
+    pairs = [
+        f"{decimal(r, 6)} ({names[i]}, {names[j]})"
+        for i, j, r in zip(rows, columns, values, strict=True)
+        if r
+    ]
+    return f"correlations {listed([*pairs, *['0 elsewhere'] * (len(pairs) < len(values))], 200)}"

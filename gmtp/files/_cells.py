@@ -1,5 +1,6 @@
 """Rows of cells, and the numbers and names in them."""
 
+import copy
 import re
 import unicodedata
 from collections import defaultdict
@@ -49,7 +50,7 @@ def clean(cell: str) -> str:
 
 
 def plain_number(cell: str) -> str | None:
-    """The decimal in a cell, with a point. Nothing here exceeds 1, so a comma never marks thousands."""
+    """The decimal in a cell, with a point. A comma is taken as the decimal mark."""
     if len(cell) > _LONGEST_NUMBER:
         return None
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
@@ -126,6 +127,12 @@ class Matcher:
         key = folded(cell)
         fits = next((index[key] for index in self._loose if key in index), [])
         return fits[0] if len(fits) == 1 else None
+
+    def narrowed(self, rows: list[Row]) -> "Matcher":
+        """The same, but it asks only for the hypotheses that these rows name."""
+        other, named = copy.copy(self), {self(cell) for row in rows for cell in row.cells}
+        other.names = tuple(name for name in self.names if name in named) or self.names
+        return other
 
     def require(self, row: Row, column: int) -> str:
         if name := self(row[column]):

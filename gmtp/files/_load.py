@@ -9,7 +9,8 @@ from gmtp.common._frozen import core_of, with_core
 from gmtp.common._types import FilePath, Names
 from gmtp.display._layout import Layout
 from gmtp.distribution._joint import JointDistribution
-from gmtp.files import _text, _toml
+from gmtp.distribution._overlap import Overlap
+from gmtp.files import _looks, _text, _toml
 from gmtp.files._section import Section
 from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._bonferroni import Bonferroni
@@ -21,6 +22,7 @@ from gmtp.intersection._simes import Simes
 from gmtp.intersection._xie import XieExhaustive
 from gmtp.procedure._closed import ClosedProcedure
 from gmtp.procedure._single_step import SingleStepDunnett
+from gmtp.sequential._procedure import GroupSequentialProcedure
 from gmtp.weighting._base import BaseGraph
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
@@ -29,7 +31,8 @@ from gmtp.weighting._shares import from_levels
 
 FORMAT = 2
 #: The keys at the top that format 1 lacks.
-SINCE_2 = ("levels", "two_sided")
+_SEQUENTIAL = ("looks", "look_back", "spending")
+SINCE_2 = ("levels", "two_sided", *_SEQUENTIAL)
 PLAIN: dict[str, type] = {"bonferroni": Bonferroni, "simes": Simes, "hochberg": Hochberg}
 PARAMETRIC: dict[str, type] = {
     "common_c": CommonCParametric,
@@ -40,13 +43,13 @@ SINGLE_STEP = "single_step_dunnett"
 
 _GRAPH = ("weights", "transitions", "layout")
 _SCHEME = (*_GRAPH, "levels", "graph", "hypotheses", "intersection", "proportional", "normalized")
-_JOINT = ("correlation", "df", "two_sided")
+_JOINT = ("correlation", "df", "two_sided", "overlap")
 _TEST = ("kind", *_JOINT, "group")
 _LAYOUT = ("positions", "grid", "rows", "columns", "labels", "descriptions", "groups", "math")
 _MAX_NESTING = 10
 
 
-def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett:
+def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure:
     """Read a procedure from a design file. No code is ever run from it.
 
     Parameters
@@ -69,14 +72,14 @@ def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett:
     return with_core(procedure, replace(core_of(procedure), file=_text.fingerprint(path, data)))
 
 
-def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett:
+def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure:
     # The format comes first: a newer file may well have keys that are unknown here.
     if (version := _checks.as_integer(document.get("format", FORMAT), "The format")) > FORMAT:
         raise InputError(
             f"The file has format {brief(version)}, and this version of gmtp reads up to format {FORMAT}. "
             "Upgrade gmtp."
         )
-    design = Section(document, "the design", ("format", "alpha", *_SCHEME, "two_sided", "test"))
+    design = Section(document, "the design", ("format", "alpha", *_SCHEME, "two_sided", *_SEQUENTIAL, "test"))
     for key in ("format", "alpha"):
         if key not in design:
             raise InputError(
@@ -87,6 +90,9 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett:
             raise InputError(f"The key {key!r} needs format = 2.")
     alpha = _checks.as_real(design["alpha"], "alpha")
     test = Section(design.get("test", {"kind": "bonferroni"}), "[test]", _TEST)
+    if "looks" in design:
+        return _sequential(design, test, alpha)
+    design.forbid(_SEQUENTIAL, "a design without [looks]")
     if test["kind"] != SINGLE_STEP:
         return ClosedProcedure(
             _scheme(design, alpha), _test(test, "test"), alpha, two_sided=design.get("two_sided")
@@ -97,6 +103,15 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett:
     )
     test.forbid(["group"], "the single-step test")
     return SingleStepDunnett(_initial(design, alpha), _joint(test, "test"), alpha)
+
+
+def _sequential(design: Section, test: Section, alpha: float) -> GroupSequentialProcedure:
+    if _checks.as_flag(design.get("two_sided", False), "two_sided") or test["kind"] == SINGLE_STEP:
+        raise InputError("A design with [looks] needs one-sided p-values and a closed test.")
+    options = {key: design[key] for key in _SEQUENTIAL[1:] if key in design}
+    return GroupSequentialProcedure(
+        _scheme(design, alpha), _looks.read(design["looks"]), _test(test, "test"), alpha, **options
+    )
 
 
 def _scheme(design: Section, alpha: float) -> WeightingScheme:
@@ -183,7 +198,13 @@ def _test(section: Section, path: str) -> IntersectionTest:
     return Mixed({members: _test(group, f"{path}.group") for members, group in _by_members(groups).items()})
 
 
-def _joint(section: Section, path: str) -> JointDistribution:
+def _joint(section: Section, path: str) -> JointDistribution | Overlap:
+    if "overlap" in section:
+        section.forbid(_JOINT[:-1], "an overlap")
+        pairs = _by_members(section.each("overlap", f"{path}.overlap", ("hypotheses", "information")))
+        with section.named_in_errors():
+            return Overlap({pair: _looks.with_none(own["information"]) for pair, own in pairs.items()})
+
     def value_or_groups(key: str) -> Any:
         value = section[key]
         if not (

@@ -28,6 +28,7 @@ from gmtp.files._headings import (
     says_raw,
     says_two_sided,
     unknown_words,
+    words,
 )
 from gmtp.files._records import Cell, Records, find_records, is_p
 from gmtp.procedure._p_values import FromFile, Origin, halved, read_signs
@@ -89,6 +90,8 @@ class Reading:
     wanted: str | None
     convert: Any
     accept_bounds: bool
+    #: Whether every hypothesis must be in the file.
+    needs_all: bool = True
 
 
 _T = TypeVar("_T")
@@ -108,6 +111,8 @@ def read_records(
     _checks.as_flag(reading.accept_bounds, "accept_bounds")
 
     def parse(rows: list[Row], matcher: Matcher | None) -> tuple[Names, _T, _Field]:
+        if matcher and not reading.needs_all:
+            matcher = matcher.narrowed(rows)
         records = find_records(rows, matcher, reading.wanted)
         chosen = _Field(records, reading)
         return records.names, arrange(records, chosen.key, chosen.values), chosen
@@ -133,7 +138,11 @@ def _once_each(records: Records, key: int, read: Callable[[list[int]], list[floa
     for name, cells in records.items:
         row = next(iter(cells.values()))[0]
         if name in seen:
-            raise row.error(f"{name!r} is repeated. It is also in row {seen[name].number}.")
+            raise row.error(
+                f"{name!r} is repeated. It is also in row {seen[name].number}."
+                + " For interim analyses, use read_analyses, or give the design [looks]."
+                * any("analys" in words(h) for h in records.fields.values())
+            )
         seen[name] = row
     return dict(zip(seen, read(list(range(len(seen)))), strict=True))
 

@@ -15,7 +15,8 @@ from gmtp.common._numbers import Number, to_text
 from gmtp.common._output import write_atomically
 from gmtp.common._types import FilePath, Names
 from gmtp.distribution._joint import JointDistribution
-from gmtp.files import _load, _toml
+from gmtp.distribution._overlap import Overlap
+from gmtp.files import _load, _looks, _toml
 from gmtp.files._text import MAX_BYTES
 from gmtp.files._toml import Inline
 from gmtp.intersection._base import IntersectionTest
@@ -26,6 +27,8 @@ from gmtp.procedure._closed import ClosedProcedure
 from gmtp.procedure._description import describe_design
 from gmtp.procedure._design import Design
 from gmtp.procedure._single_step import SingleStepDunnett
+from gmtp.sequential._design import SequentialDesign
+from gmtp.sequential._procedure import GroupSequentialProcedure
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._network import Network
 from gmtp.weighting._sources import NormalizedSource, ProportionalSource
@@ -59,13 +62,18 @@ def save(procedure: Procedure[Design], path: FilePath) -> None:
 def design_text(procedure: Procedure[Design]) -> str:
     document: dict[str, Any] = {"format": 1, "alpha": procedure.alpha}
     design = core_of(procedure)
-    if design.stated_two_sided is not None:
+    if isinstance(design, SequentialDesign):
+        document |= {"look_back": design.look_back} | ({"spending": "shared"} if design.shared else {})
+    elif design.stated_two_sided is not None:
         document["two_sided"] = design.stated_two_sided
     if type(procedure) is SingleStepDunnett:
         document["weights"] = _graph(describe_design(design).network)["weights"]
         document["test"] = {"kind": _load.SINGLE_STEP, **_joint(procedure.joint)}
     elif type(procedure) is ClosedProcedure:
         document |= {**_scheme(design.scheme), "test": _test(design.test)}
+    elif type(procedure) is GroupSequentialProcedure:
+        looks = {name: Inline(_looks.written(core_of(own))) for name, own in procedure.looks.items()}
+        document |= {**_scheme(design.scheme), "looks": looks, "test": _test(design.test)}
     else:
         raise _own_class(procedure)
     if document.keys() & _load.SINCE_2:  # What needs nothing new stays readable for older versions.
@@ -174,7 +182,15 @@ def _test(test: IntersectionTest) -> dict[str, Any]:
     return entries | (_joint(test.joint) if isinstance(test, Parametric) else {})
 
 
-def _joint(joint: JointDistribution) -> dict[str, Any]:
+def _joint(joint: JointDistribution | Overlap) -> dict[str, Any]:
+    if isinstance(joint, Overlap):
+        return {
+            "overlap": [
+                {"hypotheses": list(pair), "information": _looks.with_nan(x)}
+                for pair, x in joint.counts.items()
+            ]
+        }
+
     def correlation(value: Any) -> Any:
         return [list(map(_readable, row)) for row in value] if isinstance(value, tuple) else _readable(value)
 

@@ -68,7 +68,7 @@ class IntersectionTest(ABC):
         """The local levels of k intersections, or `None` for a test that has none.
 
         Define this only if the test rejects exactly when some p-value is at or below its level. A
-        procedure can then show levels, check condition (8) and simulate quickly.
+        procedure can then show levels, check consonance and simulate quickly.
 
         Parameters
         ----------

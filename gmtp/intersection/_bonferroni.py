@@ -39,5 +39,5 @@ class BonferroniRule(Rule):
 
     def proof(self, weights: Weights) -> str | None:
         if weights.are_monotone:
-            return "the local levels are the weights times alpha, and no weight falls as hypotheses leave"
+            return "the levels are the weights times alpha, and those only grow"
         return None

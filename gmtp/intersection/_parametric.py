@@ -13,6 +13,7 @@ from gmtp.common._types import Indices, Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.distribution._joint import JointDistribution, as_joint, describe
 from gmtp.distribution._model import Model
+from gmtp.distribution._overlap import Overlap
 from gmtp.distribution._subset import Subset, distinct_rows
 from gmtp.intersection import _roots
 from gmtp.intersection._base import BoundTest, BuiltIn
@@ -22,18 +23,18 @@ from gmtp.weighting._weights import Weights
 
 
 class Parametric(BuiltIn):
-    joint: JointDistribution
+    joint: JointDistribution | Overlap
     _name: str
     _remarks: tuple[str, ...] = ()
 
     def __init__(self, joint: Any) -> None:
-        self._set(joint=as_joint(joint))
+        self._set(joint=joint if isinstance(joint, Overlap) else as_joint(joint))
 
     @abstractmethod
     def _rule(self, subsets: list[Subset], m: int) -> Rule: ...
 
     def _own(self, names: Names) -> BoundTest:
-        subsets = core_of(self.joint).subsets(names)
+        subsets = core_of(as_joint(self.joint)).subsets(names)
         return BoundTest(
             self._rule(subsets, len(names)),
             Model([(subset.indices, subset) for subset in subsets], len(names)),
@@ -66,7 +67,8 @@ class CommonRule(Rule):
         rows = np.flatnonzero(q < np.inf)
         chance, total = self._chance(q[rows, None] * weights[rows], effort), weights[rows].sum(axis=1)
         values[rows] = np.minimum(np.minimum(chance.values / total, q[rows]), 1)
-        errors[rows] = chance.errors / total
+        # What lies above a cut cannot move the value.
+        errors[rows] = np.maximum(chance.errors / total - np.maximum(chance.values / total - 1, 0), 0)
         return Estimate(values, errors)
 
     def upper_bounds(self, p: Vector, weights: Matrix) -> Vector:
@@ -84,7 +86,7 @@ class CommonRule(Rule):
 
     def proof(self, weights: Weights) -> str | None:
         if weights.keep_their_ratios and weights.keep_their_sum:
-            return "the weights keep their ratios and their sum as hypotheses leave (section 4 of the paper)"
+            return "the weights keep their ratios and their sum as hypotheses leave"
         return None
 
     def _ratio(self, levels: Matrix, rows: Indices, c: Vector, effort: Effort) -> Estimate:

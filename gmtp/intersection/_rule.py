@@ -25,6 +25,8 @@ class Rule(ABC):
     may_refuse = False
     #: Whether it raises the weights of each intersection to sum to 1.
     raises_weights = False
+    #: Whether the weights say more to it than who is in the intersection.
+    uses_weights = True
 
     @abstractmethod
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate: ...

@@ -59,7 +59,7 @@ class _FullLevelRule(Rule):
 
     def proof(self, weights: Weights) -> str | None:
         if weights.keep_their_ratios:
-            return "the weights keep their ratios as hypotheses leave (section 4 of the paper)"
+            return "the weights keep their ratios as hypotheses leave"
         return self._common.proof(weights) if weights.are_monotone_and_exhaustive else None
 
     def within_share(self) -> Rule:

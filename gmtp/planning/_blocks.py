@@ -1,7 +1,7 @@
 """Trials in blocks. Each block has a random stream of its own, so any split of the work gives one answer."""
 
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future
 from itertools import islice
 from typing import NamedTuple
@@ -10,8 +10,8 @@ import numpy as np
 
 from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.distribution._subset import distinct_rows
+from gmtp.planning._judge import Judge
 from gmtp.planning._truth import Truth
-from gmtp.procedure._deciders import Decider, TableDecider
 
 _IN_FLIGHT = 512  # tasks whose results may wait at one time
 
@@ -42,49 +42,50 @@ class Drawn(NamedTuple):
 
 
 class Task:
-    """Some blocks, and each design's decider with the columns of its hypotheses. It holds no criterion."""
+    """Some blocks, and the judge of each design. It holds no criterion."""
 
-    def __init__(self, deciders: Sequence[tuple[Decider, Indices]], blocks: Sequence[Drawn | Matrix]) -> None:
-        self._deciders, self._blocks = deciders, blocks
+    def __init__(self, judges: Sequence[Judge], blocks: Sequence[Drawn | Matrix]) -> None:
+        self._judges, self._blocks = judges, blocks
 
     def run(self) -> list[Patterns]:
-        return [_patterns(np.concatenate(list(self._decisions(block)))) for block in self._blocks]
+        return [patterns(self._flags(block)) for block in self._blocks]
 
-    def _decisions(self, block: Drawn | Matrix) -> Iterator[Flags]:
-        """For each design, a row for each hypothesis and a column for each trial."""
-        scored = [d.on_scores for d, _ in self._deciders if isinstance(d, TableDecider)]
-        deciders: Sequence[Decider] = [decider for decider, _ in self._deciders]
+    def _flags(self, block: Drawn | Matrix) -> Flags:
+        scored = False
         if not isinstance(block, Drawn):
             values = block.T
-        elif block.truth.are_one_sided_normal and len(scored) == len(deciders):
-            values, deciders = -block.draw(), scored
+        elif scored := block.truth.are_one_sided_normal and all(judge.takes_scores for judge in self._judges):
+            np.negative(values := block.draw(), out=values)
         else:
             values = block.truth.p_values(block.draw(), block.noncentrality)
-        for decider, (_, columns) in zip(deciders, self._deciders, strict=True):
-            yield decider(values[columns].T)[0].T[np.argsort(columns)]
+        return np.concatenate([judge(values, scored) for judge in self._judges])
 
 
-def _patterns(columns: Flags) -> Patterns:
-    if len(columns) > 16:
+def patterns(columns: Flags) -> Patterns:
+    if len(columns) > 64:
         first, inverse = distinct_rows(np.packbits(columns.T, axis=1))
         return Patterns(columns.T[first], np.bincount(inverse))
-    codes = np.zeros(columns.shape[1], dtype=np.uint16)
+    kind = np.min_scalar_type(2 ** max(len(columns), 16) - 1).type
+    codes = np.zeros(columns.shape[1], dtype=kind)
     for bit, column in enumerate(columns):
-        codes |= column * np.uint16(1 << bit)
-    counts = np.bincount(codes)
-    seen = np.flatnonzero(counts)
-    return Patterns(seen[:, None] >> np.arange(len(columns)) & 1 > 0, counts[seen])
+        codes |= column * kind(1 << bit)
+    if len(columns) > 16:
+        seen, counts = np.unique(codes, return_counts=True)
+    else:
+        seen = np.flatnonzero(counts := np.bincount(codes))
+        counts = counts[seen]
+    return Patterns(seen[:, None] >> np.arange(len(columns), dtype=kind) & 1 > 0, counts)
 
 
 def run(
-    deciders: Sequence[tuple[Decider, Indices]],
+    judges: Sequence[Judge],
     blocks: Iterable[Drawn | Matrix],
     count: int,
     executor: Executor | None,
 ) -> Generator[Patterns, None, None]:
     """The patterns of each of ``count`` blocks, in order."""
     source, size = iter(blocks), 1 if executor is None else min(16, 1 + count // 64)
-    tasks = (Task(deciders, some) for some in iter(lambda: list(islice(source, size)), []))
+    tasks = (Task(judges, some) for some in iter(lambda: list(islice(source, size)), []))
     if executor is None:
         for task in tasks:
             yield from task.run()

@@ -2,7 +2,7 @@
 
 import dis
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from types import CodeType
 from typing import Any, NoReturn, TypeAlias
@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, quoted
 from gmtp.common._types import Flags, Names, Vector
 
@@ -57,6 +58,17 @@ def _counting(ufunc: Any, inputs: Iterable[Any]) -> list[Any]:
 
 
 class _ByName(dict[str, Any]):
+    """The rejections at the end of the trial."""
+
+    def __init__(self, names: Names, values: Sequence[Any]) -> None:
+        super().__init__(zip(names, values[-len(names) :], strict=True))
+        self._values = values
+
+    def by(self, analysis: int) -> "_ByName":
+        """The rejections by this analysis, from 1."""
+        k = _checks.as_integer(analysis, "The analysis in a criterion", most=len(self._values) // len(self))
+        return _ByName(tuple(self), self._values[: k * len(self)])
+
     def __missing__(self, name: object) -> NoReturn:
         raise InputError(
             f"Unknown hypothesis {brief(name)} in a success criterion. The names are {quoted(self)}."
@@ -93,10 +105,13 @@ def _compares_identity(criterion: Criterion) -> bool:
 
 
 def evaluate(label: str, criterion: Criterion, rejected: Flags, names: Names) -> Vector:
-    """The value for each row of decisions, as the criterion gives it for that trial alone."""
+    """For rows by analyses by hypotheses: the value of each row, as the criterion gives it for that trial
+    alone.
+    """
+    rejected = rejected.reshape(len(rejected), -1)
 
     def on(values: Iterable[Any]) -> Any:
-        return criterion(_ByName(zip(names, values, strict=True)))
+        return criterion(_ByName(names, list(values)))
 
     def checked(found: Any) -> Vector:
         if np.asarray(found).dtype.kind not in "biuf" or not np.isfinite(np.asarray(found)).all():

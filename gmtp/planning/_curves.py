@@ -12,7 +12,7 @@ from gmtp.common._frozen import Frozen, core_of, wrap
 from gmtp.display import _charts
 from gmtp.display._listing import Column, Listing
 from gmtp.display._table import Tabular
-from gmtp.planning._criteria import Success
+from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._designs import read_designs
 from gmtp.planning._result import Power, PowerResult, figure_column
 from gmtp.planning._simulation import SCENARIO, TRIALS, Simulation
@@ -21,6 +21,7 @@ from gmtp.procedure._design import Design
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class PowerCurve(Frozen, Tabular):
@@ -50,6 +51,9 @@ class PowerCurve(Frozen, Tabular):
     def plot(self, measure: str | None = None, ax: "Axes | None" = None) -> "Axes":
         """Draw one measure, or all chances and criteria.
 
+        More than seven lines become small panels, one for each measure; the ``Axes`` are then the first
+        panel's.
+
         Examples
         --------
         >>> ax = gmtp.power_curve(gmtp.catalog.sidak(2), "marginal_power", [0, 1], rng=1).plot("H1")
@@ -64,8 +68,25 @@ class PowerCurve(Frozen, Tabular):
             for design, powers in self._powers.items()
             for i in shown
         ]
+        if len(series) > _charts.MOST_LINES and ax is None:
+            return self._panels(shown).axes[0]
         y_label = "Power" if measure is None else measures.labels[shown[0]]
         return _charts.curves(np.array(self.values), series, self._over, y_label, ax)
+
+    def _panels(self, shown: list[int]) -> "Figure":
+        labels, order = next(iter(self._powers.values()))[0].measures.labels, np.argsort(self.values)
+        x = np.array(self.values)[order]
+        values = {
+            name: np.array([power.values for power in own])[order] for name, own in self._powers.items()
+        }
+        panels = [_charts.Panel(labels[i], [(name, x, y[:, i]) for name, y in values.items()]) for i in shown]
+        if len(values) > _charts.MOST_LINES:
+            panels = [
+                _charts.Panel(f"{line[0]}: {panel.title}", [("", *line[1:])])
+                for panel in panels
+                for line in panel.lines
+            ]
+        return _charts.panels(panels, self._over, "Power", None, alike=True)
 
     def _listing(self) -> Listing:
         named = any(self._powers)
@@ -97,6 +118,8 @@ def power_curve(
     values: Iterable[float],
     *,
     success: Success = None,
+    stop: Criterion | None = None,
+    futility: Any = None,
     n: int = TRIALS,
     rng: Any = None,
     executor: Executor | None = None,
@@ -111,7 +134,7 @@ def power_curve(
         The argument of `simulate_power` that takes each value, such as "sample_size". If functions in
         ``scenario`` do all the varying, this is only the label of the axis.
     values : sequence of numbers
-    success, n, rng, executor
+    success, stop, futility, n, rng, executor
         As for `simulate_power`.
     **scenario
         The other effects and the ``correlation``. Each may be a function of the value, as in
@@ -140,7 +163,7 @@ def power_curve(
         raise InputError(f"Nothing varies with {brief(over)}. {suggestion(over, SCENARIO)}")
     if over in scenario and not callable(scenario[over]):
         raise InputError(f"{over} is to vary, but is also given as {brief(scenario[over])}.")
-    simulation = Simulation(list(designs.values()), success, n, rng, executor)
+    simulation = Simulation(list(designs.values()), success, n, rng, executor, stop, futility)
 
     def at(x: float) -> dict[str, Any]:
         others = {key: value(x) if callable(value) else value for key, value in scenario.items()}

@@ -12,7 +12,7 @@ from gmtp.common._frozen import Frozen, core_of, wrap
 from gmtp.display import _charts
 from gmtp.display._listing import Column, Listing
 from gmtp.display._table import Tabular
-from gmtp.planning._criteria import Success
+from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._result import PowerResult, figure_column
 from gmtp.planning._simulation import TRIALS, Outcome, Simulation
 from gmtp.procedure._base import Procedure, as_procedure
@@ -116,6 +116,8 @@ def compare_designs(
     scenarios: Mapping[str, Mapping[str, Any]] | None = None,
     *,
     success: Success = None,
+    stop: Criterion | None = None,
+    futility: Any = None,
     n: int = TRIALS,
     rng: Any = None,
     executor: Executor | None = None,
@@ -130,7 +132,7 @@ def compare_designs(
         the hypotheses, and the alpha to which marginal powers refer.
     scenarios : mapping, optional
         For each name, the effects and the ``correlation`` as `simulate_power` takes them.
-    success, n, rng, executor
+    success, stop, futility, n, rng, executor
         As for `simulate_power`.
     **shared
         Arguments for every scenario, unless it has its own value for them.
@@ -153,7 +155,7 @@ def compare_designs(
     >>> ax = comparison.plot("all")
     """
     procedures = read_designs(designs)
-    simulation = Simulation(list(procedures.values()), success, n, rng, executor)
+    simulation = Simulation(list(procedures.values()), success, n, rng, executor, stop, futility)
     cases = {"": {}} if scenarios is None else _named(scenarios, "scenarios")
     checked = []
     for name, arguments in cases.items():

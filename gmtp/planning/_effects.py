@@ -1,5 +1,8 @@
 """The true effects as noncentralities, from any of the forms in which users give them."""
 
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +12,18 @@ from gmtp.common._boundary import ties
 from gmtp.common._errors import InputError, listed
 from gmtp.common._types import Names, Vector
 from gmtp.distribution._margins import thresholds
+from gmtp.planning._endpoints import Effect, HazardRatio, Means, Statistic, statistic_of
 from gmtp.planning._truth import Truth
+
+
+@dataclass(frozen=True, eq=False)
+class TrueEffects:
+    """``truth`` has the spreads and the degrees of freedom that follow from the sizes."""
+
+    truth: Truth
+    noncentrality: Vector
+    notes: Sequence[str] = ()
+    events: Mapping[str, float] = field(default_factory=dict)
 
 
 def read_effects(
@@ -21,7 +35,7 @@ def read_effects(
     effect_size: Any = None,
     sample_size: Any = None,
     control_size: Any = None,
-) -> Vector:
+) -> TrueEffects:
     forms = {"marginal_power": marginal_power, "noncentrality": noncentrality, "effect_size": effect_size}
     given = [form for form, value in forms.items() if value is not None]
     if len(given) != 1:
@@ -33,17 +47,63 @@ def read_effects(
         raise InputError("effect_size and sample_size go together, and control_size needs both.")
     if marginal_power is not None:
         power = _checks.as_probabilities(marginal_power, names, "marginal power", shared=True)
-        return _from_power(power, names, truth, alpha)
+        return TrueEffects(truth, _from_power(power, names, truth, alpha))
     if noncentrality is not None:
-        return _checks.as_vector(noncentrality, names, "noncentrality", shared=True)
+        return TrueEffects(truth, _checks.as_vector(noncentrality, names, "noncentrality", shared=True))
     treated = read_sizes(sample_size, names, "sample size")
     control = treated if control_size is None else read_sizes(control_size, names, "control size")
-    return from_sizes(_checks.as_vector(effect_size, names, "effect size", shared=True), treated, control)
+    return from_sizes(truth, read_effect_sizes(effect_size, names), treated, control)
 
 
-def from_sizes(effects: Vector, treated: Vector, control: Vector) -> Vector:
-    """The noncentralities of two-sample comparisons."""
-    return effects / np.sqrt(1 / treated + 1 / control)
+def read_effect_sizes(effect_size: Any, names: Names) -> list[Effect | float]:
+    items = (
+        [effect_size] * len(names)
+        if isinstance(effect_size, Effect)
+        else _checks.one_or_each(effect_size, names, "effect sizes")
+    )
+    return [
+        x if isinstance(x, Effect) else _checks.as_float(x, f"The effect size of {name!r}")
+        for name, x in zip(names, items, strict=True)
+    ]
+
+
+def from_sizes(
+    truth: Truth, effects: Sequence[Effect | float], treated: Vector, control: Vector
+) -> TrueEffects:
+    """Two-sample comparisons. A plain number is a difference in standard deviations."""
+    found = [
+        statistic_of(x, a, b) if isinstance(x, Effect) else Statistic(x / math.sqrt(1 / a + 1 / b))
+        for x, a, b in zip(effects, treated.tolist(), control.tolist(), strict=True)
+    ]
+    mean, spread, df = np.array([statistic[:3] for statistic in found]).T
+    events = {name: s.events for name, s in zip(truth.names, found, strict=True) if s.events}
+    notes = []
+    for j, (name, effect) in enumerate(zip(truth.names, effects, strict=True)):
+        if not isinstance(effect, Effect):
+            continue
+        if truth.two_sided[j] and effect.margin != isinstance(effect, HazardRatio):
+            raise InputError(
+                f"{name!r} has a margin, which needs a one-sided test, but its p-value is two-sided."
+            )
+        if truth.timeline and df[j] < np.inf:
+            raise InputError(f"{name!r} has a t test, but interim analyses need normal statistics.")
+        if truth.df[j] < np.inf and not isinstance(effect, Means):
+            raise InputError(
+                f"{name!r} has df = {truth.df[j]:g}, but the statistic of {type(effect).__name__} is normal."
+            )
+        notes.append(
+            f"{name}: {effect!r}"
+            + (f", with {events[name]:,.1f} expected events." if name in events else ".")
+        )
+    if events and truth.timeline:
+        notes.append("Those events are the final information. The looks keep their planned fractions of it.")
+    own = np.flatnonzero((df < np.inf) & (truth.df == np.inf))  # The df of a parametric test stand.
+    if len(own) or (spread != 1).any():
+        groups = [*truth.variance_groups, *own[:, None]]
+        truth = replace(
+            truth, df=np.where(truth.df < np.inf, truth.df, df), variance_groups=groups, spread=spread
+        )
+    return TrueEffects(truth, mean, notes, events)
 
 
 def read_sizes(sizes: Any, names: Names, what: str) -> Vector:
@@ -92,6 +152,7 @@ def misfit_degrees(truth: Truth, treated: Vector, control: Vector) -> list[str]:
     for j in np.flatnonzero(np.isfinite(truth.df) & ((truth.df < 0.8 * own - 5) | (truth.df > most)))[:1]:
         return [
             f"{truth.names[j]} has df = {truth.df[j]:g}, but its arms of {treated[j]:.0f} and "
-            f"{control[j]:.0f} give about {own[j]:.0f}. The size holds only for the df that was given."
+            f"{control[j]:.0f} give about {own[j]:.0f}. The size holds only for the df that was given. "
+            "To let df follow the size, give the procedure as a function of the size."
         ]
     return []

@@ -8,21 +8,30 @@ import numpy as np
 from gmtp.common._errors import InputError, brief, suggestion
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.planning._criteria import Criterion, evaluate
+from gmtp.planning._stopping import REASONS
 
 OVERALL = ("at_least_one", "all", "expected_rejections", "familywise_error")
 
 
 class Measures:
-    """The order of a vector of figures: the local powers, `OVERALL`, and the success criteria."""
+    """The order of a vector of figures: the local powers, `OVERALL` and the success criteria.
 
-    def __init__(self, names: Names, criteria: Names) -> None:
-        self.names, self.criteria = names, criteria
-        self.keys = (*names, *OVERALL, *criteria)
+    With interim analyses there follow the local powers by each, and the chances to stop at each.
+    """
+
+    def __init__(self, names: Names, criteria: Names, interims: int = 0, stops: bool = False) -> None:
+        self.names, self.criteria, self.interims, self.stops = names, criteria, interims, stops
+        early = [f"{name} by analysis {k + 1}" for name in names for k in range(interims)]
+        ends = [f"stop for {why} at analysis {k + 1}" for why in REASONS for k in range(interims * stops)]
+        self.keys = (*names, *OVERALL, *criteria, *early, *ends)
         self.labels = (
             *(f"reject {name}" for name in names),
             *(key.replace("_", " ") for key in OVERALL),
             *criteria,
+            *(f"reject {key}" for key in early),
+            *ends,
         )
+        self.of_criteria = range(len(names) + len(OVERALL), len(names) + len(OVERALL) + len(criteria))
 
     def overall(self, key: str) -> int:
         return len(self.names) + OVERALL.index(key)
@@ -41,18 +50,21 @@ class Measures:
 
     def chances(self) -> list[int]:
         """The measures that a chart shows by default."""
-        return [*range(len(self.names) + 2), *range(len(self.names) + len(OVERALL), len(self.keys))]
+        return [*range(len(self.names) + 2), *self.of_criteria]
 
-    def values(self, rejected: Flags, nulls: Flags, criteria: Mapping[str, Criterion]) -> Matrix:
-        """A row for each measure, and a column for each row of decisions."""
+    def values(self, history: Flags, stops: Flags, nulls: Flags, criteria: Mapping[str, Criterion]) -> Matrix:
+        """A row for each measure, and a column for each row of what `Stopping.apply` gives."""
+        rejected = history[:, -1]
         overall = [
             rejected.any(axis=1),
             rejected.all(axis=1),
             rejected.sum(axis=1),
             rejected[:, nulls].any(axis=1),
         ]
-        own = [evaluate(label, criterion, rejected, self.names) for label, criterion in criteria.items()]
-        return np.vstack([rejected.T, *overall, *own], dtype=float)
+        own = [evaluate(label, criterion, history, self.names) for label, criterion in criteria.items()]
+        early = history[:, :-1].T.reshape(-1, len(history))
+        ends = stops.reshape(len(stops), -1).T if self.stops else ()
+        return np.vstack([rejected.T, *overall, *own, early, *ends], dtype=float)
 
 
 class Moments:

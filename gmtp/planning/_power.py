@@ -3,15 +3,18 @@
 from concurrent.futures import Executor
 from typing import Any
 
+import numpy as np
+
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of, wrap
-from gmtp.common._types import Members
-from gmtp.planning._criteria import Success
+from gmtp.common._types import Matrix, Members
+from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._result import PowerResult
 from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
 from gmtp.procedure._base import Procedure, as_procedure
 from gmtp.procedure._design import Design
+from gmtp.sequential._design import SequentialDesign
 
 
 def simulate_power(
@@ -26,6 +29,8 @@ def simulate_power(
     p_values: Any = None,
     true_nulls: Members | None = None,
     success: Success = None,
+    stop: Criterion | None = None,
+    futility: Any = None,
     n: int | None = None,
     rng: Any = None,
     executor: Executor | None = None,
@@ -37,25 +42,36 @@ def simulate_power(
 
     Parameters
     ----------
-    procedure : ClosedProcedure or SingleStepDunnett
+    procedure : procedure
+        With interim analyses, the effects speak of the planned final information.
     marginal_power : number, mapping or sequence
         The power of each test alone at the full alpha. Alpha itself makes a true null hypothesis.
     noncentrality : number, mapping or sequence
         The mean of each normal statistic, or of the numerator of each t statistic.
     effect_size, sample_size, control_size : number, mapping or sequence
-        The difference in standard deviations, and the sizes of the treatment arm and of the control arm,
-        which by default is as large. The noncentrality is ``effect_size / sqrt(1/n_t + 1/n_c)``.
-    correlation : number, matrix, mapping, JointDistribution or "assumed", optional
+        One of `gmtp.effects` or a difference in standard deviations, and the sizes of the treatment arm and
+        of
+        the control arm, which by default is as large.
+    correlation : number, matrix, mapping, JointDistribution, Overlap or "assumed", optional
         The true correlation of every pair, whatever the test assumes. "assumed" takes what the test assumes,
         and 0 where it assumes nothing. By default 0, with a `DesignWarning` if the test assumes otherwise.
+        A design with an `Overlap` is by default drawn from it.
         Statistics are t or two-sided if the design's are, or if a `JointDistribution` here says so.
     p_values : array of shape (n, m)
-        Trials that you have simulated yourself.
+        Trials that you have simulated yourself. With interim analyses the shape is (n, m, analyses), with NaN
+        where there is no look.
     true_nulls : sequence of str, optional
         With ``p_values``, the hypotheses that count towards the familywise error.
     success : mapping, optional
         Named functions of the rejections, such as ``lambda r: r["H1"] & (r["H4"] | r["H5"])``, or a gain
         such as ``lambda r: 2 * r["H1"] + r["H2"]``. A lone function gets the name "success".
+        ``r.by(2)`` holds the rejections by the second analysis.
+    stop : function, optional
+        A function of the rejections so far. The trial stops for success at the first interim at which it
+        holds.
+    futility : mapping, optional
+        For some hypotheses, a p-value or `None` for each interim. The trial stops where all that have a bound
+        stand and are above it. This is non-binding: the bounds of the test stay as they are.
     n : int, default 100,000
         The number of trials, at most 10^10.
     rng : int or numpy.random.Generator, optional
@@ -66,8 +82,8 @@ def simulate_power(
     Returns
     -------
     PowerResult
-        With ``local``, ``at_least_one``, ``all``, ``expected_rejections``, ``familywise_error`` and
-        ``success``, and their ``standard_errors``.
+        With ``local``, ``at_least_one``, ``all``, ``expected_rejections``, ``familywise_error``, ``success``,
+        ``by_analysis`` and ``stopping``, and their ``standard_errors``.
 
     Examples
     --------
@@ -76,21 +92,41 @@ def simulate_power(
     >>> round(power.local["H2"], 2), round(power.standard_errors.local["H2"], 4)
     (0.72, 0.0014)
     """
-    designs = [core_of(as_procedure(procedure))]
+    design = core_of(as_procedure(procedure))
     values = marginal_power, noncentrality, effect_size, sample_size, control_size, correlation
     arguments = dict(zip(SCENARIO, values, strict=True))
     if p_values is None:
         if true_nulls is not None:
             raise InputError("true_nulls goes with p_values. Otherwise the effects say which nulls are true.")
-        simulation = Simulation(designs, success, TRIALS if n is None else n, rng, executor)
+        simulation = Simulation([design], success, TRIALS if n is None else n, rng, executor, stop, futility)
         return wrap(PowerResult, simulation.run([simulation.scenario(arguments)])[0].powers[0])
     for key in (key for key, value in arguments.items() if value is not None):
         raise InputError(f"{key} has no use beside p_values, which are drawn already.")
-    p = _checks.as_trials(p_values, procedure.names)
+    p = read_own_trials(p_values, design)
     if not len(p) or n not in (None, len(p)):
         raise InputError(f"p_values has {len(p):,} trials" + ("." if n is None else f", but n is {n}."))
     nulls = None if true_nulls is None else _checks.as_flags(true_nulls, procedure.names, "the true nulls")
-    return wrap(
-        PowerResult,
-        Simulation(designs, success, len(p), rng, executor).run([Scenario(p, nulls)])[0].powers[0],
-    )
+    simulation = Simulation([design], success, len(p), rng, executor, stop, futility)
+    return wrap(PowerResult, simulation.run([Scenario(p, nulls)])[0].powers[0])
+
+
+def read_own_trials(p_values: Any, design: Design) -> Matrix:
+    """Trials by looks."""
+    if not isinstance(design, SequentialDesign):
+        return _checks.as_trials(p_values, design.names)
+    looks = design.planned.looks
+    try:
+        p = np.asarray(p_values, dtype=float)
+    except (TypeError, ValueError):
+        p = np.empty(0)
+    if p.shape[1:] != looks.shape:
+        raise InputError(
+            f"p_values must be an array of the shape (trials, {looks.shape[0]} hypotheses, "
+            f"{looks.shape[1]} analyses)."
+        )
+    for j, k in np.argwhere(~looks & ~np.isnan(p).all(axis=0))[:1]:
+        raise InputError(
+            f"{design.names[j]!r} has p-values at analysis {k + 1}, where it has no look. Give NaN there."
+        )
+    labels = tuple(f"{design.names[j]} at analysis {k + 1}" for j, k in np.argwhere(looks))
+    return _checks.as_trials(p[:, looks], labels)

@@ -1,13 +1,24 @@
 """The outcome of a power simulation."""
 
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._frozen import Shell, wrap
 from gmtp.common._types import Vector
+from gmtp.display import _charts
 from gmtp.display._listing import Column, Listing
 from gmtp.display._table import Tabular
 from gmtp.planning._measures import OVERALL, Measures
+from gmtp.planning._stopping import REASONS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def figure_column(title: str) -> Column:
@@ -27,6 +38,10 @@ class Power:
     seed: int | None
     title: str
     notes: tuple[str, ...]
+    #: The expected events of each hypothesis on a hazard ratio.
+    events: Mapping[str, float] = field(default_factory=dict)
+    #: That of the design.
+    mark: str = ""
 
     @property
     def rows(self) -> list[tuple[str, float, float]]:
@@ -78,7 +93,22 @@ class Figures(Shell[Power]):
     def success(self) -> dict[str, float]:
         """The mean of each success criterion."""
         measures = self._core.measures
-        return _checks.by_name(self._core.values[len(measures.names) + len(OVERALL) :], measures.criteria)
+        return _checks.by_name(self._core.values[measures.of_criteria], measures.criteria)
+
+    @property
+    def by_analysis(self) -> dict[str, list[float]]:
+        """The chance to have rejected each hypothesis by each analysis."""
+        measures = self._core.measures
+        early = self._core.values[measures.of_criteria.stop :][: len(measures.names) * measures.interims]
+        rows = early.reshape(len(measures.names), measures.interims).tolist()
+        return {name: [*row, last] for (name, last), row in zip(self.local.items(), rows, strict=True)}
+
+    @property
+    def stopping(self) -> dict[str, list[float]]:
+        """The chance to stop at each interim analysis, for "success" and for "futility"."""
+        count, values = self._core.measures.interims, self._core.values
+        chances = values[-2 * count :] if self._core.measures.stops else np.zeros(2 * count)
+        return dict(zip(REASONS, chances.reshape(2, count).tolist(), strict=True))
 
     def _overall(self, key: str) -> float:
         return float(self._core.values[self._core.measures.overall(key)])
@@ -109,6 +139,29 @@ class PowerResult(Tabular, Figures):
     def seed(self) -> int | None:
         """The ``rng`` that gives these draws again."""
         return self._core.seed
+
+    @property
+    def events(self) -> dict[str, float]:
+        """The expected events of each hypothesis whose effect is a `HazardRatio`."""
+        return dict(self._core.events)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the chances and criteria; with interim analyses, the local power by each.
+
+        Examples
+        --------
+        >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.holm(2))
+        >>> ax = gmtp.simulate_power(procedure, marginal_power=0.8, rng=1).plot()
+        """
+        measures, shown = self._core.measures, self._core.measures.chances()
+        rest = np.full(len(shown) - len(measures.names), np.nan)
+        values, errors = (np.array(list(x.by_analysis.values())) for x in (self, self.standard_errors))
+        series = {
+            f"by analysis {k + 1}": (np.append(values[:, k], rest), np.append(errors[:, k], rest))
+            for k in range(measures.interims)
+        }
+        series["at the end" * bool(series)] = self._core.values[shown], self._core.errors[shown]
+        return _charts.dots([measures.labels[i] for i in shown], series, "Estimate", ax)
 
     def _listing(self) -> Listing:
         return self._core.listing()

@@ -1,10 +1,11 @@
 """The smallest sample size that reaches power targets."""
 
+import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,12 +16,12 @@ from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Vector
 from gmtp.display._listing import Listing
 from gmtp.display._table import Tabular, listing_of
-from gmtp.planning._criteria import Success
-from gmtp.planning._effects import from_sizes, misfit_degrees, read_sizes
-from gmtp.planning._measures import OVERALL, Measures
+from gmtp.planning._criteria import Criterion, Success
+from gmtp.planning._effects import from_sizes, misfit_degrees, read_effect_sizes, read_sizes
+from gmtp.planning._measures import Measures
 from gmtp.planning._result import Power, PowerResult
-from gmtp.planning._simulation import TRIALS, Simulation
-from gmtp.planning._truth import settle_truth
+from gmtp.planning._simulation import TRIALS, Scenario, Simulation
+from gmtp.planning._truth import Truth, settle_truth
 from gmtp.procedure._base import Procedure, as_procedure
 from gmtp.procedure._design import Design
 
@@ -54,11 +55,18 @@ class SampleSize(Frozen, Tabular):
     def control_size(self) -> dict[str, int]:
         return dict(zip(self.power.local, map(int, self._arms[1]), strict=True))
 
+    @property
+    def events(self) -> dict[str, int]:
+        """The events of each hypothesis whose effect is a `HazardRatio`, rounded up."""
+        return {name: math.ceil(count - 1e-9) for name, count in self.power.events.items()}
+
     def _listing(self) -> Listing:
         arms: dict[str, list[str]] = {}
         for name, treated in self.sample_size.items():
             arms.setdefault(f"{treated:,} treated and {self.control_size[name]:,} controls", []).append(name)
         sizes = [text + (f" for {listed(names)}" if len(arms) > 1 else "") for text, names in arms.items()]
+        events = listed(f"{count:,} for {name}" for name, count in self.events.items())
+        sizes += [f"events: {events}"] * bool(events)
         return replace(listing_of(self.power), title=f"Smallest sample size: {'; '.join(sizes)}")
 
     def _key(self) -> object:
@@ -66,7 +74,7 @@ class SampleSize(Frozen, Tabular):
 
 
 def sample_size(
-    procedure: Procedure[Design],
+    procedure: Procedure[Design] | Callable[[int], Procedure[Design]],
     *,
     effect_size: Any,
     target: Mapping[str, float],
@@ -74,6 +82,8 @@ def sample_size(
     control_allocation: Any = 1,
     correlation: Any = None,
     success: Success = None,
+    stop: Criterion | None = None,
+    futility: Any = None,
     n: int = TRIALS,
     rng: Any = None,
     executor: Executor | None = None,
@@ -81,26 +91,28 @@ def sample_size(
     """Find the smallest sample size at which simulated power reaches every target.
 
     All sizes are tried on the same draws. The search takes power to grow with the size, as it does
-    unless an effect is negative or a criterion rewards a hypothesis for standing. The correlation and
-    the degrees of freedom do not change with the size.
+    unless an effect is negative or a criterion rewards a hypothesis for standing. The correlation and the
+    information fractions
+    do not change with the size.
 
     Parameters
     ----------
-    procedure : ClosedProcedure or SingleStepDunnett
-    effect_size : number, mapping or sequence
-        The difference between the arms, in standard deviations.
+    procedure : procedure, or function
+        A function gives the procedure for each size from 2 on, so that the df of a test can follow the size.
+    effect_size : number, effect, mapping or sequence
+        One of `gmtp.effects`, or the difference between the arms in standard deviations.
     target : mapping
         The least value of each measure that matters. A key is a hypothesis, a success criterion,
-        "at_least_one", "all" or "expected_rejections".
+        "at_least_one", "all", "expected_rejections", or of the form "OS by analysis 2".
     allocation, control_allocation : number, mapping or sequence, default 1
         The treatment and the control arm of each hypothesis have these multiples of the size, rounded up.
-    correlation, success, n, rng, executor
+    correlation, success, stop, futility, n, rng, executor
         As for `simulate_power`.
 
     Returns
     -------
     SampleSize
-        With ``size``, the arms ``sample_size`` and ``control_size``, and ``power``.
+        With ``size``, the arms ``sample_size`` and ``control_size``, ``events`` and ``power``.
 
     Examples
     --------
@@ -108,32 +120,47 @@ def sample_size(
     >>> gmtp.sample_size(procedure, effect_size=1.0, target={"H1": 0.8}, rng=1).size
     16
     """
-    design = core_of(as_procedure(procedure))
-    simulation = Simulation([design], success, n, rng, executor)
-    names, truth = simulation.names, settle_truth(correlation, [design])
-    effects = _checks.as_vector(effect_size, names, "effect size", shared=True)
+    follows = callable(procedure)
+    seed = rng if isinstance(rng, int | np.integer) else int(_checks.as_generator(rng).integers(2**53))
+
+    @cache
+    def setting(size: int) -> tuple[Simulation, Truth]:
+        design = core_of(as_procedure(procedure(size) if callable(procedure) else procedure))
+        return Simulation([design], success, n, seed, executor, stop, futility), settle_truth(
+            correlation, [design]
+        )
+
+    first = setting(2)[0]
+    names, targets = first.names, _read_targets(target, first.measures)
+    effects = read_effect_sizes(effect_size, names)
     ratios = (
         read_sizes(allocation, names, "allocation"),
         read_sizes(control_allocation, names, "control allocation"),
     )
-    targets = _read_targets(target, simulation.measures)
 
     def arms(size: int) -> tuple[Vector, Vector]:
         treated, control = (np.ceil(size * ratio * (1 - 1e-12)) for ratio in ratios)
         return treated, control
 
     @cache
-    def power(size: int) -> Power:
-        return simulation.run([simulation.drawn(truth, from_sizes(effects, *arms(size)))])[0].powers[0]
+    def outcome(size: int) -> tuple[Power, Scenario]:
+        simulation, truth = setting(size if follows else 2)
+        scenario = simulation.drawn(from_sizes(truth, effects, *arms(size)))
+        return simulation.run([scenario])[0].powers[0], scenario
 
     with progress("Searching for the sample size", None):
-        size = _smallest(lambda size: all(power(size).values[i] >= aim for i, aim in targets.items()))
+        size = _smallest(
+            lambda size: (
+                size > follows and all(outcome(size)[0].values[i] >= aim for i, aim in targets.items())
+            )
+        )
+    power, scenario = outcome(size or MAX_SIZE)
     if size is None:
-        without_effect = np.where(truth.two_sided, effects == 0, effects <= 0)
-        raise InputError(_why_not(design, targets, power(MAX_SIZE), without_effect))
-    warn(cautions := misfit_degrees(truth, *arms(size)))
-    found = replace(power(size), notes=(*power(size).notes, *as_warnings(cautions)))
-    return SampleSize(size, arms(size), wrap(PowerResult, found))
+        raise InputError(_why_not(first.designs[0], targets, power, cast(Flags, scenario.nulls)))
+    warn(cautions := misfit_degrees(setting(size if follows else 2)[1], *arms(size)))
+    return SampleSize(
+        size, arms(size), wrap(PowerResult, replace(power, notes=(*power.notes, *as_warnings(cautions))))
+    )
 
 
 def _read_targets(target: Any, measures: Measures) -> dict[int, float]:
@@ -148,7 +175,7 @@ def _read_targets(target: Any, measures: Measures) -> dict[int, float]:
         if i == measures.overall("familywise_error"):
             raise InputError("The familywise error is no target: the procedure keeps it at or below alpha.")
         most = m if i == measures.overall("expected_rejections") else 1
-        if i < m + len(OVERALL) and not 0 < aim < most:
+        if i not in measures.of_criteria and not 0 < aim < most:
             raise InputError(
                 f"The target for {key!r} is {aim:g}. It must be above 0 and below {most}, "
                 "which no sample size reaches."

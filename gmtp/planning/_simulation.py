@@ -3,26 +3,28 @@
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, as_warnings, brief, listed, quoted, warn
 from gmtp.common._progress import progress
-from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.planning import _blocks
 from gmtp.planning._criteria import read_criteria
-from gmtp.planning._effects import read_effects
+from gmtp.planning._effects import TrueEffects, read_effects
+from gmtp.planning._judge import Judge
 from gmtp.planning._measures import Measures, Moments
 from gmtp.planning._result import Power
+from gmtp.planning._stopping import analyses_of, read_stopping
+from gmtp.planning._timeline import all_looks
 from gmtp.planning._truth import Truth, settle_truth
-from gmtp.procedure._deciders import Decider
 from gmtp.procedure._description import describe_design
-from gmtp.procedure._design import Design, SingleStage
+from gmtp.procedure._design import Design
 
 TRIALS = 100_000
 MAX_TRIALS = 10**10
@@ -36,6 +38,8 @@ class Scenario:
     source: tuple[Truth, Vector] | Matrix
     nulls: Flags | None
     cautions: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    events: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -46,23 +50,38 @@ class Outcome:
     differences: list[Power]
 
 
+def as_executor(executor: Any) -> Executor | None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"The executor is {brief(executor)}. It must be a concurrent.futures.Executor; "
+            "for Dask, client.get_executor()."
+        )
+    return executor
+
+
 class Simulation:
-    def __init__(self, designs: Sequence[Design], success: Any, n: Any, rng: Any, executor: Any) -> None:
+    def __init__(
+        self,
+        designs: Sequence[Design],
+        success: Any,
+        n: Any,
+        rng: Any,
+        executor: Any,
+        stop: Any = None,
+        futility: Any = None,
+    ) -> None:
         self.designs, self.names = designs, designs[0].names
         for design in designs:
             if odd := set(design.names) ^ set(self.names):
                 raise InputError(
                     f"The designs must have the same hypotheses, but differ in {quoted(sorted(odd))}."
                 )
-        if executor is not None and not isinstance(executor, Executor):
-            raise InputError(
-                f"The executor is {brief(executor)}. It must be a concurrent.futures.Executor; "
-                "for Dask, client.get_executor()."
-            )
-        self._executor = executor
+        self._executor = as_executor(executor)
         self._warned: set[str] = set()
         self._criteria = read_criteria(success, self.names)
-        self.measures = Measures(self.names, tuple(self._criteria))
+        self.stopping, self.looks = read_stopping(stop, futility, designs), all_looks(designs)
+        interims = max(map(analyses_of, designs)) - 1
+        self.measures = Measures(self.names, tuple(self._criteria), interims, bool(self.stopping))
         self.n = _checks.as_integer(n, "n", most=MAX_TRIALS)
         generator = _checks.as_generator(rng)
         self.seed = int(rng if isinstance(rng, int | np.integer) else generator.integers(2**53))
@@ -73,7 +92,7 @@ class Simulation:
         effects = dict(arguments)
         truth = settle_truth(effects.pop("correlation", None), self.designs)
         alpha = self.designs[0].alpha
-        scenario = self.drawn(truth, read_effects(self.names, truth, alpha, **effects))
+        scenario = self.drawn(read_effects(self.names, truth, alpha, **effects))
         if effects.get("marginal_power") is None or all(design.alpha == alpha for design in self.designs):
             return scenario
         caution = (
@@ -81,9 +100,12 @@ class Simulation:
         )
         return replace(scenario, cautions=[*scenario.cautions, caution])
 
-    def drawn(self, truth: Truth, noncentrality: Vector) -> Scenario:
+    def drawn(self, effects: TrueEffects) -> Scenario:
+        truth, noncentrality = effects.truth, effects.noncentrality
         nulls = np.where(truth.two_sided, np.isin(noncentrality, (0, -np.inf)), noncentrality <= 0)
-        return Scenario((truth, noncentrality), nulls, truth.cautions)
+        return Scenario(
+            (truth, noncentrality), nulls, truth.cautions, [truth.description, *effects.notes], effects.events
+        )
 
     def run(self, scenarios: Sequence[Scenario]) -> list[Outcome]:
         new = dict.fromkeys(
@@ -91,30 +113,31 @@ class Simulation:
         )
         self._warned.update(new)
         warn(new)
-        starts = range(0, self.n, _blocks.block_size(len(self.names)))
+        starts = range(0, self.n, _blocks.block_size(len(self.looks)))
         blocks = (block for scenario in scenarios for block in self._blocks_of(scenario, starts))
         count, outcomes = len(starts) * len(scenarios), []
-        found = _blocks.run(self._deciders, blocks, count, self._executor)
+        found = _blocks.run(self._judges, blocks, count, self._executor)
         with progress("Simulating", count) as advance, closing(found):
             for scenario in scenarios:
                 nulls = np.zeros(len(self.names), dtype=bool) if scenario.nulls is None else scenario.nulls
                 moments = Moments()
                 for rejected, counts in islice(found, len(starts)):
                     own = np.split(rejected, len(self.designs), axis=1)
-                    values = np.array([self.measures.values(rows, nulls, self._criteria) for rows in own])
+                    ends = (
+                        self.stopping.apply(rows, self.names, analyses_of(design))
+                        for rows, design in zip(own, self.designs, strict=True)
+                    )
+                    values = np.array([self.measures.values(*end, nulls, self._criteria) for end in ends])
                     moments.add(np.array([values, values - values[0]]), counts)
                     advance(1)
                 outcomes.append(Outcome(*(self._results(scenario, moments, kind) for kind in (0, 1))))
         return outcomes
 
     @cached_property
-    def _deciders(self) -> list[tuple[Decider, Indices]]:
-        # A decision within the numerical error of a level changes no figure that a simulation can resolve.
+    def _judges(self) -> list[Judge]:
+        analyses = self.measures.interims + 1
         return [
-            (
-                cast(SingleStage, design).decider(self.n),
-                np.array(_checks.indices_of(design.names, self.names, "the design")),
-            )
+            Judge(design, self.names, self.looks, self.n, analyses, self.stopping.futility)
             for design in self.designs
         ]
 
@@ -126,7 +149,7 @@ class Simulation:
                 yield scenario.source[start : start + starts.step]
 
     def _results(self, scenario: Scenario, moments: Moments, kind: int) -> list[Power]:
-        notes = [scenario.source[0].description] if isinstance(scenario.source, tuple) else []
+        notes = [*scenario.notes, *self.stopping.notes]
         if scenario.nulls is not None and scenario.nulls.any():
             notes.append(f"True null hypotheses: {listed(_checks.names_in(scenario.nulls, self.names))}.")
         cautions = [text for design in self.designs for text in describe_design(design).cautions]
@@ -143,6 +166,8 @@ class Simulation:
                 if kind
                 else f"Power: {describe_design(design).title}",
                 notes=tuple(notes),
+                events=scenario.events,
+                mark="" if kind else design.mark,
             )
             for design, values, errors in zip(
                 self.designs, moments.means[kind], moments.errors[kind], strict=True

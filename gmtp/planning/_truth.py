@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from gmtp.common import _checks
 from gmtp.common._checks import names_in
@@ -18,7 +19,10 @@ from gmtp.distribution._correlation import is_negative
 from gmtp.distribution._joint import Joint, as_joint, describe_correlation, spread_degrees
 from gmtp.distribution._margins import tails
 from gmtp.distribution._model import Model
+from gmtp.distribution._overlap import Overlap
+from gmtp.planning._timeline import Timeline, has_overlap, timeline_of
 from gmtp.procedure._design import Design
+from gmtp.sequential._design import SequentialDesign
 
 ASSUMED = "assumed"
 
@@ -34,24 +38,42 @@ class Truth:
     variance_groups: Sequence[Indices]
     #: What was left to a default that may not be meant.
     cautions: Sequence[str] = ()
+    #: With interim analyses, the statistics at all looks.
+    timeline: Timeline | None = None
+    #: The standard deviation of each numerator, where that is not 1.
+    spread: Vector | None = None
 
     @cached_property
     def root(self) -> Matrix | None:
         """The symmetric root is unique, so the draws change smoothly with the correlation."""
-        if np.array_equal(self.correlation, np.eye(len(self.names))):
+        matrix = self.timeline.correlation if self.timeline else self.correlation
+        if np.array_equal(matrix, np.eye(len(matrix))):
             return None
-        values, vectors = np.linalg.eigh(self.correlation)
+        values, vectors = np.linalg.eigh(matrix)
         if is_negative(values[0], len(values)):
             raise InputError(
-                f"{len(values)} statistics cannot all have the correlation {self.correlation[0, 1]:g}."
+                f"{len(self.names)} statistics cannot all have "
+                f"{describe_correlation(self.correlation, self.names)}."
             )
         return (vectors * np.sqrt(np.where(values > 1e-13, values, 0))) @ vectors.T
 
+    def moments(self, noncentrality: Vector) -> tuple[Vector, Vector]:
+        """The mean and the standard deviation of the numerator at each look."""
+        spread = np.ones(len(self.names)) if self.spread is None else self.spread
+        if self.timeline is None:
+            return noncentrality, spread
+        return noncentrality[self.timeline.owner] * np.sqrt(self.timeline.fraction), spread[
+            self.timeline.owner
+        ]
+
     def draw(self, noncentrality: Vector, count: int, rng: np.random.Generator) -> Matrix:
-        """The statistics, of shape (m, count)."""
-        z = rng.standard_normal((len(noncentrality), count))
+        """The statistics, with a row for each look."""
+        mean, spread = self.moments(noncentrality)
+        z = rng.standard_normal((len(mean), count))
         z = z if self.root is None else self.root @ z
-        z += noncentrality[:, None]
+        if self.spread is not None:
+            z *= spread[:, None]
+        z += mean[:, None]
         for group in self.variance_groups:
             df = self.df[group[0]]
             z[group] /= np.sqrt(rng.chisquare(df, count) / df)
@@ -63,6 +85,8 @@ class Truth:
 
     def p_values(self, z: Matrix, noncentrality: Vector) -> Matrix:
         """A noncentrality of minus infinity gives p = 1, even if two-sided."""
+        if self.timeline:
+            return ndtr(-z)
         folded = self.two_sided & (noncentrality > -np.inf)
         p = tails(np.where(folded[:, None], abs(z), z), self.df)
         p[folded] *= 2
@@ -77,7 +101,7 @@ class Truth:
         words = listed(kind + f" for {listed(names)}" * (len(kinds) > 1) for kind, names in kinds.items())
         dependence = (
             "independent"
-            if self.root is None
+            if np.array_equal(self.correlation, np.eye(len(self.names)))
             else f"with {describe_correlation(self.correlation, self.names)}"
         )
         shared = [
@@ -85,11 +109,33 @@ class Truth:
             for group in self.variance_groups
             if len(group) > 1
         ]
+        if self.timeline and self.timeline.from_overlap:
+            dependence += " at their last looks, as follows from the overlap"
         return f"The true statistics are {words}, {dependence}.{''.join(shared)}"
 
 
 def settle_truth(correlation: Any, designs: Sequence[Design]) -> Truth:
     """What ``correlation`` leaves open comes from the designs, which must agree. Their order has no say."""
+    if not any(isinstance(design, SequentialDesign) for design in designs):
+        truth = _at_last_looks(correlation, designs)
+    else:
+        overlap = correlation if isinstance(correlation, Overlap) else None
+        if correlation is None and any(map(has_overlap, designs)):
+            correlation = ASSUMED  # Counts are facts of the trial, not assumptions of its test.
+        truth = _at_last_looks(0 if overlap else correlation, designs)
+        if not truth.are_one_sided_normal:
+            raise InputError(
+                "Interim analyses need one-sided normal statistics, but the true ones are t or two-sided."
+            )
+        assumed = isinstance(correlation, str) and correlation == ASSUMED
+        timeline = timeline_of(designs, truth.correlation, overlap, assumed)
+        last = np.flatnonzero(np.diff(timeline.owner, append=-1))
+        truth = replace(truth, correlation=timeline.correlation[np.ix_(last, last)], timeline=timeline)
+    _ = truth.root  # An impossible matrix is refused now.
+    return truth
+
+
+def _at_last_looks(correlation: Any, designs: Sequence[Design]) -> Truth:
     names = designs[0].names
     places = [np.array(_checks.indices_of(design.names, names, "the design")) for design in designs]
     models = [design.bound.model.placed(at, len(names)) for design, at in zip(designs, places, strict=True)]
@@ -111,9 +157,7 @@ def settle_truth(correlation: Any, designs: Sequence[Design]) -> Truth:
             )
     two_sided = _sides(designs, places, joint, cautions)
     df, groups = _given_degrees(joint, names) if joint.df is not None else _degrees(models, names, cautions)
-    truth = Truth(names, matrix, df, two_sided, groups, cautions)
-    _ = truth.root  # An impossible matrix is refused now.
-    return truth
+    return Truth(names, matrix, df, two_sided, groups, cautions)
 
 
 def _agreed(

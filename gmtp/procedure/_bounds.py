@@ -85,7 +85,9 @@ def bounds(design: SingleStage, e: Estimates) -> "Confidence":
     marginal = e.sign * e.values - e.reach(levels)
     bound = e.sign * np.where(shown, np.maximum(marginal, e.sign * e.null), marginal) + 0.0
     ends = np.sort([bound, e.sign * np.inf], axis=0)
-    return Confidence(dict(zip(e.names, bound.tolist(), strict=True)), e, ends, rejected, design.alpha)
+    return Confidence(
+        dict(zip(e.names, bound.tolist(), strict=True)), e, ends, rejected, design.alpha, design.mark
+    )
 
 
 def intervals(design: SingleStage, e: Estimates) -> "Confidence":
@@ -103,7 +105,7 @@ def intervals(design: SingleStage, e: Estimates) -> "Confidence":
     reach = e.reach(design.levels(design.weights.source.initial()[None])[0])
     ends = np.array([e.values - reach, e.values + reach])
     pairs = dict(zip(e.names, map(tuple, ends.T.tolist()), strict=True))
-    return Confidence(pairs, e, ends, design.decide(e.p_values()).rejected, design.alpha)
+    return Confidence(pairs, e, ends, design.decide(e.p_values()).rejected, design.alpha, design.mark)
 
 
 def _has_fixed_levels(design: SingleStage) -> bool:
@@ -125,10 +127,16 @@ class Confidence(Tabular, dict[str, Any]):
     """Bounds or intervals by name: a `dict` that cannot be changed, and that exports and plots itself."""
 
     def __init__(
-        self, values: dict[str, Any], estimates: Estimates, ends: Matrix, rejected: Flags, alpha: float
+        self,
+        values: dict[str, Any],
+        estimates: Estimates,
+        ends: Matrix,
+        rejected: Flags,
+        alpha: float,
+        mark: str,
     ) -> None:
         super().__init__(values)
-        self._made_of = values, estimates, ends, rejected, alpha
+        self._made_of = values, estimates, ends, rejected, alpha, mark
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a forest plot, and return the matplotlib ``Axes``.
@@ -137,11 +145,11 @@ class Confidence(Tabular, dict[str, Any]):
         --------
         >>> ax = gmtp.ClosedProcedure(gmtp.catalog.holm(2)).confidence_bounds([3.0, 1.0], 1).plot()
         """
-        _, e, ends, rejected, _ = self._made_of
+        _, e, ends, rejected, *_ = self._made_of
         return _charts.forest(e.names, e.values, ends, e.null, rejected, self._listing().title, ax)
 
     def _listing(self) -> Listing:
-        _, e, ends, rejected, alpha = self._made_of
+        _, e, ends, rejected, alpha, _ = self._made_of
         notes = []
         if isinstance(self[e.names[0]], tuple):
             kind, columns, cells = (
@@ -172,3 +180,8 @@ class Confidence(Tabular, dict[str, Any]):
 
 def _bound(value: float) -> str:
     return f"{value:.6g}"
+
+
+def mark_of(confidence: Confidence) -> str:
+    """That of the design which gave them."""
+    return confidence._made_of[-1]  # noqa: SLF001

@@ -75,7 +75,7 @@ class ClosedProcedure(SingleStageProcedure[ClosedDesign]):
 
     @property
     def consonance(self) -> Consonance:
-        """Whether condition (8) holds, with ``holds``, ``reason`` and ``counterexample``.
+        """Whether no local level can fall, with ``holds``, ``reason`` and ``counterexample``.
 
         Examples
         --------

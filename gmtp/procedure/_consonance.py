@@ -22,15 +22,15 @@ _Pairs = Iterator[tuple[Indices, int, Estimate, Estimate]]
 
 @dataclass(frozen=True, repr=False)
 class Consonance:
-    """The verdict on condition (8), which allows the shortcut. It prints as its reason.
+    """Whether no local level can fall, which allows the shortcut. It prints as its reason.
 
     Attributes
     ----------
     holds : bool
-        True only if (8) is established, by proof or by checking every intersection.
+        True only if that is established, by proof or by checking every intersection.
     reason : str
     counterexample : Counterexample or None
-        Where (8) fails: its ``hypothesis`` has a lower level in ``smaller`` than in ``members``.
+        Where a level falls: its ``hypothesis`` has a lower level in ``smaller`` than in ``members``.
     for_every_alpha : bool
         Whether it is proved, so that adjusted p-values need no enumeration either.
     """
@@ -50,7 +50,11 @@ class Consonance:
 def proved(scheme: Weights, rule: Rule) -> Consonance | None:
     proof = rule.proof(scheme)
     return (
-        Consonance(True, f"Condition (8) holds at every alpha: {proof}.", for_every_alpha=True)
+        Consonance(
+            True,
+            f"No local level can fall when a hypothesis is rejected, at any alpha: {proof}.",
+            for_every_alpha=True,
+        )
         if proof
         else None
     )
@@ -59,11 +63,16 @@ def proved(scheme: Weights, rule: Rule) -> Consonance | None:
 def checked(scheme: Weights, rule: Rule, alpha: float) -> Consonance:
     """It is enough to compare intersections that differ by one hypothesis, up to the first failure."""
     if not rule.has_levels:
-        return Consonance(False, "Condition (8) does not apply: this test has no local levels.")
+        return Consonance(
+            False, "This test has no local levels to pass on, so it cannot reject step by step."
+        )
     if len(scheme.names) > MAX_ENUMERATED:
         return Consonance(
             False,
-            f"Condition (8) is not proved here, and cannot be checked past {MAX_ENUMERATED} hypotheses.",
+            (
+                f"That no local level can fall is not proved here, and cannot be checked past "
+                f"{MAX_ENUMERATED} hypotheses."
+            ),
         )
     with progress("Checking consonance", 2 ** len(scheme.names) - 1) as advance:
         return _search(_pairs(scheme, rule, alpha, advance), scheme, rule, alpha)
@@ -81,7 +90,14 @@ def _search(pairs: _Pairs, scheme: Weights, rule: Rule, alpha: float) -> Consona
                 )
                 high, low = (row[0, j] for row in levels)
                 example = fall("local level", int(larger[i]), left, j, high, low, scheme.names)
-                return Consonance(False, f"Condition (8) fails at alpha = {alpha:g}. {example}", example)
+                return Consonance(
+                    False,
+                    (
+                        f"A local level can fall when another hypothesis is rejected, so every "
+                        f"intersection must be tested. {example}"
+                    ),
+                    example,
+                )
             larger = larger[doubtful.any(axis=1)]
             if effort is None or not len(larger):
                 break
@@ -89,10 +105,15 @@ def _search(pairs: _Pairs, scheme: Weights, rule: Rule, alpha: float) -> Consona
         unsettled |= bool(len(larger))
     if unsettled:
         return Consonance(
-            False, "Condition (8) is not settled: two local levels differ by less than their error."
+            False,
+            "Whether a local level can fall is not settled: two of them differ by less than their error.",
         )
     return Consonance(
-        True, f"Condition (8) holds at alpha = {alpha:g}: it was checked for every intersection."
+        True,
+        (
+            f"No local level falls when a hypothesis is rejected, at alpha = {alpha:g}: that was "
+            f"checked for every intersection."
+        ),
     )
 
 

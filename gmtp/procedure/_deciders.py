@@ -29,7 +29,7 @@ class TableDecider:
 
     A trial's rejections so far are a bit mask, which is also the number of the intersection that is left.
 
-    1. `_reject_surely`: a hypothesis falls if its p-value reaches its lowest level in any part of the
+    1. `reject_surely`: a hypothesis falls if its p-value reaches its lowest level in any part of the
        intersection that is left. For a consonant procedure that is the shortcut, and nothing remains to do.
     2. `_settle`: in the few trials where what is left may still be rejected, all its parts are tested.
     """
@@ -46,7 +46,7 @@ class TableDecider:
                 advance(len(numbers))
         members = members_of(np.arange(2**m), m)
         self._high *= members
-        lowest = _least_over_parts(np.ascontiguousarray(np.where(members, self._low, np.inf).T))
+        lowest = least_over_parts(np.ascontiguousarray(np.where(members, self._low, np.inf).T), m)
         self._is_consonant = bool((lowest >= self._high.T).all())
         #: For each hypothesis and intersection: the p-values that surely reject, and those that may.
         self._sure = cutoffs(lowest)
@@ -73,24 +73,11 @@ class TableDecider:
         for start in range(0, len(values), _TRIALS):
             part = slice(start, start + _TRIALS)
             columns = np.ascontiguousarray(values[part].T)
-            gone[part] = self._reject_surely(columns, sure)
+            gone[part] = reject_surely(columns, sure, self._bits, gone[part])
             if not self._is_consonant:
                 unsure[part] = (columns <= possible.take(gone[part], axis=1)).any(axis=0)
         gone[unsure], doubts = self._settle(to_p(values[unsure]), gone[unsure])
         return ~members_of(gone, len(self._bits)), doubts
-
-    def _reject_surely(self, columns: Matrix, cuts: Matrix) -> Indices:
-        """Sweep over the hypotheses until no trial moves."""
-        gone = np.zeros(columns.shape[1], dtype=np.intp)
-        active, now = np.arange(len(gone)), gone.copy()
-        while len(active):
-            before = now.copy()
-            for column, sure, bit in zip(columns, cuts, self._bits, strict=True):
-                now |= (column <= sure.take(now)) * bit
-            gone[active] = now
-            moved = np.flatnonzero((now != before) & (now != len(self._low) - 1))
-            active, now, columns = active.take(moved), now.take(moved), columns.take(moved, axis=1)
-        return gone
 
     def _settle(self, p: Matrix, gone: Indices) -> tuple[Indices, int]:
         """Trials that have the same intersection left are tested together."""
@@ -132,7 +119,6 @@ class TableDecider:
         may_fall = some_reach(p, high)
         hopeful = absent_from(~may_fall)
         # The test is asked only where the levels leave it open and a hopeful hypothesis depends on it.
-        # it.
         asked = may_fall & (hopeful[:, None] & ~numbers != 0) & ~some_reach(p, self._low[numbers])
         rows = np.flatnonzero(asked.any(axis=1))
         if not len(rows):
@@ -142,9 +128,23 @@ class TableDecider:
         return hopeful, doubts
 
 
-def _least_over_parts(levels: Matrix) -> Matrix:
-    """In place: for each hypothesis and intersection, the least level in it or in a part of it."""
-    for bit in bits(len(levels)):
+def reject_surely(columns: Matrix, cuts: Matrix, own_bits: Indices, gone: Indices) -> Indices:
+    """Sweep over the rows of ``columns``, from the rejections ``gone``, until no trial moves."""
+    gone = gone.copy()
+    active, now = np.arange(len(gone)), gone.copy()
+    while len(active):
+        before = now.copy()
+        for column, sure, bit in zip(columns, cuts, own_bits, strict=True):
+            now |= (column <= sure.take(now)) * bit
+        gone[active] = now
+        moved = np.flatnonzero((now != before) & (now != cuts.shape[1] - 1))
+        active, now, columns = active.take(moved), now.take(moved), columns.take(moved, axis=1)
+    return gone
+
+
+def least_over_parts(levels: Matrix, m: int) -> Matrix:
+    """In place: for each row and intersection, the least level in it or in a part of it."""
+    for bit in bits(m):
         with_it, without_it = np.moveaxis(levels.reshape(len(levels), -1, 2, bit), 2, 0)
         np.minimum(with_it, without_it, out=with_it)
     return levels

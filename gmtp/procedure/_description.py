@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial, singledispatch
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,6 +22,12 @@ from gmtp.weighting._intersections import label
 from gmtp.weighting._network import Network
 
 _LEVELS_AT_MOST = 0.1  # Weights that sum to no more than this look like levels.
+
+_CONDITIONS = {
+    "valid": "every intersection has some weight",
+    "exhaustive": "the weights of every intersection sum to 1",
+    "monotone": "no weight falls when another hypothesis is rejected",
+}
 
 
 @dataclass(frozen=True)
@@ -69,10 +75,12 @@ class Description:
         scheme = self.design.scheme
         review = scheme.network and scheme.network.review()
         lines = list(review.findings or [repr(review)]) if review else []
-        for condition in ("valid", "exhaustive", "monotone"):
+        for condition, meaning in _CONDITIONS.items():
             example = scheme.counterexample(condition)
             lines.append(
-                f"The scheme is not {condition}. {example}" if example else f"The scheme is {condition}."
+                f"The scheme is not {condition}. {example}"
+                if example
+                else f"The scheme is {condition}: {meaning}."
             )
         return lines
 
@@ -94,14 +102,14 @@ class Description:
         caveat = (
             "Weights are raised to sum to 1" if scheme.graph else "Initial weights; the scheme has no graph"
         )
-        return replace(self.network.laid_out(**layout).drawing(alpha), title="" if scheme.network else caveat)
+        return replace(self.network.drawing(alpha, **layout), title="" if scheme.network else caveat)
 
     def panels(self, steps: Sequence[tuple[str, Names]], alpha: float | None, **layout: Any) -> list[Drawing]:
         """The graph at the start and after each step, given as its title and its rejections."""
         network = self.design.scheme.network
         if network is None:
             raise InputError("The steps cannot be drawn, since no graph gives this scheme.")
-        panels = [replace(network.laid_out(**layout).drawing(alpha), title="Start")]
+        panels = [replace(network.drawing(alpha, **layout), title="Start")]
         for title, rejected in steps:
             network, gone = network.without(rejected), panels[-1].rejected | set(rejected)
             weights, edges = network.node_weights(), network.edges()
@@ -129,12 +137,12 @@ def describe_design(design: Design) -> Description:
     return _SingleStep(design, f"Single-step Dunnett test, alpha = {design.alpha:g}")
 
 
-def one_intersection(design: SingleStage, members: Flags, *, weights_only: bool = False) -> Listing:
+def one_intersection(design: Design, members: Flags, *, weights_only: bool = False) -> Listing:
     """With a row for each member."""
     weights = design.weights.of(members)
     values = {Column("weight", share): weights[0]}
     if not weights_only:
-        c = design.constants(weights)[0]
+        c = cast(SingleStage, design).constants(weights)[0]
         values |= {
             Column("c", "{:.4f}".format): c,
             Column("local level", as_level): c * weights[0] * design.alpha,

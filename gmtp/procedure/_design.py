@@ -1,5 +1,6 @@
 """The plain objects behind procedures: the mathematics, with no words and no pictures."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -66,7 +67,28 @@ class Design(Uncached):
         return np.where(self.bound.model.covered, self.bound.model.two_sided, bool(self.two_sided))
 
     def key(self) -> object:
-        return self.scheme.key(), self.test, self.alpha, self.stated_two_sided
+        return self.scheme.key(), self.test, self.alpha, self.stated_two_sided, self.extras()
+
+    @cached_property
+    def mark(self) -> str:
+        """A digest that tells designs apart, for results to carry. Of a user's own test it has only the
+        class.
+        """
+        return hashlib.sha256(
+            repr(
+                (
+                    self.names,
+                    self.scheme.source.key(),
+                    self.alpha,
+                    self.bound.title,
+                    self.bound.assumptions,
+                    self.extras(),
+                )
+            ).encode()
+        ).hexdigest()
+
+    def extras(self) -> object:
+        return ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,7 @@ class Result(Shell[SingleAccount], Tabular):
     ------------  ----  ------------  ----------
     H1            0.01        0.0200  yes
     H2            0.04        0.0400  no
-    Decided by the shortcut. Condition (8) holds at every alpha: ...
+    Decided by the shortcut. No local level can fall ...
     """
 
     procedure: SingleStageProcedure[SingleStage]
@@ -114,25 +114,34 @@ class Result(Shell[SingleAccount], Tabular):
         paths = _shortcut.orders(decision.order, len(decision.p), ready)
         return (tuple(design.names[j] for j in path) for path in paths)
 
-    def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, dpi: float | None = None, **options: Any) -> "Axes":
         """Draw the graph with the rejected hypotheses marked. The options are those of `Graph.plot`.
 
         Examples
         --------
         >>> ax = gmtp.ClosedProcedure(gmtp.catalog.holm(3)).test([0.001, 0.01, 0.2]).plot()
         """
-        return _diagram.plot([self._core.drawing(**options)], ax)
+        return _diagram.plot([self._core.drawing(**options)], ax, dpi)
 
-    def plot_steps(self, ax: "Axes | None" = None, *, alpha: float | None = None, **layout: Any) -> "Axes":
+    def plot_steps(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        alpha: float | None = None,
+        page: int | None = None,
+        dpi: float | None = None,
+        **layout: Any,
+    ) -> "Axes":
         """Draw the graph after each step of the shortcut, in panels, with the nodes held in place.
 
-        The options are those of `Graph.plot`.
+        Panels that need several pages get a figure for each, and the ``Axes`` of the first are returned.
+        ``page``, from 1, draws only that one. The other options are those of `Graph.plot`.
 
         Examples
         --------
         >>> ax = gmtp.ClosedProcedure(gmtp.catalog.holm(3)).test([0.001, 0.01, 0.2]).plot_steps()
         """
-        return _diagram.plot(self._core.panels(alpha, **layout), ax)
+        return _diagram.plot(self._core.panels(alpha, **layout), ax, dpi, page)
 
     def _listing(self) -> Listing:
         return self._core.listing()

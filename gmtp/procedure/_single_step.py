@@ -10,7 +10,7 @@ from gmtp.common._boundary import reaches
 from gmtp.common._frozen import core_of
 from gmtp.common._types import Flags, Indices, Matrix, Members, PerHypothesis, Vector
 from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.distribution._joint import JointDistribution
+from gmtp.distribution._joint import JointDistribution, as_joint
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._parametric import CommonRule
 from gmtp.intersection._rule import in_doubt, settle, weighted
@@ -89,7 +89,7 @@ class SingleStepDunnett(SingleStageProcedure[SingleStepDesign]):
         self, weights: PerHypothesis, joint: Any, alpha: float = 0.025, *, names: Members | None = None
     ) -> None:
         scheme = core_of(Graph(weights, {}, names).weighting_scheme())
-        self._start(SingleStepDesign(scheme, CommonCParametric(joint), _checks.as_alpha(alpha)))
+        self._start(SingleStepDesign(scheme, CommonCParametric(as_joint(joint)), _checks.as_alpha(alpha)))
 
     @property
     def weights(self) -> dict[str, float]:
@@ -99,7 +99,7 @@ class SingleStepDunnett(SingleStageProcedure[SingleStepDesign]):
     @property
     def joint(self) -> JointDistribution:
         """The joint distribution of the statistics."""
-        return cast(CommonCParametric, self._core.test).joint
+        return as_joint(cast(CommonCParametric, self._core.test).joint)
 
     def test(self, p: PerHypothesis) -> Result:
         """Test the hypotheses, given their unadjusted p-values.

@@ -112,7 +112,15 @@ class BaseGraph(Shell[Network], Tabular, ABC):
         """Where the nodes are drawn: as set by `with_layout`, or else automatically."""
         return self._core.positions
 
-    def plot(self, ax: "Axes | None" = None, *, alpha: float | None = None, **layout: Any) -> "Axes":
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        alpha: float | None = None,
+        size: Any = None,
+        dpi: float | None = None,
+        **layout: Any,
+    ) -> "Axes":
         """Draw the diagram. Save it with ``ax.figure.savefig``, as PNG, SVG or PDF.
 
         Parameters
@@ -121,6 +129,11 @@ class BaseGraph(Shell[Network], Tabular, ABC):
             By default, a new figure of the size that the diagram needs.
         alpha : float, optional
             Show the levels ``w * alpha`` in place of the weights.
+        size : str or pair of float, optional
+            The room that there is: "page" (6.5 by 9 inches, the default), "landscape", "slide", "any", or a
+            width and a height in inches. No text is smaller than 7 points.
+        dpi : float, optional
+            The resolution of a new figure.
         **layout
             The options of `with_layout`, for this picture only.
 
@@ -132,7 +145,7 @@ class BaseGraph(Shell[Network], Tabular, ABC):
         --------
         >>> ax = gmtp.catalog.holm(3).plot(alpha=0.025, descriptions={"H1": "High dose"})
         """
-        return _diagram.plot([self._core.laid_out(**layout).drawing(alpha)], ax)
+        return _diagram.plot([self._core.drawing(alpha, size, **layout)], ax, dpi)
 
     def to_tikz(self, *, alpha: float | None = None, **layout: Any) -> str:
         r"""The diagram as a ``tikzpicture``, which needs only the package tikz.
@@ -147,13 +160,15 @@ class BaseGraph(Shell[Network], Tabular, ABC):
         >>> print(gmtp.catalog.holm(2).to_tikz())
         \begin{tikzpicture}...
         """
-        return _diagram.tikz([self._core.laid_out(**layout).drawing(alpha)])
+        return _diagram.tikz([self._core.drawing(alpha, **layout)])
 
     def _repr_html_(self) -> str | None:
         return None if self._core.is_drawable else super()._repr_html_()
 
     def _repr_svg_(self) -> str | None:
-        return _diagram.svg([self._core.drawing()]) if self._core.is_drawable else None
+        return (
+            _diagram.inline(_diagram.image([self._core.drawing()], "svg")) if self._core.is_drawable else None
+        )
 
     def _repr_png_(self) -> bytes | None:
         """For viewers that show no SVG, as Jupyter does not in a notebook that is not yet trusted."""

@@ -46,12 +46,18 @@ def _branches(rows: Shares, j: int, stop: int) -> Iterator[Shares]:
         return
     others = np.delete(rows, 1, axis=0)
     yield from _branches(others, j + 1, stop)
-    _pass_on(others, j, _divided(rows[1], j), without := np.empty_like(others))
+    _pass_on(others, j, _divided(rows[1].copy(), j), without := np.empty_like(others))
     yield from _branches(without, j + 1, stop)
 
 
 def _divided(row: Shares, j: int) -> Shares:
-    return without_loops(row[None].copy(), np.array([j]), j)[0]
+    if row.dtype == LEADING_TERM:
+        return without_loops(row[None].copy(), np.array([j]), j)[0]
+    row[j] = 0  # In place, since this is the last use of the row.
+    total = row.sum(axis=0)
+    row[-1] += total == 0
+    row /= total + (total == 0)
+    return row
 
 
 def _pass_on(rows: Shares, j: int, own_row: Shares, out: Shares) -> None:

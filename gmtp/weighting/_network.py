@@ -14,10 +14,11 @@ from gmtp.common._errors import InputError
 from gmtp.common._numbers import Number
 from gmtp.common._types import Names
 from gmtp.display._arrangement import arrange
-from gmtp.display._drawing import Drawing, check_size, fits
+from gmtp.display._drawing import Drawing, check_size, fits, has_long_text
 from gmtp.display._format import exact_share, share
 from gmtp.display._layout import Layout, Point
 from gmtp.display._listing import Column, Exact, Listing
+from gmtp.display._page import Page, as_page
 from gmtp.weighting import _rejection, _review, _shares
 from gmtp.weighting._arithmetic import limit
 from gmtp.weighting._review import Review
@@ -129,16 +130,22 @@ class Network:
 
     @property
     def positions(self) -> dict[str, Point]:
-        placed = dict(self.layout.positions) or (self.origin or self).arranged()
+        return self.placed(Page())
+
+    def placed(self, page: Page) -> dict[str, Point]:
+        placed = dict(self.layout.positions) or (self.origin or self).arranged(page, self.layout)
         return {name: placed[name] for name in self.names}
 
-    def arranged(self) -> dict[str, Point]:
+    def arranged(self, page: Page, layout: Layout) -> dict[str, Point]:
         check_size(len(self.names), self.edge_count)
-        edges = [edge for part in self.parts for edge in part.digraph.edges]
-        return arrange(self.names, names_in(self.source.initial() > 0, self.names), edges)
+        edges = [(a, b, float(g)) for a, b, g, _ in self.edges()]
+        is_long = has_long_text(self.names, self.layout) or has_long_text(self.names, layout)
+        return arrange(self.names, names_in(self.source.initial() > 0, self.names), edges, page, is_long)
 
-    def drawing(self, alpha: float | None = None) -> Drawing:
-        """The plain data of the diagram."""
+    def drawing(self, alpha: float | None = None, size: Any = None, **options: Any) -> Drawing:
+        """The plain data of the diagram, with the options of `Graph.plot`."""
+        if options:
+            return self.laid_out(**options).drawing(alpha, size)
         check_size(len(self.names), self.edge_count)
         return Drawing(
             names=self.names,
@@ -147,7 +154,8 @@ class Network:
             shares=tuple(part.share for part in self.parts),
             alpha=None if alpha is None else _checks.as_alpha(alpha),
             layout=self.layout,
-            positions=self.positions,
+            positions=self.placed(page := as_page(size)),
+            page=page,
         )
 
     def node_weights(self) -> dict[str, tuple[Number, ...]]:

@@ -49,6 +49,16 @@ graphicalMCP_job <- function() {
   )
 }
 
+# Sequential p-values from gsDesign, then the graph test of gMCPLite.
+gsDesign_job <- function() {
+  if (workload != "sequential6" || !requireNamespace("gMCPLite", quietly = TRUE)) return(NULL)
+  function() {
+    design <- gsDesign::gsDesign(k = 3, test.type = 1, sfu = gsDesign::sfLDOF)
+    sequential <- sapply(p, function(x) gsDesign::sequentialPValue(design, 1:3, qnorm(1 - x * c(4, 2, 1))))
+    gMCPLite::gMCP(gMCPLite::matrix2graph(G, w), sequential, alpha = 0.025)
+  }
+}
+
 # The best of nine runs, or of as many as start within five seconds.
 best_time <- function(job) {
   times <- c()
@@ -60,7 +70,7 @@ best_time <- function(job) {
   min(times)
 }
 
-for (package in c("lrstat", "graphicalMCP")) {
+for (package in c("lrstat", "graphicalMCP", "gsDesign")) {
   if (!requireNamespace(package, quietly = TRUE)) next
   job <- get(paste0(package, "_job"))()
   if (!is.null(job)) cat(package, " ", format(packageVersion(package)), "\t", best_time(job), "\n", sep = "")

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 import gmtp
+from tests.sequential import cases
 
 
 def dense(m):
@@ -35,6 +36,36 @@ def power(graph, make_test):
     return gmtp.simulate_power(procedure, marginal_power=0.8, correlation=0.5, n=100_000, rng=1)
 
 
+def sequential(graph):
+    return gmtp.GroupSequentialProcedure(graph, gmtp.Looks([1, 2, 3]))
+
+
+def sequential_test(graph):
+    return sequential(graph).test(np.outer(p_values(6), [4, 2, 1])).adjusted_p
+
+
+def sequential_power(graph):
+    return gmtp.simulate_power(sequential(graph), marginal_power=0.8, correlation=0.5, rng=1).by_analysis
+
+
+def overlap_levels(_):
+    procedure = cases.design("three_populations")
+    return [
+        procedure.local_levels(row["members"]) for row in cases.CASES["three_populations"]["intersections"]
+    ]
+
+
+def overlap_test(_):
+    return (
+        cases.design("three_populations").test(cases.CASES["three_populations"]["trials"][0]["p"]).adjusted_p
+    )
+
+
+def power_without_edges(_):
+    procedure = gmtp.ClosedProcedure(gmtp.catalog.bonferroni(200))
+    return gmtp.simulate_power(procedure, marginal_power=0.8, correlation=0.5, n=1000, rng=1)
+
+
 DECAYING = 0.7 ** abs(np.subtract.outer(np.arange(8), np.arange(8)))
 BLOCKS = {("H1", "H2", "H3", "H4"): 0.5, ("H5", "H6", "H7", "H8"): 0.5}
 
@@ -45,8 +76,15 @@ WORKLOADS = {
     "dunnett10": (10, partial(parametric, correlation=0.5, method="closure"), 3),
     "dunnett10_auto": (10, partial(parametric, correlation=0.5, method="auto"), 24),
     "general8": (8, partial(parametric, correlation=DECAYING, method="closure"), 16),
-    "general8_auto": (8, partial(parametric, correlation=DECAYING, method="auto"), 128),
+    "general8_auto": (8, partial(parametric, correlation=DECAYING, method="auto"), 5),
     "power8_bonferroni": (8, partial(power, make_test=gmtp.Bonferroni), 3.5),
-    "power8_simes": (8, partial(power, make_test=gmtp.Simes), 40),
+    "power8_simes": (8, partial(power, make_test=gmtp.Simes), 6),
     "power8_parametric": (8, partial(power, make_test=partial(gmtp.SubsetParametric, BLOCKS)), 18),
+    "power12_simes": (12, partial(power, make_test=gmtp.Simes), 100),
+    "power30_bonferroni": (30, partial(power, make_test=gmtp.Bonferroni), 400),
+    "power200_no_edges": (2, power_without_edges, 20),
+    "sequential6": (6, sequential_test, 2),
+    "sequential_power6": (6, sequential_power, 15),
+    "overlap3_levels": (3, overlap_levels, 16),
+    "overlap3_test": (3, overlap_test, 100),
 }

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -161,3 +162,71 @@ def test_help_and_import_load_nothing_heavy():
     used = imports("-c", "from gmtp import *; ClosedProcedure(examples.bauer()).test([0.1] * 6)").stderr
     assert "matplotlib\n" not in used
     assert "pandas" not in used
+
+
+def test_a_trial_with_interims_goes_through_every_command(run):
+    run("example buparlisib --files")
+    design, files = "buparlisib.interim.toml", "buparlisib.interim.toml buparlisib.interim.csv"
+    procedure = gmtp.load(design)
+    expected = procedure.test(gmtp.read_analyses("buparlisib.interim.csv"))
+    found = data(run, f"test {files}")
+    assert (
+        found["rejected_at"]
+        == expected.rejected_at
+        == {"PFS full": 1, "PFS subgroup": 1, "OS full": None, "OS subgroup": None}
+    )
+    assert found["adjusted_p"] == expected.adjusted_p
+    assert [row["nominal_p"] for row in data(run, f"levels {design} --hazard-ratio")["bounds"]] == [
+        row[5] for row in procedure.bounds_table()
+    ]
+    for line in [
+        f"check {design}",
+        f"methods {design}",
+        f"test {files} --table looks --explain",
+        f"plot {files} --steps",
+        f"plot {design} --bounds",
+        f"report {files} -o r.docx",
+    ]:
+        assert run(line)[::2] == (0, ""), line
+    assert len(data(run, f"power {design} --marginal-power 0.8 -n 100")["by_analysis"]["OS full"]) == 3
+
+
+def test_an_observed_overlap_is_taken_from_the_command(run):
+    Path("p.csv").write_text("hypothesis,analysis,events,p\nH1,1,90,0.0001\nH2,1,120,0.01\nH3,1,230,0.1\n")
+    line = f"test {shutil.copy(DATA / 'format2' / 'overlap.toml', 'd.toml')} p.csv"
+    assert "--overlap" in run(line)[2]
+    assert data(run, f"{line} --overlap H1 H2 70")["rejected_at"]["H1"] == 1
+
+
+def test_size_is_that_of_the_library(run):
+    Path("d.toml").write_text("format = 1\nalpha = 0.025\nweights = { A = 0.5, B = 0.5 }")
+    found = data(
+        run,
+        (
+            "size d.toml --effect-size A=Rates(0.3,0.45,lower_is_better=true) B=HazardRatio(0.7,0.6) "
+            "--target all=0.8 --seed 1"
+        ),
+    )
+    effects = [gmtp.effects.Rates(0.3, 0.45, lower_is_better=True), gmtp.effects.HazardRatio(0.7, 0.6)]
+    expected = gmtp.sample_size(gmtp.load("d.toml"), effect_size=effects, target={"all": 0.8}, rng=1)
+    assert (found["size"], found["events"]) == (expected.size, expected.events)
+    assert "missing 1 required" in run("power d.toml --effect-size Rates(0.3) --sample-size 9")[2]
+
+
+def test_tables_come_as_csv_and_bounds_as_from_the_library(run):
+    procedure = gmtp.load("bauer.toml")
+    assert run("levels bauer.toml --csv")[1] == procedure.levels_table().to_csv()
+    assert run("test bauer.toml bauer.csv --table intersections --csv")[1].count("\n") == 64
+    gmtp.save(holm := gmtp.ClosedProcedure(gmtp.catalog.holm(2)), "d.toml")
+    found = data(run, "bounds d.toml --estimate -3 1 --standard-error 1 --alternative less")["bounds"]
+    assert found == holm.confidence_bounds([-3, 1], 1, alternative="less")
+
+
+def test_a_long_table_starts_before_it_is_complete(run):
+    gmtp.save(gmtp.ClosedProcedure(gmtp.catalog.holm(22)), "d.toml")
+    with subprocess.Popen(
+        [sys.executable, "-m", "gmtp", "levels", "d.toml"], stdout=subprocess.PIPE
+    ) as command:
+        assert command.stdout.readline().startswith(b"Local levels")
+        command.stdout.close()
+        assert command.wait() == 141

@@ -5,11 +5,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 from matplotlib import pyplot
-from matplotlib.patches import Ellipse, PathPatch, Polygon
+from matplotlib.patches import Ellipse, FancyBboxPatch, PathPatch, Polygon
 
 import gmtp
 from gmtp import catalog
-from tests.reference import CASES, graph_of
+from tests.reference import CASES, TRIALS, graph_of
 
 
 def layered(seed):
@@ -37,11 +37,15 @@ GRAPHS = {
 def assert_clean(ax):
     ax.figure.canvas.draw()
     to_data = ax.transData.inverted()
-    nodes = [patch for patch in ax.patches if isinstance(patch, Ellipse) and patch.width > 20]
-    centres, halves = np.array([n.center for n in nodes]), np.array([[n.width, n.height] for n in nodes]) / 2
+    nodes = [p for p in ax.patches if isinstance(p, Ellipse | FancyBboxPatch) and p.get_width() > 20]
+    frames = np.array(
+        [node.get_path().get_extents(node.get_patch_transform()).get_points() for node in nodes]
+    )
+    centres, halves = frames.mean(axis=1), np.ptp(frames, axis=1) / 2
+    norm = 2 if isinstance(nodes[0], Ellipse) else np.inf
 
     def radii(points):
-        return np.linalg.norm((np.asarray(points)[:, None] - centres) / halves, axis=2)
+        return np.linalg.norm((np.asarray(points)[:, None] - centres) / halves, norm, axis=2)
 
     boxes = [text.get_window_extent().transformed(to_data) for text in ax.texts]
     assert not any(a.overlaps(b) for a, b in combinations([box.padded(-0.5) for box in boxes], 2))
@@ -49,21 +53,82 @@ def assert_clean(ax):
     for box in boxes:
         nearest = np.clip(centres, box.min, box.max)
         inside = (radii(box.corners()) <= 1).all(axis=0)
-        assert (inside | (np.linalg.norm((nearest - centres) / halves, axis=1) >= 1)).all()
-    drawn = [centres - halves, centres + halves, *(box.corners() for box in boxes)]
+        assert (inside | (np.linalg.norm((nearest - centres) / halves, norm, axis=1) >= 1)).all()
+    lines = []
     for patch in ax.patches:
         if isinstance(patch, PathPatch):
-            drawn.append(list(patch.get_path().iter_bezier())[-1][0](np.linspace(0.01, 1, 200)))
-            assert radii(drawn[-1]).min() >= 1
+            pieces = list(patch.get_path().iter_bezier())[1:]
+            lines.append(np.concatenate([piece(np.linspace(0.01, 1, 200)) for piece, _ in pieces]))
+            assert radii(lines[-1]).min() >= 1
         if isinstance(patch, Polygon):
             assert radii(patch.get_xy()[:1]).min() == pytest.approx(1, abs=0.01)
+    for box in (box for box, text in zip(boxes, ax.texts, strict=True) if text.get_bbox_patch()):
+        assert sum(((line > box.min) & (line < box.max)).all(axis=1).any() for line in lines) == 1
+    drawn = np.concatenate([*frames, *(box.corners() for box in boxes), *lines])
     frame = ax.figure.bbox.transformed(to_data)
-    assert ((np.concatenate(drawn) > frame.min) & (np.concatenate(drawn) < frame.max)).all()
+    assert ((drawn > frame.min) & (drawn < frame.max)).all()
+
+
+def assert_fits(ax, size=(6.5, 9)):
+    assert_clean(ax)
+    assert (ax.figure.get_size_inches() <= np.array(size) + 1e-9).all()
+    assert min(text.get_fontsize() for text in ax.texts) >= 7
 
 
 @pytest.mark.parametrize("name", GRAPHS)
 def test_nothing_overlaps_and_nothing_is_clipped(name):
-    assert_clean(GRAPHS[name].plot())
+    assert_fits(GRAPHS[name].plot())
+
+
+@pytest.mark.parametrize("name", TRIALS)
+@pytest.mark.parametrize(("size", "inches"), [(None, (6.5, 9)), ("slide", (12, 6))])
+def test_real_trials_fit_with_all_their_edges(name, size, inches):
+    assert_fits(ax := TRIALS[name].plot(size=size), inches)
+    assert sum(isinstance(patch, PathPatch) for patch in ax.patches) == np.count_nonzero(
+        TRIALS[name].transition_matrix
+    )
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_random_graphs_with_long_names_fit(seed):
+    m, rng = 3 + seed, np.random.default_rng(seed)
+    words = ["Progression-free", "survival", "WOMAC", "in", "all", "Week 52", "15 mg", "CPS≥10", "dose 0.5"]
+    names = [f"{' '.join(rng.choice(words, 12))[:37]} {j}" for j in range(m)]
+    graph = catalog.random_graph(m, seed, density=[0.08, 0.15, 1][seed % 3])
+    assert_fits(ax := gmtp.Graph(list(graph.weights.values()), graph.transition_matrix, names).plot())
+    assert all(any(map(str.isalpha, text.get_text())) for text in ax.texts if text.get_fontweight() == "bold")
+
+
+def test_a_chain_keeps_its_column_although_a_later_member_has_weight():
+    places = TRIALS["oncology14"].positions
+    families = {tuple(name.split()[:2]): set() for name in places}
+    for name, (x, _) in places.items():
+        families[tuple(name.split()[:2])].add(x)
+    assert sorted(map(tuple, families.values())) == [(0,), (1,), (2,), (3,)]
+
+
+def test_steps_come_a_page_at_a_time():
+    result = gmtp.ClosedProcedure(TRIALS["oncology9"]).test([1e-6] * 9)
+    result.plot_steps()
+    pages = [pyplot.figure(number).axes[0] for number in pyplot.get_fignums()]
+    for ax in pages:
+        assert_fits(ax)
+    assert sum(text.get_text().startswith("Step ") for ax in pages for text in ax.texts) == 9
+
+
+def test_a_size_that_cannot_be_met_is_refused():
+    with pytest.raises(gmtp.InputError, match="does not fit 2 by 2 inches"):
+        TRIALS["oncology14"].plot(size=(2, 2))
+    assert catalog.holm(2).plot(dpi=300).figure.dpi == 300
+
+
+def test_many_power_curves_become_panels():
+    designs = {
+        "Holm": gmtp.ClosedProcedure(catalog.holm(6)),
+        "Chain": gmtp.ClosedProcedure(catalog.fixed_sequence(6)),
+    }
+    figure = gmtp.power_curve(designs, "noncentrality", [2, 3], n=100, rng=1).plot().figure
+    assert [len({line.get_color() for line in ax.lines}) for ax in figure.axes] == [2] * 8
 
 
 def test_results_and_steps_are_clean_too():

@@ -114,3 +114,9 @@ def test_the_sides_are_saved_and_must_fit_the_test(tmp_path):
     assert (tmp_path / "d.toml").read_text().startswith("format = 2")
     with pytest.raises(gmtp.InputError, match="JointDistribution two_sided=True"):
         P(catalog.holm(2), gmtp.SubsetParametric(0.5), two_sided=True)
+
+
+def test_a_group_with_almost_no_weight_leaves_no_decision_open():
+    graph = gmtp.Graph([1e-13, 1e-13, 0.5], {})
+    result = P(graph, gmtp.SubsetParametric({("H1", "H2"): 0.5})).test([0.5, 0.5, 0.001])
+    assert result.rejected == ("H3",) and result.numerical_error < 1e-9

@@ -1,0 +1,79 @@
+"""The commands that write a picture or a report."""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+from typing import Any, cast
+
+from gmtp.cli._commands import confidence_of, result_of_file
+from gmtp.cli._output import Output, about
+from gmtp.cli._planning import power_of, size_of
+from gmtp.common._errors import InputError, brief
+from gmtp.common._frozen import core_of
+from gmtp.common._output import write_atomically
+from gmtp.display import _diagram
+from gmtp.files._load import load
+from gmtp.procedure._base import Procedure
+from gmtp.procedure._description import describe_design
+from gmtp.procedure._design import Design
+from gmtp.report._write import write_report
+from gmtp.sequential._procedure import GroupSequentialProcedure
+
+
+def run_plot(options: Namespace) -> Output:
+    procedure, target = load(options.design), _target(options, ".png")
+    kind = target.suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg", "pdf", "tex"):
+        raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
+    result = None if options.p_values is None else result_of_file(procedure, options)
+    look = {"alpha": procedure.alpha if options.levels else None, "size": options.size}
+    if options.bounds:
+        if not isinstance(procedure, GroupSequentialProcedure) or kind == "tex" or options.steps:
+            raise InputError("--bounds needs a design with [looks], no --steps, and .png, .svg or .pdf.")
+        files = [_diagram.saved(cast(Any, result or procedure).plot_bounds(), kind, options.dpi)]
+    elif options.steps and not result:
+        raise InputError("--steps needs a file of p-values.")
+    elif result:
+        account = core_of(result)
+        files = _diagram.files(
+            account.panels(**look) if options.steps else [account.drawing(**look)], kind, options.dpi
+        )
+    else:
+        files = _diagram.files([describe_design(core_of(procedure)).drawing(**look)], kind, options.dpi)
+    targets = [target, *(target.with_stem(f"{target.stem}-{number + 1}") for number in range(1, len(files)))]
+    for path, content in zip(targets, files, strict=True):
+        write_atomically(path, content)
+    return _wrote(targets, procedure)
+
+
+def run_report(options: Namespace) -> Output:
+    procedure, target = load(options.design), _target(options, ".html")
+    write_report(
+        procedure if options.p_values is None else result_of_file(procedure, options),
+        target,
+        title=options.title,
+        power=power_of(procedure, options)
+        if options.marginal_power
+        or options.noncentrality
+        or options.sample_size
+        or (options.effect_size and not options.target)
+        else None,
+        sample_size=size_of(procedure, options) if options.target else None,
+        confidence=confidence_of(procedure, options) if options.estimate or options.standard_error else None,
+        intersections=options.intersections,
+        paper=options.paper,
+    )
+    return _wrote([target], procedure)
+
+
+def _target(options: Namespace, suffix: str) -> Path:
+    target = Path(options.output or Path(options.design).stem + suffix)
+    for source in filter(None, (options.design, options.p_values)):
+        if os.path.exists(target) and os.path.exists(source) and target.samefile(source):
+            raise InputError(f"The output {target} would overwrite an input. Choose another with --output.")
+    return target
+
+
+def _wrote(targets: list[Path], procedure: Procedure[Design]) -> Output:
+    paths = list(map(str, targets))
+    return Output([f"Wrote {', '.join(paths)}"], {"output": paths[0], "pages": paths, **about(procedure)})

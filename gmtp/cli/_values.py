@@ -1,0 +1,66 @@
+"""Numbers, effects and counts from the words of a command line. Nothing is evaluated."""
+
+import re
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, prefixed
+from gmtp.planning._endpoints import Effect, HazardRatio, Means, Rates
+
+_EFFECTS: dict[str, Callable[..., Effect]] = {"means": Means, "rates": Rates, "hazardratio": HazardRatio}
+_CALL = re.compile(r"(?:(.*)=)?\s*([A-Za-z_]+)\(([^()]*)\)")
+
+
+def values(words: list[str], option: str, read: Callable[[str], Any] | None = None) -> Any:
+    """One value, a list, or a mapping from words of the form NAME=VALUE."""
+    pairs = [_pair(word, option, read) for word in words]
+    names, found = [name for name, _ in pairs], [value for _, value in pairs]
+    if not any(names):
+        return found if len(found) > 1 else found[0]
+    if not all(names):
+        raise InputError(f"Give all values of {option} as NAME=VALUE, or none.")
+    _checks.check_distinct(names, option)
+    return dict(pairs)
+
+
+def values_of(options: Namespace, *keys: str) -> dict[str, Any]:
+    """The values of those of these options that are there."""
+    return {
+        key: values(words, f"--{key.replace('_', '-')}")
+        for key in keys
+        if (words := getattr(options, key, None))
+    }
+
+
+def _pair(word: str, option: str, read: Callable[[str], Any] | None) -> tuple[str, Any]:
+    if option == "--effect-size" and (call := _CALL.fullmatch(word)):
+        with prefixed(f"In {brief(word)}"):
+            return call[1] or "", _effect(call[2].lower().replace("_", ""), call[3])
+    name, _, text = word.rpartition("=")
+    return name, read(text) if read else _checks.as_real(text, f"A value of {option}")
+
+
+def _effect(kind: str, text: str) -> Effect:
+    _checks.check_choice(kind, list(_EFFECTS), "The effect")
+    plain: list[float] = []
+    named: dict[str, float] = {}
+    for key, _, word in (part.strip().rpartition("=") for part in text.split(",")):
+        flag = {"true": True, "false": False}.get(word.strip().lower())
+        value = _checks.as_real(word, "An argument") if flag is None else flag
+        if key.strip() in named or (named and not key):
+            raise InputError("Give each argument once, and those with a name last.")
+        if key:
+            named[key.strip()] = value
+        else:
+            plain.append(value)
+    try:
+        return _EFFECTS[kind](*plain, **named)
+    except TypeError as error:
+        raise InputError(f"{str(error).replace('.__init__()', '')}.") from None
+
+
+def series(text: str) -> list[float | None]:
+    """``0.5,,0.3``: a number or nothing for each analysis."""
+    return [_checks.as_real(word, "An entry of a list") if word.strip() else None for word in text.split(",")]

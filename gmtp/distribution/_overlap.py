@@ -1,0 +1,152 @@
+"""The information that statistics share, from which their correlations across analyses follow."""
+
+import math
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import Any, Self, TypeAlias
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, quoted
+from gmtp.common._frozen import Shell, core_of, wrap
+from gmtp.common._types import Members
+
+Counts: TypeAlias = tuple[float | None, ...]
+#: For each pair of names, in sorted order, its counts. Without counts, the two are independent.
+Pairs: TypeAlias = tuple[tuple[tuple[str, str], Counts], ...]
+
+
+class Overlap(Shell[Pairs]):
+    """The information that two statistics share at each analysis.
+
+    It stands in place of a correlation in a parametric test of a `GroupSequentialProcedure`, and in planning.
+    Two of them are joined with ``|``.
+
+    Parameters
+    ----------
+    counts : mapping
+        From a pair of names to a list with an entry for each analysis, in the unit of their `Looks`. The
+        list may end with the last look of either. A longer tuple of names stands for each pair in it.
+        A pair that is left out is unknown; 0 is independent.
+
+    Examples
+    --------
+    >>> gmtp.Overlap({("H1", "H2"): [80, 160]}) | gmtp.Overlap({("H3", "H4"): 0})
+    Overlap({('H1', 'H2'): [80, 160], ('H3', 'H4'): 0})
+    """
+
+    def __init__(self, counts: Mapping[Any, Any]) -> None:
+        if not isinstance(counts, Mapping):
+            raise InputError(
+                f"An Overlap needs a mapping from pairs of names to counts, not {brief(counts)}."
+            )
+        pairs = []
+        for key, values in counts.items():
+            if len(group := _checks.as_group(key, "a pair of the overlap")) < 2:
+                raise InputError(f"An overlap is that of two hypotheses, not of {quoted(group)} alone.")
+            series = _read_counts(values, f"overlap of {quoted(group)}")
+            pairs += [(pair, series) for pair in combinations(sorted(group), 2)]
+        self._set(_core=joined_pairs(pairs))
+
+    @classmethod
+    def nested(cls, counts: Mapping[str, Any]) -> Self:
+        """For one comparison in populations of which each contains all smaller ones.
+
+        Parameters
+        ----------
+        counts : mapping
+            The events or patients of each hypothesis, by analysis.
+
+        Examples
+        --------
+        >>> gmtp.Overlap.nested({"all": [225, 450], "subgroup": [100, 200]})
+        Overlap({('all', 'subgroup'): [100, 200]})
+        """
+        names, items = _checks.named_items(counts, None, "counts")
+        series = [_read_counts(item, f"count of {name!r}") for name, item in zip(names, items, strict=True)]
+        pairs = {}
+        for (a, first), (b, second) in combinations(zip(names, series, strict=True), 2):
+            both = [
+                (k, x, y)
+                for k, (x, y) in enumerate(zip(first, second, strict=False))
+                if x is not None and y is not None
+            ]
+            sides = [(k, x > y) for k, x, y in both if x != y]
+            for k in (k for k, side in sides if side != sides[0][1]):
+                raise InputError(
+                    f"{a!r} and {b!r} are not nested: at analysis {k + 1} the other is the larger."
+                )
+            if not both:
+                raise InputError(
+                    f"Which of {a!r} and {b!r} is the smaller? Give both counts at one analysis."
+                )
+            pairs[a, b] = second if sides and sides[0][1] else first
+        return cls(pairs)
+
+    @classmethod
+    def shared_control(cls, names: Members, control: Any, *, allocation: Any) -> Self:
+        """For several arms that are each compared with one control.
+
+        Parameters
+        ----------
+        names : sequence of str
+            The hypotheses. The information of each counts its arm and the control together.
+        control : sequence of float
+            The events or patients of the control, by analysis.
+        allocation : float, or one for each
+            The patients of an arm for each patient of the control. The overlap is the control's count times
+            ``sqrt(r_i * r_j)``: the count alone would overstate the correlation where the control is larger.
+
+        Examples
+        --------
+        >>> gmtp.Overlap.shared_control(["low", "high"], [85, 170], allocation=1)
+        Overlap({('high', 'low'): [85, 170]})
+        """
+        group, counts = _checks.as_names(names), _read_counts(control, "count of the control")
+        ratios = _checks.as_vector(allocation, group, "allocation", shared=True)
+        _checks.require(ratios > 0, ratios, group, "allocation", "be above 0")
+        return cls(
+            {
+                (a, b): [x and x * math.sqrt(r * s) for x in counts]
+                for (a, r), (b, s) in combinations(zip(group, ratios, strict=True), 2)
+            }
+        )
+
+    @property
+    def counts(self) -> dict[tuple[str, str], list[float | None] | int]:
+        """The counts of each pair, by analysis; or 0 for an independent pair."""
+        return {
+            pair: [int(x) if x is not None and x.is_integer() else x for x in series] or 0
+            for pair, series in self._core
+        }
+
+    def __or__(self, other: "Overlap") -> "Overlap":
+        if not isinstance(other, Overlap):
+            return NotImplemented
+        return wrap(Overlap, joined_pairs([*self._core, *core_of(other)]))
+
+    def _key(self) -> object:
+        return self._core
+
+    def __repr__(self) -> str:
+        return f"Overlap({self.counts!r})"
+
+
+def _read_counts(values: Any, what: str) -> Counts:
+    if _checks.is_scalar(values) and values == 0:
+        return ()
+    counts, before = _checks.by_analysis(values, what), 0.0
+    if all(x is None for x in counts):
+        raise InputError(f"The {what} has no number. Give one for each analysis, or 0 for independence.")
+    for k, x in enumerate(counts):
+        if x is not None and x < before:
+            raise InputError(f"The {what} at analysis {k + 1} is {x:g}. It cannot fall below {before:g}.")
+        before = x or before
+    return counts
+
+
+def joined_pairs(pairs: Iterable[Any]) -> Pairs:
+    found: dict[tuple[str, str], Counts] = {}
+    for pair, counts in pairs:
+        if found.setdefault(pair, counts) != counts:
+            raise InputError(f"The overlap of {quoted(pair)} is given twice, with different counts.")
+    return tuple(sorted(found.items()))

@@ -1,0 +1,5 @@
+"""Effects on real endpoints, as values for ``effect_size`` in planning."""
+
+from gmtp.planning._endpoints import HazardRatio, Means, Rates
+
+__all__ = ["HazardRatio", "Means", "Rates"]

@@ -1,0 +1,59 @@
+"""The table [looks] of a design file. TOML has no None, so ``nan`` skips an analysis."""
+
+import math
+from typing import Any
+
+from gmtp.common import _checks
+from gmtp.files._section import Section
+from gmtp.sequential._curve import KINDS
+from gmtp.sequential._looks import Looks, Plan
+from gmtp.sequential._spending import CLASSES
+
+_KEYS = ("information", "spending", "spending_time", *(key for _, key, _ in KINDS.values() if key))
+
+
+def with_none(values: Any) -> Any:
+    return (
+        [None if x != x else _checks.as_real(x, "An entry of a list") for x in values]
+        if isinstance(values, list)
+        else values
+    )
+
+
+def with_nan(values: Any) -> Any:
+    if not isinstance(values, list | tuple):
+        return (
+            int(values)
+            if isinstance(values, float) and values.is_integer() and abs(values) < 1e15
+            else values
+        )
+    return [math.nan if x is None else with_nan(x) for x in values]
+
+
+def read(table: Any) -> Looks | dict[str, Looks]:
+    if isinstance(table, dict) and table and all(isinstance(own, dict) for own in table.values()):
+        return {name: _one(own, f"the looks of {name!r}") for name, own in table.items()}
+    return _one(table, "[looks]")
+
+
+def _one(table: Any, where: str) -> Looks:
+    section = Section(table, where, _KEYS)
+    with section.named_in_errors():
+        kind = section.get("spending", "obrien_fleming")
+        _checks.check_choice(kind, list(KINDS), "The spending")
+        key = KINDS[kind][1]
+        section.forbid([other for other in _KEYS[3:] if other != key], f"the spending {kind!r}")
+        spending = CLASSES[kind](*([with_none(section[key])] if key else []))
+        return Looks(
+            with_none(section["information"]), spending, spending_time=with_none(section.get("spending_time"))
+        )
+
+
+def written(plan: Plan) -> dict[str, Any]:
+    entries = {
+        "information": plan.information,
+        "spending": plan.curve.kind,
+        KINDS[plan.curve.kind][1]: plan.curve.parameter,
+        "spending_time": plan.time,
+    }
+    return {key: with_nan(value) for key, value in entries.items() if value is not None}

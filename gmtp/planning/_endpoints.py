@@ -1,0 +1,198 @@
+"""Effects on real endpoints, and the distribution of the test statistic that each gives."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+
+
+class Statistic(NamedTuple):
+    """The mean and the standard deviation of the numerator of a test statistic."""
+
+    mean: float
+    spread: float = 1.0
+    df: float = math.inf
+    events: float | None = None
+
+
+@dataclass(frozen=True)
+class Effect(ABC):
+    share: float = field(default=1, kw_only=True)
+    margin: float = field(default=0, kw_only=True)
+
+    def _check(self, key: str, holds: Callable[[float], bool], rule: str) -> None:
+        value = _checks.as_float(getattr(self, key), key)
+        if not holds(value):
+            raise InputError(f"{key} is {value:g} in {type(self).__name__}. It must {rule}.")
+        object.__setattr__(self, key, value)
+
+    def __post_init__(self) -> None:
+        self._check("share", lambda x: 0 < x <= 1, "be above 0 and at most 1")
+
+    @abstractmethod
+    def _statistic(self, treated: float, control: float) -> Statistic: ...
+
+    def __repr__(self) -> str:
+        own = sorted(dataclasses.fields(self), key=lambda f: bool(f.kw_only))
+        shown = (f"{f.name}={getattr(self, f.name)!r}" for f in own if getattr(self, f.name) != f.default)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def statistic_of(effect: Effect, treated: float, control: float) -> Statistic:
+    return effect._statistic(treated * effect.share, control * effect.share)  # noqa: SLF001
+
+
+def _benefit(difference: float, margin: float, lower_is_better: bool) -> float:
+    """The distance from the null hypothesis. An effect on the margin is on it, whatever the rounding."""
+    distance = (-difference if lower_is_better else difference) + margin
+    return distance if abs(distance) > 1e-12 * margin else 0.0
+
+
+_WORSENING = "be at least 0, as it is the worsening that is allowed"
+
+
+@dataclass(frozen=True, repr=False)
+class Means(Effect):
+    """A difference in means.
+
+    Parameters
+    ----------
+    difference : float
+        Treated less control.
+    sd : float
+        The standard deviation in each arm.
+    margin : float, default 0
+        The worsening that is allowed, for non-inferiority.
+    lower_is_better : bool, default False
+    share : float, default 1
+        The share of the patients whom the hypothesis concerns.
+    t : bool, default False
+        Whether the test is t, with a variance of its own and ``n_t + n_c - 2`` degrees of freedom.
+
+    Examples
+    --------
+    >>> alone = gmtp.ClosedProcedure(gmtp.catalog.bonferroni(1))
+    >>> effect = gmtp.effects.Means(-5, sd=5, lower_is_better=True, t=True)
+    >>> gmtp.sample_size(alone, effect_size=effect, target={"H1": 0.8}, rng=1).size
+    17
+    """
+
+    difference: float
+    sd: float
+    lower_is_better: bool = field(default=False, kw_only=True)
+    t: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check("difference", math.isfinite, "be finite")
+        self._check("sd", lambda x: x > 0, "be above 0")
+        self._check("margin", lambda x: x >= 0, _WORSENING)
+        _checks.as_flag(self.lower_is_better, "lower_is_better")
+        _checks.as_flag(self.t, "t")
+
+    def _statistic(self, treated: float, control: float) -> Statistic:
+        mean = (
+            _benefit(self.difference, self.margin, self.lower_is_better)
+            / self.sd
+            / math.sqrt(1 / treated + 1 / control)
+        )
+        df = treated + control - 2 if self.t else math.inf
+        return Statistic(mean, df=df) if df >= 1 else Statistic(-math.inf, df=1)
+
+
+@dataclass(frozen=True, repr=False)
+class Rates(Effect):
+    """A difference in rates, tested with the variance under the null: pooled, or Farrington and Manning's.
+
+    Parameters
+    ----------
+    treated, control : float
+        The true rates, between 0 and 1.
+    margin : float, default 0
+        The worsening that is allowed, for non-inferiority, as a difference in rates.
+    lower_is_better : bool, default False
+    share : float, default 1
+        The share of the patients whom the hypothesis concerns.
+
+    Examples
+    --------
+    >>> alone = gmtp.ClosedProcedure(gmtp.catalog.bonferroni(1))
+    >>> effect = gmtp.effects.Rates(0.8, 0.8, margin=0.1)
+    >>> round(gmtp.simulate_power(alone, effect_size=effect, sample_size=300, rng=1).all, 2)
+    0.86
+    """
+
+    treated: float
+    control: float
+    lower_is_better: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for key in ("treated", "control"):
+            self._check(key, lambda x: 0 < x < 1, "lie strictly between 0 and 1: write 45% as 0.45")
+        self._check("margin", lambda x: 0 <= x < 1, f"{_WORSENING}, and below 1")
+        _checks.as_flag(self.lower_is_better, "lower_is_better")
+
+    def _statistic(self, treated: float, control: float) -> Statistic:
+        from scipy import optimize
+
+        sizes, true = np.array([treated, control]), np.array([self.treated, self.control])
+        shift = np.array([self.margin if self.lower_is_better else -self.margin, 0])
+
+        def score(rate: float) -> float:
+            return (sizes * (true - rate - shift) / ((rate + shift) * (1 - rate - shift))).sum()
+
+        # The rates that are most likely under the null hypothesis.
+        null = optimize.brentq(score, 1e-15 - shift.min(), 1 - 1e-15 - shift.max(), xtol=1e-15) + shift
+        assumed, real = (math.sqrt((rates * (1 - rates) / sizes).sum()) for rates in (null, true))
+        return Statistic(
+            _benefit(self.treated - self.control, self.margin, self.lower_is_better) / assumed, real / assumed
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class HazardRatio(Effect):
+    """A hazard ratio of treated to control, where lower is better, by Schoenfeld's formula.
+
+    Parameters
+    ----------
+    ratio : float
+    event_probability : float
+        The share of the patients of both arms together who have an event by the last look.
+    margin : float, default 1
+        The ratio that is allowed, for non-inferiority.
+    share : float, default 1
+        The share of the patients whom the hypothesis concerns.
+
+    Examples
+    --------
+    >>> alone = gmtp.ClosedProcedure(gmtp.catalog.bonferroni(1))
+    >>> effect = gmtp.effects.HazardRatio(0.7, 0.6)
+    >>> power = gmtp.simulate_power(alone, effect_size=effect, sample_size=250, rng=1)
+    >>> power.events, round(power.all, 2)
+    ({'H1': 300.0}, 0.87)
+    """
+
+    ratio: float
+    event_probability: float
+    margin: float = field(default=1, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check("ratio", lambda x: x > 0, "be above 0")
+        self._check("event_probability", lambda x: 0 < x <= 1, "be above 0 and at most 1")
+        self._check("margin", lambda x: x >= 1, "be at least 1, as it is the ratio that is allowed")
+
+    def _statistic(self, treated: float, control: float) -> Statistic:
+        information = self.event_probability / (1 / treated + 1 / control)
+        return Statistic(
+            math.log(self.margin / self.ratio) * math.sqrt(information),
+            events=(treated + control) * self.event_probability,
+        )

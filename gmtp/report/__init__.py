@@ -1,0 +1,1 @@
+"""The report and the methods text of an analysis plan."""

@@ -1,0 +1,102 @@
+"""Writing a report."""
+
+from pathlib import Path
+from typing import Any, cast
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief
+from gmtp.common._frozen import core_of
+from gmtp.common._output import write_atomically
+from gmtp.common._types import FilePath
+from gmtp.display._listing import Listing
+from gmtp.display._table import listing_of
+from gmtp.planning._result import PowerResult
+from gmtp.planning._sample_size import SampleSize
+from gmtp.procedure._base import as_procedure
+from gmtp.procedure._bounds import Confidence, mark_of
+from gmtp.procedure._design import Design
+from gmtp.procedure._result import Result
+from gmtp.report._contents import contents
+from gmtp.report._html import html_page
+from gmtp.report._word import word_file
+from gmtp.sequential._result import SequentialResult
+
+#: Formats that a reader would expect behind these suffixes, and that are not written.
+_OTHERS = (
+    ".pdf .doc .docm .dotx .odt .rtf .tex .md .rmd .qmd .rst .txt .csv .tsv .xls .xlsx .ppt .pptx "
+    ".png .svg .jpg .jpeg .json .xml .toml .epub .pages"
+)
+
+
+def write_report(
+    subject: Any,
+    path: FilePath,
+    *,
+    title: str = "Multiple test procedure",
+    power: PowerResult | None = None,
+    sample_size: SampleSize | None = None,
+    confidence: Confidence | None = None,
+    intersections: bool = False,
+    paper: str = "a4",
+) -> None:
+    """Write a report for a reviewer, as one HTML file or as a Word file.
+
+    It holds the decisions with their explanations, the methods text, the diagram, the levels that each
+    hypothesis can reach, and the versions that computed them. For a procedure from `load` it records the
+    file's SHA-256.
+
+    Parameters
+    ----------
+    subject : result or procedure
+        A procedure gives a report of the design alone.
+    path : str or Path
+        Ends in ``.html`` or ``.docx``. Word needs the extra ``word``.
+    title : str, optional
+    power, sample_size, confidence : optional
+        What `simulate_power`, `sample_size` and ``confidence_bounds`` gave for this procedure.
+    intersections : bool, default False
+        Add an appendix with all intersections, for up to 12 hypotheses.
+    paper : {"a4", "letter"}, default "a4"
+        For Word. The HTML prints on either.
+
+    Examples
+    --------
+    >>> result = gmtp.ClosedProcedure(gmtp.catalog.holm(2)).test([0.01, 0.04])
+    >>> gmtp.write_report(result, "report.html", title="Illustrative trial")
+    """
+    _checks.check_path(path)
+    if (suffix := Path(path).suffix.lower()) in _OTHERS.split():
+        raise InputError(
+            f"A report is not written as {suffix}. End the name in .html or .docx, and convert it from there."
+        )
+    if not isinstance(title, str):
+        raise InputError(f"The title is {brief(title)}. It must be text.")
+    _checks.check_storable(title, "The title")
+    _checks.check_choice(paper, ("a4", "letter"), "The paper")
+    result = core_of(subject) if isinstance(subject, Result | SequentialResult) else None
+    design = result.design if result else core_of(as_procedure(subject, "The subject of the report"))
+    extras = _extras(design, power, sample_size, confidence)
+    blocks = contents(design, result, extras, _checks.as_flag(intersections, "intersections"))
+    write_atomically(path, word_file(title, blocks, paper) if suffix == ".docx" else html_page(title, blocks))
+
+
+def _extras(design: Design, power: Any, size: Any, confidence: Any) -> dict[str, Listing]:
+    found = {}
+    for heading, given, kind, source in (
+        ("Confidence bounds", confidence, Confidence, "confidence_bounds"),
+        ("Power", power, PowerResult, "simulate_power"),
+        ("Sample size", size, SampleSize, "sample_size"),
+    ):
+        if given is None:
+            continue
+        if not isinstance(given, kind):
+            raise InputError(f"{heading}: {brief(given)} is not what {source} gives.")
+        own = (
+            mark_of(given)
+            if isinstance(given, Confidence)
+            else core_of(getattr(given, "power", cast(Any, given))).mark
+        )
+        if own != design.mark:
+            raise InputError(f"{heading}: these figures are of another procedure than the report is.")
+        found[heading] = listing_of(given)
+    return found

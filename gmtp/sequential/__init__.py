@@ -1,0 +1,1 @@
+"""Trials with interim analyses: looks, their bounds, and the group sequential procedure."""

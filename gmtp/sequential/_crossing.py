@@ -1,0 +1,105 @@
+"""The chance of first crossing a bound, by the recursion of Armitage, McPherson and Rowe (1969).
+
+The density of the statistic, on the paths that have not crossed, is held at Gauss-Legendre nodes that end at
+the bound. Every term is positive, so a chance of 1e-14 has as many digits as one of 0.01. The nodes are as
+dense as the nearer neighbouring look needs. Each row is a boundary of its own.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from gmtp.common._types import Matrix, Vector
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+_PANEL = 14  # standard deviations of a normal curve that these nodes integrate to rounding
+_DEPTH = 7.5  # below 0, where the paths end that matter
+_FAR = 37.0
+_CELLS = 2**19
+#: A spend below this is taken as the nominal level, which errs on the safe side.
+TINY = 1e-280
+
+
+@lru_cache(maxsize=64)
+def _unit_rule(panels: int) -> tuple[Vector, Vector]:
+    nodes = (np.arange(panels)[:, None] + (_NODES + 1) / 2).ravel() / panels
+    return nodes, np.tile(_WEIGHTS, panels) / (2 * panels)
+
+
+def _density(x: Matrix) -> Matrix:
+    return np.exp(-0.5 * x * x) / math.sqrt(2 * math.pi)
+
+
+class Paths(NamedTuple):
+    """The statistic at a look, given no earlier crossing: a mixture of normals with one spread."""
+
+    masses: Matrix
+    means: Matrix
+    spread: float
+
+    def beyond(self, bound: Vector) -> Vector:
+        return np.vecdot(self.masses, ndtr((self.means - bound[:, None]) / self.spread))
+
+    def bound_for(self, spend: Vector, cumulative: Vector) -> Vector:
+        """Newton's method on the logarithm of `beyond`, which is concave."""
+        aim = np.maximum(spend, TINY)
+        alone = -ndtri(aim)
+        highest = np.minimum(alone, self.means[:, -1] + self.spread * np.maximum(alone, 0) + self.spread)
+        bound = np.minimum(-ndtri(np.clip(cumulative, aim, 1 - 1e-15)), highest)
+        for _ in range(100):
+            x = (self.means - bound[:, None]) / self.spread
+            chance = np.maximum(np.vecdot(self.masses, ndtr(x)), 1e-305)
+            slope = np.maximum(np.vecdot(self.masses, _density(x)), 1e-305) / self.spread
+            before, bound = bound, np.clip(bound + np.log(chance / aim) * chance / slope, -9, highest)
+            if (abs(bound - before)[spend > TINY] < 2e-8 * self.spread).all():
+                break
+        return np.where(spend > TINY, bound, -ndtri(spend))
+
+    def continued(self, bound: Vector, ratio: float) -> "Paths":
+        """At the next look. ``ratio`` is the information now over the information then."""
+        rho, spread = math.sqrt(ratio), math.sqrt(1 - ratio)
+        top = np.minimum(bound, _FAR)[:, None]
+        length = np.maximum(top, 0) + _DEPTH
+        nodes, weights = _unit_rule(
+            math.ceil(length.max() * math.hypot(1 / self.spread, rho / spread) / _PANEL)
+        )
+        z = top - length * (1 - nodes)
+        density, width = np.empty(z.shape), max(1, _CELLS // self.means.size)
+        scale = 1 / (self.spread * math.sqrt(2))
+        for start in range(0, z.shape[1], width):
+            x = scale * z[:, start : start + width, None] - scale * self.means[:, None, :]
+            np.exp(np.maximum(-x * x, -705, out=x), out=x)
+            density[:, start : start + width] = (x @ self.masses[:, :, None])[..., 0]
+        return Paths(density * length * weights * (scale / math.sqrt(math.pi)), rho * z, spread)
+
+
+def paths_at_last(information: Sequence[float], spent: Matrix) -> tuple[Paths, list[Vector]]:
+    """The paths that reach the last look, and the bounds before it. ``spent`` is cumulative."""
+    paths, bounds = Paths(np.ones((len(spent), 1)), np.zeros((len(spent), 1)), 1.0), []
+    for k, (now, then) in enumerate(pairwise(information)):
+        bounds.append(
+            paths.bound_for(last_spend(spent[:, : k + 1]), spent[:, k]) if k else -ndtri(spent[:, 0])
+        )
+        paths = paths.continued(bounds[-1], now / then)
+    return paths, bounds
+
+
+def last_spend(spent: Matrix) -> Vector:
+    return np.maximum(spent[:, -1] - spent[:, -2], 0)
+
+
+def nominal_levels(information: Sequence[float], spent: Matrix) -> Matrix:
+    levels = spent.copy()
+    for start in range(0, len(spent) if len(information) > 1 else 0, 256):
+        some = spent[start : start + 256]
+        paths, bounds = paths_at_last(information, some)
+        bounds.append(paths.bound_for(last_spend(some), some[:, -1]))
+        levels[start : start + 256, 1:] = ndtr(-np.array(bounds[1:]).T)
+    # Where nothing was spent before, the level is the spend, to the last digit.
+    levels[:, 1:] = np.where(spent[:, :-1] > 0, levels[:, 1:], spent[:, 1:])
+    return levels

@@ -1,0 +1,94 @@
+"""The arithmetic of the spending functions."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._frozen import Shell
+from gmtp.common._types import Matrix, Vector
+
+#: Up to this level, the nominal levels of O'Brien-Fleming spending are proved to rise with it.
+WELL_ORDERED = 0.317
+
+#: For each kind: its class, the name of its parameter, and its name in a protocol.
+KINDS = {
+    "obrien_fleming": ("OBrienFleming", "", "Lan-DeMets O'Brien-Fleming spending"),
+    "pocock": ("Pocock", "", "Lan-DeMets Pocock spending"),
+    "hwang_shih_decani": ("HwangShihDeCani", "gamma", "Hwang-Shih-DeCani spending"),
+    "power": ("Power", "rho", "Kim-DeMets power spending"),
+    "shares": ("Shares", "cumulative", "fixed cumulative shares of the level"),
+}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """``f(g, s)``. Fixed shares are the function ``g * s``, with the shares as spending times."""
+
+    kind: str
+    parameter: Any = None
+
+    def spent(self, level: Any, time: Any) -> Matrix:
+        if self.kind != "obrien_fleming":
+            return level * self._share(time)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            early = 2 * ndtr(ndtri(level / 2) / np.sqrt(time))
+        return np.where(time >= 1, level, np.where(time > 0, early, 0))
+
+    def level_that_spends(self, amount: Vector, time: float) -> Vector:
+        """The inverse of `spent` in the level. It may exceed 1."""
+        if self.kind == "obrien_fleming" and time < 1:
+            return 2 * ndtr(ndtri(amount / 2) * math.sqrt(time))
+        return amount / max(float(self._share(time)), 1e-300)
+
+    def _share(self, time: Any) -> Any:
+        if self.kind == "pocock":
+            return np.where(time >= 1, 1, np.log1p((math.e - 1) * time))
+        if self.kind == "hwang_shih_decani" and abs(self.parameter) > 1e-100:
+            return np.expm1(-self.parameter * time) / np.expm1(-self.parameter)
+        return time**self.parameter if self.kind == "power" else time
+
+    def __str__(self) -> str:
+        _, key, words = KINDS[self.kind]
+        if self.kind == "shares":
+            return f"{words} ({', '.join(f'{x:.10g}' for x in self.parameter)})"
+        return f"{words} ({key} = {self.parameter:.10g})" if key else words
+
+
+class Spending(Shell[Curve]):
+    def __call__(self, level: float, time: float) -> float:
+        """How much of ``level`` is spent by this spending time, from 0 to 1."""
+        if self._core.kind == "shares":
+            raise InputError("Shares go by the look, not by the time. See Looks.levels.")
+        if not 0 <= (at := _checks.as_float(time, "The spending time")) <= 1:
+            raise InputError(f"The spending time is {at:g}. It must lie between 0 and 1.")
+        return float(self._core.spent(_checks.as_alpha(level), np.float64(at)))
+
+    def _key(self) -> object:
+        return self._core
+
+    def __repr__(self) -> str:
+        value = self._core.parameter
+        shown = "" if value is None else repr(list(value)) if isinstance(value, tuple) else f"{value:.15g}"
+        return f"{KINDS[self._core.kind][0]}({shown})"
+
+
+def read_rising(values: Any, what: str, step: str) -> tuple[float | None, ...]:
+    """Numbers that go from 0 to 1 and never fall."""
+    numbers, before = list(_checks.by_analysis(values, what, step)), 0.0
+    for k, x in enumerate(numbers):
+        if x is not None and not before <= x <= 1 + _checks.EXCESS:
+            raise InputError(
+                f"The {what} at {step} {k + 1} is {x:g}. Spending cannot fall, so it must lie between "
+                f"{before:g} and 1."
+            )
+        before = before if x is None else x
+    if abs(before - 1) > _checks.EXCESS:
+        raise InputError(
+            f"The last {what} is {before:g}. It must be 1, so that the last look spends the whole level."
+        )
+    return tuple(1.0 if x == before else x for x in numbers)

@@ -1,0 +1,141 @@
+"""The correlation of the statistics of several hypotheses at several analyses."""
+
+import bisect
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, quoted
+from gmtp.common._frozen import core_of
+from gmtp.common._types import Matrix, Names
+from gmtp.distribution._correlation import is_negative
+from gmtp.distribution._overlap import Counts, Overlap
+from gmtp.sequential._schedule import Schedule
+
+#: For a pair of hypotheses ``i < j``: the information that they share by analysis, or a plain correlation.
+Links: TypeAlias = Mapping[tuple[int, int], Counts | float]
+#: A hypothesis and an analysis.
+Cell: TypeAlias = tuple[int, int]
+
+
+def links_of(overlap: Overlap, names: Names) -> dict[tuple[int, int], Counts | float]:
+    places = ((sorted(_checks.indices_of(pair, names, "the overlap")), x) for pair, x in core_of(overlap))
+    return {(i, j): counts or 0.0 for (i, j), counts in places}
+
+
+def needed(first: Schedule, second: Schedule) -> list[int]:
+    """The analyses at which the overlap of two hypotheses has a say: the earlier of a look of each."""
+    return sorted({min(k, later) for k in first.analyses for later in second.analyses})
+
+
+def correlation(cells: Sequence[Cell], schedules: Sequence[Schedule], links: Links) -> Matrix:
+    """``n_ij(min(k, l)) / sqrt(n_ik n_jl)``, and 0 for a pair without a link."""
+    matrix = np.eye(len(cells))
+    for (a, (i, k)), (b, (j, l)) in combinations(enumerate(cells), 2):  # noqa: E741
+        own, other = schedules[i].information_at(k), schedules[j].information_at(l)
+        link = 1.0 if i == j else links.get((min(i, j), max(i, j)), 0.0)
+        if isinstance(link, tuple):
+            value = min(cast(float, link[min(k, l)]) / math.sqrt(own * other), 1)
+        else:
+            ratio = own / schedules[i].information[0] / (other / schedules[j].information[0])
+            value = link * math.sqrt(min(ratio, 1 / ratio))
+        matrix[a, b] = matrix[b, a] = value
+    return matrix
+
+
+def checked_correlation(
+    members: Sequence[int], analysis: int, schedules: Sequence[Schedule], links: Links, names: Names
+) -> tuple[list[Cell], Matrix]:
+    """The looks of these hypotheses up to an analysis, and their correlation."""
+    so_far = [schedule.until(analysis) for schedule in schedules]
+    for i, j in combinations(sorted(members), 2):
+        link, pair = links.get((i, j), 0.0), (names[i], names[j])
+        if isinstance(link, tuple):
+            _check_counts(link, so_far[i], so_far[j], pair)
+        elif link and not len(schedules[i].analyses) == len(schedules[j].analyses) == 1:
+            _check_fractions(so_far[i], so_far[j], pair)
+    cells = [(j, k) for j in members for k in so_far[j].analyses]
+    matrix = correlation(cells, schedules, links)
+    if cells and is_negative(np.linalg.eigvalsh(matrix)[0], len(cells)):
+        raise InputError(
+            f"No statistics can have the overlaps of {quoted(names[j] for j in members)} at analysis "
+            f"{analysis + 1}. Two that each share much with a third must share much with each other."
+        )
+    return cells, matrix
+
+
+def _check_counts(counts: Counts, first: Schedule, second: Schedule, pair: Names) -> None:
+    before = -1
+    for k in needed(first, second):
+        where = f"The overlap of {quoted(pair)} at analysis {k + 1}"
+        if k >= len(counts) or (shared := counts[k]) is None:
+            raise InputError(f"{where} is missing.")
+        for name, own in zip(pair, (first, second), strict=True):
+            whole = own.information[bisect.bisect_left(own.analyses, k)]
+            if shared > whole * (1 + _checks.EXCESS):
+                raise InputError(f"{where} is {shared:g}, more than the information of {name!r}, {whole:g}.")
+            if k in own.analyses and before in own.analyses:
+                gain, growth = shared - cast(float, counts[before]), whole - own.information_at(before)
+                if gain > growth + whole * _checks.EXCESS:
+                    raise InputError(
+                        f"{where} grows by {gain:g}, but the information of {name!r} by {growth:g}."
+                    )
+        before = k
+
+
+def _check_fractions(first: Schedule, second: Schedule, pair: Names) -> None:
+    for k in sorted({*first.analyses, *second.analyses}):
+        growth = [s.information_at(k) / s.information[0] for s in (first, second) if k in s.analyses]
+        if len(growth) < 2 or not math.isclose(*growth, rel_tol=1e-9):
+            raise InputError(
+                f"{quoted(pair)} have different information fractions at analysis {k + 1}, so one "
+                f"correlation "
+                "cannot describe them. Give the information that they share, as a gmtp.Overlap."
+            )
+
+
+def observed_links(
+    links: Links,
+    given: Links,
+    planned: Sequence[Schedule],
+    actual: Sequence[Schedule],
+    present: int,
+    names: Names,
+) -> Links:
+    """The links in a trial that has had ``present`` analyses. Later counts are as planned."""
+    for i, j in given.keys() - links.keys():
+        raise InputError(
+            f"The test assumes nothing of {names[i]!r} and {names[j]!r}, so their overlap has no use."
+        )
+    found = dict(links)
+    for (i, j), link in links.items():
+        now = needed(actual[i].until(present - 1), actual[j].until(present - 1))
+        if (i, j) in given:
+            seen, later = given[i, j], link[present:] if isinstance(link, tuple) else ()
+            found[i, j] = (*(*seen, *[None] * present)[:present], *later) if isinstance(seen, tuple) else seen
+        elif isinstance(link, tuple) and any(link):
+            ever = needed(planned[i], planned[j])
+            inner = [
+                actual[x]
+                for x in (i, j)
+                if all(k in planned[x].analyses and planned[x].information_at(k) == link[k] for k in ever)
+            ]
+            if len(inner) == 1:  # All that it counts is shared.
+                own = dict(zip(inner[0].analyses, inner[0].information, strict=True))
+                found[i, j] = tuple(own.get(k) for k in range(len(link)))
+            elif now and any(
+                actual[x].until(present - 1).information != planned[x].until(present - 1).information
+                for x in (i, j)
+            ):
+                raise InputError(
+                    f"By analysis {present}, the information of {names[i]!r} and {names[j]!r} is "
+                    f"not as planned, "
+                    "so their planned overlap does not hold. Give the observed one, as "
+                    "overlap=gmtp.Overlap(...) "
+                    "(in the command, --overlap)."
+                )
+    return found

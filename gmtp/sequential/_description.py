@@ -1,0 +1,187 @@
+"""A group sequential design in words."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from gmtp.common._errors import listed
+from gmtp.common._types import Flags
+from gmtp.display._format import as_level, decimal, share
+from gmtp.display._listing import Column, Listing
+from gmtp.intersection._mixed import Mixed
+from gmtp.procedure._description import Description, describe_design
+from gmtp.sequential._bounds import amount
+from gmtp.sequential._design import TITLES, SequentialDesign
+from gmtp.sequential._looks import Plan
+
+LOOKS_THAT_COUNT = {
+    "never": "At each analysis, only the p-values of that analysis count.",
+    "finished": (
+        "At each analysis, the p-values of that analysis count, and so does the last p-value of a "
+        "hypothesis whose looks are over."
+    ),
+    "always": "At each analysis, the p-values of every look so far count.",
+}
+_TIMES = {
+    None: "the observed share of the planned final information",
+    "planned": "the planned information fraction",
+    "minimum": "the smaller of the planned and the observed information fraction",
+}
+
+
+class SequentialDescription(Description):
+    design: SequentialDesign
+
+    @property
+    def assumptions(self) -> list[str]:
+        design, names = self.design, self.design.names
+        lines = [
+            (
+                "The p-values are one-sided. The statistics of each hypothesis are jointly normal, "
+                "with independent increments."
+            ),
+            (
+                "When a level rises, all its bounds are computed afresh, as if the hypothesis had "
+                "always had that level."
+            ),
+            LOOKS_THAT_COUNT[design.look_back],
+        ]
+        if isinstance(design.test, Mixed):
+            own = (
+                f"the {TITLES[type(test)]} for {listed(group, 40)}"
+                for group, test in design.test.groups.items()
+            )
+            lines.append(
+                f"Each group spends only its own weights: {'; '.join(own)}; Bonferroni for any other."
+            )
+        for (i, j), link in design.structure.links.items():
+            pair = f"{names[i]} and {names[j]}"
+            if isinstance(link, tuple):
+                counts = listed(
+                    (f"{amount(x)} at analysis {k + 1}" for k, x in enumerate(link) if x is not None), 20
+                )
+                lines.append(f"{pair} share the information {counts}.")
+            else:
+                lines.append(
+                    f"{pair} have the correlation {decimal(link, 6)}." if link else f"{pair} are independent."
+                )
+        for group in design.structure.groups:
+            members = listed((names[j] for subset in group for j in subset), 40)
+            lines.append(
+                f"In each intersection, {members} spend their joint level by one function, at the "
+                f"least of their "
+                "spending times. Their nominal levels are their weights times one constant for each analysis."
+                if design.shared
+                else f"In each intersection, {members} together spend what they would spend apart. "
+                f"Their nominal "
+                "levels are those of the Bonferroni test times one constant for each analysis."
+            )
+        if design.weights is not design.scheme:
+            lines.append("The weights of each intersection are raised to sum to 1.")
+        return [
+            *lines,
+            f"No {'other ' * bool(design.structure.links)}correlation between hypotheses is assumed.",
+        ]
+
+    @property
+    def timing(self) -> list[str]:
+        """The looks and the spending of each hypothesis."""
+        alike = defaultdict(list)
+        for name, plan in zip(self.design.names, self.design.plans, strict=True):
+            alike[plan].append(name)
+        return [
+            f"{listed(names, 40)} {'is' if len(names) == 1 else 'are'} tested {_when(plan)}"
+            for plan, names in alike.items()
+        ]
+
+    def idle_edges(self) -> list[str]:
+        """Edges into a hypothesis whose looks are over by the time that they could carry weight."""
+        design, network = self.design, self.design.scheme.network
+        if network is None or design.look_back != "never":
+            return []
+        schedules = dict(zip(design.names, design.planned.schedules, strict=True))
+        edges = dict.fromkeys((a, b) for a, b, _, _ in network.edges())
+        earliest, found = _earliest(design, list(edges)), []
+        for a, b in edges:
+            last = schedules[b].last
+            if earliest[a] < math.inf and schedules[a].last > last:
+                when = "can never act" if earliest[a] > last else f"cannot act after analysis {last + 1}"
+                found.append(
+                    f"The edge from {a} to {b} {when}: {b} has its last look at analysis "
+                    f"{last + 1}, and is not "
+                    "tested again under look_back='never'. If it still stands, weight that "
+                    "reaches it later is lost."
+                )
+        return found
+
+    def findings(self) -> list[str]:
+        return [*super().findings(), *self.idle_edges()]
+
+    def listing(self) -> Listing:
+        listing = super().listing()
+        return replace(listing, notes=[*self.timing, *listing.notes])
+
+
+def _when(plan: Plan) -> str:
+    if len(plan.analyses) == 1:
+        return f"once, at analysis {plan.analyses[0] + 1}, with the planned information {amount(plan.final)}."
+    amounts = listed((amount(x) for x in plan.information if x is not None), 20)
+    text = (
+        f"at analyses {listed((str(k + 1) for k in plan.analyses), 20)}, with the planned information "
+        f"{amounts}, and {plan.curve}."
+    )
+    if plan.curve.kind == "shares":
+        return text
+    if isinstance(plan.time, tuple):
+        return (
+            f"{text} The spending times are fixed at "
+            f"{listed((f'{x:.10g}' for x in plan.time if x is not None), 20)}."
+        )
+    time = f"that of {plan.lender}" if plan.lender else _TIMES[plan.time]
+    return f"{text} The spending time is {time}, and 1 at the last look."
+
+
+def _earliest(design: SequentialDesign, edges: list[tuple[str, str]]) -> dict[str, float]:
+    """A first analysis at which each hypothesis could be rejected. Weight may pass through one that fell
+    before.
+    """
+    looks = {name: s.analyses for name, s in zip(design.names, design.planned.schedules, strict=True)}
+    first = {
+        name: looks[name][0] if w else math.inf
+        for name, w in zip(design.names, design.weights.source.initial(), strict=True)
+    }
+    while True:
+        before = dict(first)
+        for a, b in edges:
+            first[b] = min([first[b], *(k for k in looks[b] if k >= first[a])])
+        if first == before:
+            return first
+
+
+@describe_design.register
+def describe_sequential(design: SequentialDesign) -> SequentialDescription:
+    return SequentialDescription(
+        design, f"Group sequential procedure with the {design.bound.title}, alpha = {design.alpha:g}"
+    )
+
+
+def intersection_listing(design: SequentialDesign, members: Flags) -> Listing:
+    weights, course = design.weights.of(members), design.planned
+    levels = course.levels(weights, design.alpha).values[0]
+    rows = [
+        (
+            design.names[j],
+            float(weights[0, j]),
+            *np.where(course.looks[j], levels[j], cast(Any, None)).tolist(),
+        )
+        for j in np.flatnonzero(members)
+    ]
+    columns = [
+        Column("hypothesis"),
+        Column("weight", share),
+        *(Column(f"analysis {k + 1}", as_level) for k in range(design.count)),
+    ]
+    return Listing(f"Nominal levels in one intersection, at alpha = {design.alpha:g}", columns, rows)

@@ -1,0 +1,214 @@
+"""Equations (1) and (5) with a constant for each analysis (Anderson, Guo, Zhao and Sun 2022)."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gmtp.common._types import Indices, Matrix, Names, Vector
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.distribution._subset import Subset, distinct_rows
+from gmtp.intersection._rule import least_weighted
+from gmtp.sequential import _roots
+from gmtp.sequential._curve import WELL_ORDERED
+from gmtp.sequential._dependence import Links, checked_correlation
+from gmtp.sequential._roots import Roots, log_ratio
+from gmtp.sequential._schedule import HIGHEST, Schedule, bonferroni_levels
+from gmtp.weighting._arithmetic import over_sum
+
+_TOP = math.log(HIGHEST)
+
+
+class Group:
+    """Hypotheses with one constant. ``weights`` has a row for each intersection, and a column for each of
+    them.
+
+    Levels have the shape (rows, hypotheses, analyses), with 0 where there is no look.
+    """
+
+    def __init__(
+        self,
+        subsets: list[list[int]],
+        schedules: Sequence[Schedule],
+        links: Links,
+        names: Names,
+        shared: bool,
+    ) -> None:
+        self.columns = [j for subset in subsets for j in subset]
+        self._schedules = [schedules[j] for j in self.columns]
+        self._subsets, self._shared, self._trial = subsets, shared, (schedules, links, names)
+        self._parts: dict[int, list[tuple[list[int], list[int], Subset]]] = {}
+
+    def parts(self, analysis: int) -> list[tuple[list[int], list[int], Subset]]:
+        """For each subset: the hypothesis and analysis of each statistic so far, and their distribution."""
+        if analysis not in self._parts:
+            found = (checked_correlation(subset, analysis, *self._trial) for subset in self._subsets)
+            self._parts[analysis] = [
+                (
+                    [self.columns.index(j) for j, _ in cells],
+                    [k for _, k in cells],
+                    Subset(np.arange(len(cells)), matrix, None, False),
+                )
+                for cells, matrix in found
+                if cells
+            ]
+        return self._parts[analysis]
+
+    def levels(self, weights: Matrix, alpha: float, count: int, effort: Effort) -> Estimate:
+        """For the first ``count`` analyses."""
+        own = weights * alpha
+        values, errors = bonferroni_levels(self._schedules, own, count), np.zeros((*own.shape, count))
+        rows = np.flatnonzero(np.count_nonzero(own, axis=1) > 1)
+        first, inverse = distinct_rows(own[rows])
+        levels, spent = self._start(own[rows[first]], count)
+        relative = self._raise(levels, spent, np.zeros((2, len(levels), count)), effort)
+        values[rows], errors[rows] = levels[inverse], (levels * relative[:, None, :])[inverse]
+        return Estimate(values, errors)
+
+    def upper_bounds(self, p: Vector, repeated: Vector, weights: Matrix, analysis: int) -> Vector:
+        """The alpha at which a p-value of this analysis crosses with a constant of 1."""
+        bounds = np.minimum(least_weighted(repeated, weights), 1)
+        rows = np.flatnonzero(
+            (np.count_nonzero(weights, axis=1) > 1) & (least_weighted(p, weights) < np.inf) & (bounds > 0)
+        )
+        if self._shared:
+
+            def excess(at: Indices, x: Vector) -> tuple[Vector, float]:
+                base = self._start(weights[rows[at]] * np.exp(x)[:, None], analysis + 1)[0][..., -1]
+                return -np.log(np.clip(least_weighted(p, base), 1e-300, 1e300)), 1e-13
+
+            x = _roots.solve(excess, np.log(bounds[rows]), 1, -690, _TOP, math.log(WELL_ORDERED)).x
+            bounds[rows] = np.where(x < _TOP, np.exp(x), 1)
+        return bounds
+
+    def lower_bounds(self, p: Vector, weights: Matrix, analysis: int) -> Vector:
+        """No nominal level is above what has been spent, nor is that above what one member could spend."""
+        least = np.where(weights > 0, p, np.inf).min(axis=1)
+        own = [s.curve.level_that_spends(np.minimum(least, 1), s.time_by(analysis)) for s in self._schedules]
+        bound = np.where(weights > 0, np.array(own).T, np.inf).min(axis=1)
+        return np.where(least < np.inf, np.minimum(bound, WELL_ORDERED) * (1 - 1e-9), np.inf)
+
+    def p_values(
+        self, p: Vector, repeated: Vector, weights: Matrix, analysis: int, effort: Effort
+    ) -> Estimate:
+        """The least alpha at which a p-value of this analysis crosses. Uncounted ones are infinite."""
+        values, errors = self.upper_bounds(p, repeated, weights, analysis), np.zeros(len(weights))
+        rows = np.flatnonzero(
+            (np.count_nonzero(weights, axis=1) > 1)
+            & (least_weighted(p, weights) < np.inf)
+            & (values > 1e-200)
+        )
+        known, noise = np.zeros((2, len(rows), analysis)), np.zeros(len(rows))
+
+        def excess(at: Indices, x: Vector, effort: Effort) -> Estimate:
+            levels, spent = self._start(weights[rows[at]] * np.exp(x)[:, None], analysis + 1)
+            warm = known[:, at]
+            relative = self._raise(levels[..., :-1], spent[:, :-1], warm, effort)
+            known[:, at] = warm
+            # The constant at which the first p-value just reaches its level.
+            constant = least_weighted(p, levels[..., -1])
+            levels[..., -1] *= np.minimum(constant, 1e300)[:, None]
+            chance = self._chance(levels, effort)
+            earlier = (relative * spent[:, :-1]).max(axis=1, initial=0)
+            noise[at] = (chance.errors + earlier) / np.maximum(chance.values, 1e-300)
+            gap = np.where(constant < np.inf, log_ratio(spent[:, -1], chance.values), -1)
+            return Estimate(gap, noise[at])
+
+        top = np.minimum(np.log(values[rows]), _TOP)
+        found = _settled(excess, top, np.ones(len(rows)), -690, top, effort, math.log(WELL_ORDERED))
+        values[rows] = np.where(found.x < top, np.exp(found.x), values[rows])
+        errors[rows] = np.where(values[rows] < 1, values[rows] * _error(found, noise), 0)
+        return Estimate(values, errors)
+
+    def _start(self, own: Matrix, count: int) -> tuple[Matrix, Matrix]:
+        """The levels with a constant of 1, which spend no more than they may; and what may be spent."""
+        times = np.array([[s.time_by(k) for k in range(count)] for s in self._schedules])
+        if not self._shared:
+            spent = sum(s.curve.spent(own[:, [j]], times[j]) for j, s in enumerate(self._schedules))
+            return bonferroni_levels(self._schedules, own, count), np.asarray(spent)
+        least = np.where(own[..., None] > 0, times, 1).min(axis=1)
+        spent = self._schedules[0].curve.spent(own.sum(axis=1, keepdims=True), least)
+        looks = np.array([[k in s.analyses for k in range(count)] for s in self._schedules])
+        return over_sum(own[..., None] * looks, axis=1) * np.diff(spent, prepend=0)[:, None, :], spent
+
+    def _raise(self, levels: Matrix, spent: Matrix, known: Matrix, effort: Effort) -> Matrix:
+        """Multiply the levels of each analysis by its constant, in turn, and return the relative errors.
+
+        ``known`` holds the logarithms of the constants and their slopes, as a start and as a result.
+        """
+        relative = np.zeros(spent.shape)
+        for k in range(spent.shape[1]):
+            rows = np.flatnonzero(levels[..., k].max(axis=1, initial=0) > 1e-250)
+            noise, before = np.zeros(len(rows)), spent[rows, k - 1] * (k > 0)
+            excess = partial(self._overspent, levels[rows, :, : k + 1], spent[rows, k], noise)
+            # A union is at least its largest part, which bounds the constant from above.
+            most = np.maximum(log_ratio(spent[rows, k], levels[rows, :, k].max(axis=1, initial=0)), 0)
+            slope = np.where(
+                known[1, rows, k] > 0, known[1, rows, k], np.maximum(1 - before / spent[rows, k], 1e-3)
+            )
+            found = _settled(excess, known[0, rows, k], slope, 0, most, effort)
+            known[0, rows, k], known[1, rows, k] = found.x, found.slope
+            levels[rows, :, k] *= np.exp(found.x)[:, None]
+            inherited = (relative[rows, :k] * np.diff(spent[rows, :k], prepend=0)).sum(axis=1) / spent[
+                rows, k
+            ]
+            relative[rows, k] = _error(found, noise + inherited)
+        np.minimum(levels, 1, out=levels)
+        return relative
+
+    def _overspent(
+        self, levels: Matrix, aim: Vector, noise: Vector, at: Indices, x: Vector, effort: Effort
+    ) -> Estimate:
+        tried = levels[at]
+        tried[..., -1] *= np.exp(x)[:, None]
+        chance = self._chance(tried, effort)
+        noise[at] = chance.errors / chance.values
+        return Estimate(log_ratio(chance.values, aim[at]), noise[at])
+
+    def _chance(self, levels: Matrix, effort: Effort) -> Estimate:
+        """The sum over the subsets of the chance that some look crosses."""
+        unions = [
+            s.union(np.minimum(levels[:, j, k], 1), effort) for j, k, s in self.parts(levels.shape[2] - 1)
+        ]
+        return Estimate(*np.array(unions).reshape(len(unions), 2, len(levels)).sum(axis=0))
+
+
+#: Errors below this come from quadrature, and more effort does not change them.
+_EXACT = 1e-8
+
+
+def _settled(
+    function: Callable[[Indices, Vector, Effort], Estimate],
+    start: Vector,
+    slope: Vector,
+    low: Any,
+    high: Vector,
+    effort: Effort,
+    pause: float = np.inf,
+) -> Roots:
+    """Search with rough integrals. Where those were sampled, finish with a step or two at the full effort."""
+    sampled = np.zeros(len(start), dtype=bool)
+
+    def rough(at: Indices, x: Vector) -> tuple[Vector, Vector]:
+        gap, noise = function(at, x, Effort.ROUGH)
+        sampled[at] = noise > _EXACT
+        return gap, np.where(sampled[at], noise, 1e-12)
+
+    def fine(at: Indices, x: Vector) -> tuple[Vector, Vector]:
+        gap, noise = function(rows[at], x, effort)
+        return gap, 4 * noise
+
+    found = _roots.solve(rough, start, slope, low, high, pause)
+    rows = np.flatnonzero(sampled & (effort is not Effort.ROUGH))
+    for whole, part in zip(
+        found, _roots.solve(fine, found.x[rows], found.slope[rows], low, high[rows]), strict=True
+    ):
+        whole[rows] = part
+    return found
+
+
+def _error(found: Roots, noise: Vector) -> Vector:
+    """The last step is taken unseen, with a slope that is good to a tenth."""
+    return (noise + np.minimum(abs(found.residual), 4 * noise) / 10) / np.minimum(found.slope, 1)

@@ -1,0 +1,280 @@
+"""The graphical procedure for a trial with interim analyses."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, NumericalWarning, brief, warn
+from gmtp.common._frozen import core_of, wrap
+from gmtp.common._types import Members, Names, PerHypothesis
+from gmtp.display._table import Table
+from gmtp.distribution._overlap import Overlap
+from gmtp.intersection._base import IntersectionTest, as_test
+from gmtp.intersection._bonferroni import Bonferroni
+from gmtp.procedure._base import Procedure, as_scheme, own_graph
+from gmtp.procedure._p_values import FromFile
+from gmtp.sequential import _adjustment, _schedule
+from gmtp.sequential._bounds import boundaries, bounds_figure, bounds_listing, spread_out
+from gmtp.sequential._curve import WELL_ORDERED
+from gmtp.sequential._description import describe_sequential
+from gmtp.sequential._design import LOOK_BACK, SequentialDesign
+from gmtp.sequential._looks import Looks, Plan, check_lenders
+from gmtp.sequential._outcome import SequentialAccount
+from gmtp.sequential._result import SequentialResult, by_look
+from gmtp.sequential._trial import read_course, read_trial
+from gmtp.weighting._base import BaseGraph
+from gmtp.weighting._intersections import check_enumerable
+from gmtp.weighting._review import Review
+from gmtp.weighting._scheme import WeightingScheme
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_BONFERRONI = Bonferroni()
+
+
+class GroupSequentialProcedure(Procedure[SequentialDesign]):
+    """The closed test across analyses: Maurer and Bretz (2013), and Anderson, Guo, Zhao and Sun (2022).
+
+    Parameters
+    ----------
+    graph_or_scheme : Graph, EntangledGraph or WeightingScheme
+    looks : Looks, or one for each hypothesis
+    test : IntersectionTest, default ``Bonferroni()``
+        Or a parametric test with an `Overlap`, or `Mixed` groups of these. A plain correlation serves where
+        the information fractions are equal. One subset may have up to 40 looks in all.
+    alpha : float, default 0.025
+        The one-sided familywise error rate.
+    look_back : {"never", "finished", "always"}, default "never"
+        The looks that count at an analysis: only its own; also the last look of a hypothesis whose looks are
+        over; or all so far.
+    spending : {"separate", "shared"}, default "separate"
+        For a parametric test: whether each member of an intersection spends by its own function, or all by
+        one.
+
+    Examples
+    --------
+    >>> graph = gmtp.Graph.from_levels({"PFS": 0.002, "OS": 0.023}, [[0, 1], [1, 0]])
+    >>> looks = {"PFS": gmtp.Looks([300]), "OS": gmtp.Looks([150, 250, 350])}
+    >>> procedure = gmtp.GroupSequentialProcedure(graph, looks, look_back="finished")
+    >>> procedure.test({"PFS": [0.01], "OS": [0.04, 0.002]}).rejected_at
+    {'PFS': 2, 'OS': 2}
+    """
+
+    scheme: WeightingScheme
+
+    def __init__(
+        self,
+        graph_or_scheme: BaseGraph | WeightingScheme,
+        looks: Looks | PerHypothesis,
+        test: IntersectionTest = _BONFERRONI,
+        alpha: float = 0.025,
+        *,
+        look_back: str = "never",
+        spending: str = "separate",
+    ) -> None:
+        scheme = as_scheme(graph_or_scheme)
+        _checks.check_choice(look_back, LOOK_BACK, "look_back")
+        _checks.check_choice(spending, ("separate", "shared"), "spending")
+        plans = _read_plans(looks, scheme.names)
+        design = SequentialDesign(
+            core_of(scheme),
+            as_test(test),
+            _checks.as_alpha(alpha),
+            False,
+            None,
+            plans,
+            look_back,
+            spending == "shared",
+        )
+        if design.shared and type(test) is Bonferroni:
+            raise InputError(
+                "Shared spending is for parametric tests. Under Bonferroni, each hypothesis spends its own."
+            )
+        if design.alpha > WELL_ORDERED and any(
+            p.curve.kind == "obrien_fleming" and len(p.analyses) > 1 for p in plans
+        ):
+            raise InputError(
+                f"alpha is {design.alpha:g}. O'Brien-Fleming bounds are proved to rise with the "
+                f"level only up to {WELL_ORDERED}."
+            )
+        if design.structure.groups:
+            check_enumerable(len(plans))
+        self._start(design, scheme=scheme)
+
+    @property
+    def graph(self) -> BaseGraph | None:
+        """The graph; `None` for a scheme that is not a graph's own."""
+        return own_graph(self._core)
+
+    @property
+    def looks(self) -> dict[str, Looks]:
+        """The looks of each hypothesis."""
+        return {name: wrap(Looks, plan) for name, plan in zip(self.names, self._core.plans, strict=True)}
+
+    @property
+    def intersection_test(self) -> IntersectionTest:
+        """The test of each intersection."""
+        return self._core.test
+
+    @property
+    def look_back(self) -> str:
+        """The looks that count at an analysis."""
+        return self._core.look_back
+
+    @property
+    def spending(self) -> str:
+        """Whether the members of an intersection spend "separate" or "shared"."""
+        return "shared" if self._core.shared else "separate"
+
+    def test(
+        self,
+        p: PerHypothesis,
+        *,
+        information: Any = None,
+        overlap: Overlap | None = None,
+        method: str = "auto",
+    ) -> SequentialResult:
+        """Test the hypotheses at each analysis so far.
+
+        Parameters
+        ----------
+        p : mapping or sequence
+            For each hypothesis, its one-sided p-values in a list like that of `Looks`, up to the present
+            analysis; or what `read_analyses` gives.
+        information : mapping or sequence, optional
+            The observed information, in the same shape. By default that of the file, or else the planned one.
+        overlap : Overlap, optional
+            The observed overlap. It is needed where the information is off plan, except for nested pairs.
+        method : {"auto", "closure"}, default "auto"
+            "auto" takes the shortcut for Bonferroni on a graph, which enumerates nothing.
+
+        Returns
+        -------
+        SequentialResult
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([100, 200]))
+        >>> procedure.test([[0.0001], [0.001]], information=[[104], [98]]).rejected
+        ('H1', 'H2')
+        """
+        design, origin = self._core, p.origin if isinstance(p, FromFile) else None
+        _checks.check_choice(method, ("auto", "closure"), "The method")
+        if origin and origin.two_sided:
+            raise InputError(
+                f"The p-values look two-sided, since {origin.evidence}. Interim analyses need "
+                f"one-sided ones. "
+                "Convert them with convert='greater' or 'less' (in the command, --convert)."
+            )
+        if information is None and isinstance(p, FromFile):
+            information = p.information
+        trial = read_trial(design, p, information, overlap)
+        repeated = _schedule.repeated_p(trial.course.schedules, trial.p)
+        history = _adjustment.adjust(design, trial, repeated, method == "closure" or not design.has_shortcut)
+        account = SequentialAccount(design, origin, trial, repeated, history)
+        warn(trial.cautions)
+        warn(account.doubts, NumericalWarning)
+        return wrap(SequentialResult, account, procedure=self)
+
+    def local_levels(
+        self, members: Members | None = None, *, information: Any = None, overlap: Overlap | None = None
+    ) -> dict[str, list[float | None]]:
+        """The nominal levels in an intersection, by name and then by analysis; `None` where there is no look.
+
+        Parameters
+        ----------
+        members : str or sequence of str, optional
+            By default, all hypotheses.
+        information, overlap : optional
+            As observed so far; see `test`. Later looks are as planned.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([100, 200]))
+        >>> [round(x, 5) for x in procedure.local_levels("H2")["H2"]]
+        [0.00153, 0.0245]
+        """
+        design, flags = self._core, _checks.members_or_all(members, self.names)
+        course, _ = read_course(design, information, overlap)
+        levels = by_look(course.levels(design.weights.of(flags), design.alpha).values[0], course, self.names)
+        return {name: levels[name] for name in _checks.names_in(flags, self.names)}
+
+    def bounds_table(
+        self,
+        *,
+        hazard_ratio: bool | Members = False,
+        allocation: Any = 1,
+        information: Any = None,
+        overlap: Overlap | None = None,
+    ) -> Table:
+        """For each hypothesis and each level that can reach it: the information, nominal p and z at each
+        look.
+
+        Parameters
+        ----------
+        hazard_ratio : bool or sequence of str, default False
+            Add the hazard ratio at the bound, for all hypotheses or for these. Their information must be
+            events.
+        allocation : float, or one for each, default 1
+            Treated patients for each control, for the hazard ratios.
+        information, overlap : optional
+            As observed so far; see `test`.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([100, 200]))
+        >>> procedure.bounds_table(hazard_ratio=True).columns[3:]
+        ('analysis', 'information', 'nominal p', 'z', 'hazard ratio')
+        """
+        course, _ = read_course(self._core, information, overlap)
+        return Table(
+            bounds_listing(self._core, course, boundaries(self._core, course), hazard_ratio, allocation)
+        )
+
+    def plot_bounds(self) -> "Figure":
+        """Draw the bounds of each hypothesis, at up to four of the levels that can reach it.
+
+        Examples
+        --------
+        >>> figure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([100, 200])).plot_bounds()
+        """
+        design = self._core
+        return bounds_figure(
+            design,
+            design.planned,
+            spread_out(boundaries(design, design.planned), 4),
+            np.empty((len(self.names), 0)),
+            None,
+        )
+
+    def review(self) -> Review:
+        """The review of the graph, and the edges that come too late for the looks.
+
+        Examples
+        --------
+        >>> looks = [gmtp.Looks([300]), gmtp.Looks([None, 350])]
+        >>> gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), looks).review().findings[0][:36]
+        'The edge from H2 to H1 can never act'
+        """
+        if (network := self._core.scheme.network) is None:
+            raise InputError("There is no graph to review, since no graph gives this scheme.")
+        review = network.review()
+        return replace(review, findings=(*review.findings, *describe_sequential(self._core).idle_edges()))
+
+
+def _read_plans(looks: Any, names: Names) -> tuple[Plan, ...]:
+    items = (
+        [looks] * len(names) if isinstance(looks, Looks) else _checks.per_hypothesis(looks, names, "looks")
+    )
+    for name, item in zip(names, items, strict=True):
+        if not isinstance(item, Looks):
+            raise InputError(
+                f"The looks of {name!r} are {brief(item)}. They must be a gmtp.Looks, such as "
+                f"Looks([150, 300])."
+            )
+    plans = tuple(map(core_of, items))
+    check_lenders(plans, names)
+    return plans

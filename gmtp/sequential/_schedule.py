@@ -1,0 +1,102 @@
+"""The looks of one hypothesis, with their nominal levels and repeated p-values."""
+
+import bisect
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from gmtp.common._types import Indices, Matrix, Vector
+from gmtp.sequential import _crossing, _roots
+from gmtp.sequential._curve import WELL_ORDERED, Curve
+from gmtp.sequential._roots import log_ratio
+
+#: The largest level that a search tries. Past it, a repeated or an adjusted p-value is 1.
+HIGHEST = 1 - 1e-9
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Each tuple has an entry for each look. Analyses count from 0."""
+
+    curve: Curve
+    analyses: tuple[int, ...]
+    information: tuple[float, ...]
+    times: tuple[float, ...]
+    #: The analysis of the last look.
+    last: int
+
+    def until(self, analysis: int) -> "Schedule":
+        """The looks up to this analysis, and nothing of those after it."""
+        n = bisect.bisect_right(self.analyses, analysis)
+        return Schedule(
+            self.curve, self.analyses[:n], self.information[:n], self.times[:n], min(self.last, analysis)
+        )
+
+    def information_at(self, analysis: int) -> float:
+        return self.information[self.analyses.index(analysis)]
+
+    def time_by(self, analysis: int) -> float:
+        return (0.0, *self.times)[bisect.bisect_right(self.analyses, analysis)]
+
+    def spent(self, levels: Vector) -> Matrix:
+        return self.curve.spent(levels[:, None], np.array(self.times))
+
+    def levels(self, levels: Vector) -> Matrix:
+        """For each level, the nominal level at each look, as if the hypothesis had always had that level."""
+        distinct, inverse = np.unique(levels, return_inverse=True)
+        nominal = np.zeros((len(distinct), len(self.times)))
+        if self.times:
+            nominal[distinct > 0] = _crossing.nominal_levels(
+                self.information, self.spent(distinct[distinct > 0])
+            )
+        return nominal[inverse]
+
+    def repeated_p(self, p: Vector) -> Vector:
+        """For p-values at the last look: the smallest level at which each crosses."""
+        before, time = (0.0, *self.times)[-2:]
+        if time <= before:
+            return np.ones(len(p))
+        # A nominal level is at most all that is spent, and equals it where nothing was spent before.
+        found = np.minimum(self.curve.level_that_spends(p, time), 1)
+        rows = np.flatnonzero((p > 0) & (found < HIGHEST) & (before > 0))
+        bounds = -ndtri(floored := np.maximum(p[rows], 1e-250))
+
+        def excess(at: Indices, x: Vector) -> tuple[Vector, float]:
+            spent = self.spent(np.exp(x))
+            paths, _ = _crossing.paths_at_last(self.information, spent)
+            return log_ratio(_crossing.last_spend(spent), paths.beyond(bounds[at])), 0
+
+        top = math.log(HIGHEST)
+        start = np.minimum(np.log(self.curve.level_that_spends(floored, time)), top)
+        slope = 1.1 / (time if self.curve.kind == "obrien_fleming" else 1)
+        x = _roots.solve(excess, start, slope, start, top, math.log(WELL_ORDERED)).x
+        found[rows] = np.where(x < top, np.exp(x), 1)
+        return found
+
+
+def repeated_p(schedules: Sequence[Schedule], p: Matrix) -> Matrix:
+    """Hypotheses by analyses, with NaN where there is no look. Equal schedules are solved together."""
+    found = np.full(p.shape, np.nan)
+    for k in range(p.shape[1]):
+        alike = defaultdict(list)
+        for j in np.flatnonzero(~np.isnan(p[:, k])).tolist():
+            alike[schedules[j].until(k)].append(j)
+        for schedule, rows in alike.items():
+            found[rows, k] = schedule.repeated_p(p[rows, k])
+    return found
+
+
+def bonferroni_levels(schedules: Sequence[Schedule], levels: Matrix, count: int) -> Matrix:
+    """Rows by hypotheses by the first ``count`` analyses, with 0 where there is no look."""
+    nominal, alike = np.zeros((*levels.shape, count)), defaultdict(list)
+    for j, schedule in enumerate(schedules):
+        alike[schedule.until(count - 1)].append(j)
+    for schedule, columns in alike.items():
+        own = schedule.levels(levels[:, columns].ravel())
+        at = np.ix_(range(len(levels)), columns, schedule.analyses)
+        nominal[at] = own.reshape(len(levels), len(columns), len(schedule.analyses))
+    return nominal

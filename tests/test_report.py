@@ -1,0 +1,101 @@
+"""The report in HTML and Word, and the methods text."""
+
+import re
+
+import docx
+import numpy as np
+import pytest
+
+import gmtp
+from gmtp.display._listing import Column, Listing
+from gmtp.report._blocks import cells_of
+from tests.reference import TRIALS
+
+HOLM = gmtp.ClosedProcedure(gmtp.catalog.holm(["<b>x</b> & {y}", "=1+1\x07"]))
+
+
+def result_of(name):
+    return gmtp.ClosedProcedure(TRIALS[name]).test(np.geomspace(1e-5, 0.02, len(TRIALS[name].names)))
+
+
+def test_word_has_real_headings_tables_and_captions_and_keeps_text_as_text(tmp_path):
+    power = gmtp.simulate_power(HOLM, marginal_power=0.8, n=100, rng=1)
+    size = gmtp.sample_size(HOLM, effect_size=0.5, target={"all": 0.8}, n=100, rng=1)
+    extras = {"power": power, "sample_size": size, "confidence": HOLM.confidence_bounds([3, 1], 1)}
+    gmtp.write_report(
+        HOLM.test([0.001, 0.16]), tmp_path / "r.docx", title="</w:t>", intersections=True, **extras
+    )
+    document = docx.Document(tmp_path / "r.docx")
+
+    def texts(style):
+        return [p.text for p in document.paragraphs if p.style.name == style]
+
+    assert texts("Title") == ["</w:t>"]
+    assert {"Decisions", "Methods", "Power", "Sample size", "Confidence bounds", "References"} <= set(
+        texts("Heading 1")
+    )
+    assert len(texts("Caption")) == len(document.tables) + len(document.inline_shapes)
+    assert [cell.text for cell in document.tables[0].columns[0].cells] == [
+        "hypothesis",
+        "<b>x</b> & {y}",
+        "=1+1\\x07",
+    ]
+
+
+def test_other_formats_and_figures_of_another_design_are_refused(tmp_path):
+    with pytest.raises(gmtp.InputError, match="not written as .pdf"):
+        gmtp.write_report(HOLM, tmp_path / "r.PDF")
+    other = gmtp.simulate_power(gmtp.ClosedProcedure(HOLM.graph, alpha=0.05), marginal_power=0.8, n=10)
+    with pytest.raises(gmtp.InputError, match="another procedure"):
+        gmtp.write_report(HOLM, tmp_path / "r.html", power=other)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [([0.5, 0.0123, 2e-05], ["0.50000", "0.01230", "0.00002"]), ([0.5, 1.25e-12], ["5.00e-1", "1.25e-12"])],
+)
+def test_the_numbers_of_a_column_share_one_format(values, expected):
+    assert cells_of(Listing("", [Column("p", str)], [[x] for x in values])) == [[x] for x in expected]
+
+
+@pytest.mark.parametrize("name", TRIALS)
+def test_the_graph_can_be_rebuilt_from_the_methods_text(name):
+    weights, transitions = {}, {}
+    for own, weight, row in re.findall(
+        r"(?m)^- (.*) starts with (?:no weight|the weight (\S+) \S+ \S+)\. (.*)\.$",
+        gmtp.methods_text(result_of(name).procedure),
+    ):
+        parts = re.split(", | and ", re.sub("If it is rejected, |( of)? its weight passes", "", row))
+        pairs = (part.split(" to ", 1) for part in parts if " to " in part)
+        weights[own], transitions[own] = weight or 0, {to: g.replace("all", "1") for g, to in pairs}
+    assert gmtp.Graph(weights, transitions) == TRIALS[name]
+
+
+def test_the_methods_text_gives_the_looks_the_overlap_and_their_sources():
+    test = gmtp.SubsetParametric(gmtp.examples.buparlisib_overlap())
+    text = gmtp.methods_text(
+        gmtp.GroupSequentialProcedure(gmtp.examples.buparlisib(), gmtp.examples.buparlisib_looks(), test)
+    )
+    assert "OS full is tested at analyses 1, 2 and 3, with the planned information 200, 350 and 500" in text
+    assert all(
+        part in text
+        for part in [
+            "80 at analysis 1, 140 at analysis 2",
+            "Anderson KM",
+            "Lan KKG",
+            "only the p-values of that",
+        ]
+    )
+
+
+@pytest.mark.parametrize("name", TRIALS)
+def test_the_report_of_a_real_trial_prints_on_twelve_pages_with_nothing_clipped(name, tmp_path, page):
+    gmtp.write_report(result_of(name), tmp_path / "r.html")
+    page.set_content((tmp_path / "r.html").read_text("utf-8"))
+    for paper in ("A4", "Letter"):
+        assert 2 < len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) <= 12
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 624, "height": 864})
+    assert page.evaluate("document.documentElement.scrollWidth") == 624
+    assert "(8)" not in page.inner_text("body")
