@@ -26,6 +26,7 @@ from .intersection._mixed import Mixed as Mixed
 from .intersection._per_subset import SubsetParametric as SubsetParametric
 from .intersection._simes import Simes as Simes
 from .intersection._xie import XieExhaustive as XieExhaustive
+from .optimization._optimize import optimize_graph as optimize_graph
 from .planning._curves import power_curve as power_curve
 from .planning._designs import compare_designs as compare_designs
 from .planning._power import simulate_power as simulate_power

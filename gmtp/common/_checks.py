@@ -346,3 +346,9 @@ def as_generator(rng: Any) -> np.random.Generator:
     raise InputError(
         f"rng is {brief(rng)}. It must be a seed, which is a whole number from 0, or a Generator."
     )
+
+
+def as_seed(rng: Any) -> int:
+    """A seed that can be shown, and that gives the same draws again."""
+    generator = as_generator(rng)
+    return int(rng if isinstance(rng, int | np.integer) else generator.integers(2**53))

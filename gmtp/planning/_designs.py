@@ -156,16 +156,10 @@ def compare_designs(
     """
     procedures = read_designs(designs)
     simulation = Simulation(list(procedures.values()), success, n, rng, executor, stop, futility)
-    cases = {"": {}} if scenarios is None else _named(scenarios, "scenarios")
-    checked = []
+    cases, checked = read_scenarios(scenarios, shared), []
     for name, arguments in cases.items():
-        if not isinstance(arguments, Mapping):
-            raise InputError(
-                f"The scenario {name!r} is {brief(arguments)}. It must be a mapping, "
-                f"such as {{'marginal_power': 0.8}}."
-            )
         with prefixed(name and f"In the scenario {name!r}"):
-            checked.append(simulation.scenario({**shared, **arguments}))
+            checked.append(simulation.scenario(arguments))
     return DesignComparison(tuple(procedures), tuple(cases), simulation.run(checked))
 
 
@@ -174,6 +168,17 @@ def read_designs(designs: Any) -> dict[str, Design]:
         name: core_of(as_procedure(design, f"The design {name!r}"))
         for name, design in _named(designs, "designs").items()
     }
+
+
+def read_scenarios(scenarios: Any, shared: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    cases = {"": {}} if scenarios is None else _named(scenarios, "scenarios")
+    for name, arguments in cases.items():
+        if not isinstance(arguments, Mapping):
+            raise InputError(
+                f"The scenario {name!r} is {brief(arguments)}. It must be a mapping, such as "
+                f"{{'marginal_power': 0.8}}."
+            )
+    return {name: {**shared, **arguments} for name, arguments in cases.items()}
 
 
 def _named(items: Any, what: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The power of one procedure."""
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of, wrap
-from gmtp.common._types import Matrix, Members
+from gmtp.common._types import Flags, Matrix, Members
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._result import PowerResult
 from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
@@ -100,17 +101,23 @@ def simulate_power(
             raise InputError("true_nulls goes with p_values. Otherwise the effects say which nulls are true.")
         simulation = Simulation([design], success, TRIALS if n is None else n, rng, executor, stop, futility)
         return wrap(PowerResult, simulation.run([simulation.scenario(arguments)])[0].powers[0])
-    for key in (key for key, value in arguments.items() if value is not None):
-        raise InputError(f"{key} has no use beside p_values, which are drawn already.")
-    p = read_own_trials(p_values, design)
-    if not len(p) or n not in (None, len(p)):
-        raise InputError(f"p_values has {len(p):,} trials" + ("." if n is None else f", but n is {n}."))
-    nulls = None if true_nulls is None else _checks.as_flags(true_nulls, procedure.names, "the true nulls")
+    p, nulls = own_trials(design, p_values, true_nulls, n, arguments)
     simulation = Simulation([design], success, len(p), rng, executor, stop, futility)
     return wrap(PowerResult, simulation.run([Scenario(p, nulls)])[0].powers[0])
 
 
-def read_own_trials(p_values: Any, design: Design) -> Matrix:
+def own_trials(
+    design: Design, p_values: Any, true_nulls: Any, n: Any, others: Mapping[str, Any]
+) -> tuple[Matrix, Flags | None]:
+    for key in (key for key, value in others.items() if value is not None):
+        raise InputError(f"{key} has no use beside p_values, which are drawn already.")
+    p = _by_look(p_values, design)
+    if not len(p) or n not in (None, len(p)):
+        raise InputError(f"p_values has {len(p):,} trials" + ("." if n is None else f", but n is {n}."))
+    return p, None if true_nulls is None else _checks.as_flags(true_nulls, design.names, "the true nulls")
+
+
+def _by_look(p_values: Any, design: Design) -> Matrix:
     """Trials by looks."""
     if not isinstance(design, SequentialDesign):
         return _checks.as_trials(p_values, design.names)

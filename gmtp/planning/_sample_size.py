@@ -121,7 +121,7 @@ def sample_size(
     16
     """
     follows = callable(procedure)
-    seed = rng if isinstance(rng, int | np.integer) else int(_checks.as_generator(rng).integers(2**53))
+    seed = _checks.as_seed(rng)
 
     @cache
     def setting(size: int) -> tuple[Simulation, Truth]:

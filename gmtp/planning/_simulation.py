@@ -83,8 +83,7 @@ class Simulation:
         interims = max(map(analyses_of, designs)) - 1
         self.measures = Measures(self.names, tuple(self._criteria), interims, bool(self.stopping))
         self.n = _checks.as_integer(n, "n", most=MAX_TRIALS)
-        generator = _checks.as_generator(rng)
-        self.seed = int(rng if isinstance(rng, int | np.integer) else generator.integers(2**53))
+        self.seed = _checks.as_seed(rng)
 
     def scenario(self, arguments: Mapping[str, Any]) -> Scenario:
         for key in arguments:
@@ -119,27 +118,32 @@ class Simulation:
         found = _blocks.run(self._judges, blocks, count, self._executor)
         with progress("Simulating", count) as advance, closing(found):
             for scenario in scenarios:
-                nulls = np.zeros(len(self.names), dtype=bool) if scenario.nulls is None else scenario.nulls
                 moments = Moments()
                 for rejected, counts in islice(found, len(starts)):
                     own = np.split(rejected, len(self.designs), axis=1)
-                    ends = (
-                        self.stopping.apply(rows, self.names, analyses_of(design))
-                        for rows, design in zip(own, self.designs, strict=True)
+                    values = np.array(
+                        [self.values(*pair, scenario) for pair in zip(own, self.designs, strict=True)]
                     )
-                    values = np.array([self.measures.values(*end, nulls, self._criteria) for end in ends])
                     moments.add(np.array([values, values - values[0]]), counts)
                     advance(1)
                 outcomes.append(Outcome(*(self._results(scenario, moments, kind) for kind in (0, 1))))
         return outcomes
 
+    def judge(self, design: Design, trials: int) -> Judge:
+        return Judge(
+            design, self.names, self.looks, trials, self.measures.interims + 1, self.stopping.futility
+        )
+
+    def values(self, flags: Flags, design: Design, scenario: Scenario) -> Matrix:
+        """A row for each measure, and a column for each row of a judge's flags."""
+        nulls = np.zeros(len(self.names), dtype=bool) if scenario.nulls is None else scenario.nulls
+        return self.measures.values(
+            *self.stopping.apply(flags, self.names, analyses_of(design)), nulls, self._criteria
+        )
+
     @cached_property
     def _judges(self) -> list[Judge]:
-        analyses = self.measures.interims + 1
-        return [
-            Judge(design, self.names, self.looks, self.n, analyses, self.stopping.futility)
-            for design in self.designs
-        ]
+        return [self.judge(design, self.n) for design in self.designs]
 
     def _blocks_of(self, scenario: Scenario, starts: range) -> Iterator[_blocks.Drawn | Matrix]:
         for number, start in enumerate(starts):

@@ -78,28 +78,23 @@ class Paths(NamedTuple):
         return Paths(density * length * weights * (scale / math.sqrt(math.pi)), rho * z, spread)
 
 
-def paths_at_last(information: Sequence[float], spent: Matrix) -> tuple[Paths, list[Vector]]:
-    """The paths that reach the last look, and the bounds before it. ``spent`` is cumulative."""
+def paths_at_last(information: Sequence[float], spends: Matrix) -> tuple[Paths, list[Vector]]:
+    """The paths that reach the last look, and the bounds before it. ``spends`` has what each look adds."""
+    spent = spends.cumsum(axis=1)
     paths, bounds = Paths(np.ones((len(spent), 1)), np.zeros((len(spent), 1)), 1.0), []
     for k, (now, then) in enumerate(pairwise(information)):
-        bounds.append(
-            paths.bound_for(last_spend(spent[:, : k + 1]), spent[:, k]) if k else -ndtri(spent[:, 0])
-        )
+        bounds.append(paths.bound_for(spends[:, k], spent[:, k]) if k else -ndtri(spent[:, 0]))
         paths = paths.continued(bounds[-1], now / then)
     return paths, bounds
 
 
-def last_spend(spent: Matrix) -> Vector:
-    return np.maximum(spent[:, -1] - spent[:, -2], 0)
-
-
-def nominal_levels(information: Sequence[float], spent: Matrix) -> Matrix:
-    levels = spent.copy()
-    for start in range(0, len(spent) if len(information) > 1 else 0, 256):
-        some = spent[start : start + 256]
+def nominal_levels(information: Sequence[float], spends: Matrix) -> Matrix:
+    levels = spends.copy()
+    for start in range(0, len(spends) if len(information) > 1 else 0, 256):
+        some = spends[start : start + 256]
         paths, bounds = paths_at_last(information, some)
-        bounds.append(paths.bound_for(last_spend(some), some[:, -1]))
+        bounds.append(paths.bound_for(some[:, -1], some.sum(axis=1)))
         levels[start : start + 256, 1:] = ndtr(-np.array(bounds[1:]).T)
     # Where nothing was spent before, the level is the spend, to the last digit.
-    levels[:, 1:] = np.where(spent[:, :-1] > 0, levels[:, 1:], spent[:, 1:])
+    levels[:, 1:] = np.where(spends.cumsum(axis=1)[:, :-1] > 0, levels[:, 1:], spends[:, 1:])
     return levels

@@ -39,6 +39,15 @@ class Curve:
             early = 2 * ndtr(ndtri(level / 2) / np.sqrt(time))
         return np.where(time >= 1, level, np.where(time > 0, early, 0))
 
+    def spends(self, levels: Vector, times: Vector) -> Matrix:
+        """For each level, what each look adds."""
+        if self.kind == "hwang_shih_decani":  # It can flatten so much that differences lose their digits.
+            before = np.append(0, times[:-1])
+            return np.outer(levels, np.exp(-self.parameter * before) * self._share(times - before))
+        spent = self.spent(levels[:, None], times)
+        spent[:, 1:] -= spent[:, :-1].copy()
+        return np.maximum(spent, 0)
+
     def level_that_spends(self, amount: Vector, time: float) -> Vector:
         """The inverse of `spent` in the level. It may exceed 1."""
         if self.kind == "obrien_fleming" and time < 1:

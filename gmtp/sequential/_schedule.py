@@ -42,8 +42,8 @@ class Schedule:
     def time_by(self, analysis: int) -> float:
         return (0.0, *self.times)[bisect.bisect_right(self.analyses, analysis)]
 
-    def spent(self, levels: Vector) -> Matrix:
-        return self.curve.spent(levels[:, None], np.array(self.times))
+    def spends(self, levels: Vector) -> Matrix:
+        return self.curve.spends(levels, np.array(self.times))
 
     def levels(self, levels: Vector) -> Matrix:
         """For each level, the nominal level at each look, as if the hypothesis had always had that level."""
@@ -51,7 +51,7 @@ class Schedule:
         nominal = np.zeros((len(distinct), len(self.times)))
         if self.times:
             nominal[distinct > 0] = _crossing.nominal_levels(
-                self.information, self.spent(distinct[distinct > 0])
+                self.information, self.spends(distinct[distinct > 0])
             )
         return nominal[inverse]
 
@@ -66,9 +66,9 @@ class Schedule:
         bounds = -ndtri(floored := np.maximum(p[rows], 1e-250))
 
         def excess(at: Indices, x: Vector) -> tuple[Vector, float]:
-            spent = self.spent(np.exp(x))
-            paths, _ = _crossing.paths_at_last(self.information, spent)
-            return log_ratio(_crossing.last_spend(spent), paths.beyond(bounds[at])), 0
+            spends = self.spends(np.exp(x))
+            paths, _ = _crossing.paths_at_last(self.information, spends)
+            return log_ratio(spends[:, -1], paths.beyond(bounds[at])), 0
 
         top = math.log(HIGHEST)
         start = np.minimum(np.log(self.curve.level_that_spends(floored, time)), top)

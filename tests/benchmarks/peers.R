@@ -54,7 +54,9 @@ gsDesign_job <- function() {
   if (workload != "sequential6" || !requireNamespace("gMCPLite", quietly = TRUE)) return(NULL)
   function() {
     design <- gsDesign::gsDesign(k = 3, test.type = 1, sfu = gsDesign::sfLDOF)
-    sequential <- sapply(p, function(x) gsDesign::sequentialPValue(design, 1:3, qnorm(1 - x * c(4, 2, 1))))
+    sequential <- sapply(p, function(x) {
+      gsDesign::sequentialPValue(design, 1:3, qnorm(1 - x * c(4, 2, 1)), usTime = (1:3) / 3)
+    })
     gMCPLite::gMCP(gMCPLite::matrix2graph(G, w), sequential, alpha = 0.025)
   }
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
+from tests.benchmarks.baseline import evolution
 from tests.benchmarks.workloads import WORKLOADS, dense
 
 
@@ -22,24 +23,38 @@ def unit():
     return min(seconds(special.ndtr, x, out=y) for _ in range(9))
 
 
-def peers(name):
-    """The seconds of each R package that is installed and can do this workload."""
-    if not shutil.which("Rscript"):
+def best_time(work, m):
+    """The best of nine runs, or of as many as start within five seconds."""
+    times = []
+    while len(times) < 9 and sum(times) < 5:
+        times.append(seconds(work, dense(m)))
+    return min(times)
+
+
+def peers(name, ours):
+    """The seconds of each rival that is installed and can do this workload."""
+    if name.startswith("optimize_"):
+        return {
+            "differential evolution, given 30 times ours": evolution(
+                name.removeprefix("optimize_"), 30 * ours
+            )
+        }
+    if not shutil.which("Rscript") or name.startswith("overlap"):
         return {}
-    script = Path(__file__).with_name("peers.R")
-    output = subprocess.run(["Rscript", script, name], capture_output=True, text=True, check=True).stdout
+    script, job = Path(__file__).with_name("peers.R"), name.removesuffix("_auto")
+    output = subprocess.run(["Rscript", script, job], capture_output=True, text=True, check=True).stdout
     return {peer: float(taken) for peer, taken in (line.split("\t") for line in output.splitlines())}
 
 
 def main(names, with_peers):
-    print(f"One unit is {1000 * unit():.1f} ms. Each time is the best of nine, in units.")
+    print(f"One unit is {1000 * unit():.1f} ms. Each time is the best of up to nine, in units.")
     for name in names or WORKLOADS:
         m, work, budget = WORKLOADS[name]
-        ours = min(seconds(work, graph) for graph in [dense(m) for _ in range(9)])
+        ours = best_time(work, m)
         size = unit()
         verdict = "met" if ours <= budget * size else "MISSED"
-        line = f"{name:18} {ours / size:6.2f}  budget {budget:<4} {verdict:6}"
-        for peer, theirs in peers(name).items() if with_peers and not name.endswith("_auto") else ():
+        line = f"{name:24} {ours / size:6.2f}  budget {budget:<4} {verdict:6}"
+        for peer, theirs in peers(name, ours).items() if with_peers else ():
             verdict = f"{theirs / ours:.1f} times ours" if theirs > ours else "THE PEER WINS"
             line += f"  {peer}: {theirs / size:.2f} ({verdict})"
         print(line, flush=True)

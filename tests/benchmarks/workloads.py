@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 import gmtp
+from tests.optimization import problems
 from tests.sequential import cases
 
 
@@ -83,6 +84,9 @@ WORKLOADS = {
     "power12_simes": (12, partial(power, make_test=gmtp.Simes), 100),
     "power30_bonferroni": (30, partial(power, make_test=gmtp.Bonferroni), 400),
     "power200_no_edges": (2, power_without_edges, 20),
+    "optimize_asthma_average": (2, lambda _: problems.solve("asthma_average", 1), 200),
+    "optimize_free6": (2, lambda _: problems.solve("free6", 1), 600),
+    "optimize_free10": (2, lambda _: problems.solve("free10", 1), 1500),
     "sequential6": (6, sequential_test, 2),
     "sequential_power6": (6, sequential_power, 15),
     "overlap3_levels": (3, overlap_levels, 16),

@@ -1,0 +1,112 @@
+"""The gain of a graph under the real test, on draws that stay the same."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, cast
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from gmtp.common._errors import InputError
+from gmtp.common._types import Matrix, Vector
+from gmtp.distribution._margins import FAR
+from gmtp.optimization._gradient import Climb, Sample
+from gmtp.optimization._space import Space
+from gmtp.planning._blocks import patterns
+from gmtp.planning._simulation import Scenario, Simulation
+from gmtp.planning._truth import Truth
+from gmtp.procedure._closed_design import ClosedDesign
+from gmtp.procedure._design import Design
+from gmtp.weighting._intersections import members_of
+
+#: What a shortfall in a least power costs, in units of the range of the gain.
+_SHORTFALL = 50.0
+
+
+class Score(NamedTuple):
+    gain: float
+    power: Vector
+    #: The gain in units of its range, less a penalty for the least powers that are missed.
+    merit: float
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One scenario, with its share of the gain."""
+
+    share: float
+    simulation: Simulation
+    scenario: Scenario
+    #: Scores for the search, with a row for each look.
+    scores: Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    design: Design
+    space: Space
+    cases: Sequence[Case]
+    #: The place of the gain among the measures.
+    measure: int
+    floors: Vector
+
+    @cached_property
+    def tables(self) -> list[Vector]:
+        """For each case, the gain of each set of rejections, if all come at the first analysis."""
+        m, interims = len(self.space.names), self.cases[0].simulation.measures.interims
+        rejected = ~members_of(np.arange(2**m), m)
+        flags = np.hstack([np.tile(rejected, interims + 1), np.zeros((2**m, interims), dtype=bool)])
+        return [
+            case.simulation.values(flags, self.design, case.scenario)[self.measure] for case in self.cases
+        ]
+
+    @property
+    def range(self) -> float:
+        return float(np.ptp(self.tables)) or 1.0
+
+    def __call__(self, point: Matrix) -> Score:
+        design, values = replace(self.design, scheme=self.space.weights(point)), np.zeros(1)
+        try:
+            if isinstance(design, ClosedDesign):
+                design.check_scheme()
+        except InputError:  # Hochberg's test takes only some graphs.
+            return Score(-np.inf, np.zeros(len(self.floors)), -np.inf)
+        judge = self.cases[0].simulation.judge(design, 10**9)
+        for case in self.cases:
+            scored = judge.takes_scores
+            flags, counts = patterns(judge(case.scores if scored else ndtr(case.scores), scored))
+            values = (
+                values
+                + case.share * case.simulation.values(flags, design, case.scenario) @ counts / counts.sum()
+            )
+        gain, power = float(values[self.measure]), values[: len(self.floors)]
+        return Score(gain, power, gain / self.range - _SHORTFALL * np.maximum(self.floors - power, 0).sum())
+
+    def climb(self) -> Climb:
+        """The same problem for the Bonferroni test at the last looks, which has a gradient."""
+        samples, looks = [], self.cases[0].simulation.looks
+        last = [max(i for i, (own, _) in enumerate(looks) if own == name) for name in self.space.names]
+        for case, gains in zip(self.cases, self.tables, strict=True):
+            normal, source = None, case.scenario.source
+            if isinstance(source, tuple) and source[0].are_one_sided_normal:
+                mean, spread = (x[last] for x in source[0].moments(source[1]))
+                normal = np.clip(-mean, -FAR, FAR), source[0].correlation * np.outer(spread, spread)
+            samples.append(Sample(case.share, gains / self.range, case.scores[last], normal))
+        return Climb(self.space, samples, self.design.alpha, self.floors)
+
+
+def draw_scores(scenario: Scenario, count: int, rng: np.random.Generator) -> Matrix:
+    """Normal statistics come from Sobol' points, so that every run of 2^k trials is an even sample."""
+    from scipy.stats import qmc
+
+    truth, noncentrality = cast(tuple[Truth, Vector], scenario.source)
+    if not truth.are_one_sided_normal:
+        return as_scores(truth.p_values(truth.draw(noncentrality, count, rng), noncentrality))
+    mean, spread = truth.moments(noncentrality)
+    z = ndtri(qmc.Sobol(len(mean), seed=int(rng.integers(2**31))).random(count).T + 2.0**-31)
+    return spread[:, None] * (z if truth.root is None else truth.root @ z) - np.clip(mean, -FAR, FAR)[:, None]
+
+
+def as_scores(p: Matrix) -> Matrix:
+    return np.ascontiguousarray(np.clip(ndtri(p), -FAR, FAR))
