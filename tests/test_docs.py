@@ -1,6 +1,7 @@
 import doctest
 import re
 import runpy
+import shlex
 from pathlib import Path
 
 import nbclient
@@ -26,7 +27,7 @@ def test_the_samples_of_a_page_run_and_its_links_lead_somewhere(page, tmp_path, 
         Path("design.toml").write_text(design, "utf-8")
         assert gmtp.load("design.toml").names
     for line in "".join(blocks(page, "console")).splitlines():
-        assert main(line.split()[2:]) == 0
+        assert main(shlex.split(line)[2:]) == 0
     for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
 
