@@ -11,6 +11,7 @@ from .distribution._joint import JointDistribution as JointDistribution
 from .distribution._overlap import Overlap as Overlap
 from .distribution._trials import nested_correlation as nested_correlation
 from .distribution._trials import shared_control_correlation as shared_control_correlation
+from .editor._edit import edit as edit
 from .files._analyses import read_analyses as read_analyses
 from .files._load import load as load
 from .files._matrices import read_correlation as read_correlation

@@ -134,7 +134,7 @@ def panels(
         if not alike and handles:
             ax.set_ylim(min(ax.get_ylim()[0], 0), 1.05 * ax.get_ylim()[1] + 0.2)
             _named(ax.legend(handles, ["-"] * len(names), fontsize=7, framealpha=0.9), names)
-    if alike and any(names):
+    if alike and all(names):
         _named(
             figure.legend(
                 handles,

@@ -67,7 +67,7 @@ def design_text(procedure: Procedure[Design]) -> str:
     elif design.stated_two_sided is not None:
         document["two_sided"] = design.stated_two_sided
     if type(procedure) is SingleStepDunnett:
-        document["weights"] = _graph(describe_design(design).network)["weights"]
+        document["weights"] = graph_entries(describe_design(design).network)["weights"]
         document["test"] = {"kind": _load.SINGLE_STEP, **_joint(procedure.joint)}
     elif type(procedure) is ClosedProcedure:
         document |= {**_scheme(design.scheme), "test": _test(design.test)}
@@ -128,11 +128,11 @@ def _scheme(scheme: Weights) -> dict[str, Any]:
         return {"proportional": dict(zip(names, map(_readable, source.weights.tolist()), strict=True))}
     if isinstance(graph := scheme.graph, EntangledGraph):
         own = zip(graph.shares, graph.graphs, strict=True)
-        parts = [{"share": _readable(size), **_graph(core_of(part))} for size, part in own]
+        parts = [{"share": _readable(size), **graph_entries(core_of(part))} for size, part in own]
         layout = _layout(core_of(graph))
         return {"graph": parts} | ({} if layout == parts[0].get("layout", {}) else {"layout": layout})
     if graph is not None:
-        return _graph(core_of(graph))
+        return graph_entries(core_of(graph))
     _check_size(_LEAST_ENTRY * len(names) * 2 ** (len(names) - 1))
     members, weights = scheme.numbered(np.arange(2 ** len(names) - 1))
     table = [
@@ -142,7 +142,7 @@ def _scheme(scheme: Weights) -> dict[str, Any]:
     return {"hypotheses": list(names), "intersection": table}
 
 
-def _graph(graph: Network) -> dict[str, Any]:
+def graph_entries(graph: Network) -> dict[str, Any]:
     def written(row: Mapping[str, Number]) -> dict[str, Any]:
         return {name: _exact(number) for name, number in row.items()}
 

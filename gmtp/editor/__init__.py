@@ -1,0 +1,1 @@
+"""The graph editor for notebooks. Python holds all state and computes every number."""

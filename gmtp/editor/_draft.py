@@ -1,0 +1,193 @@
+"""A graph as it was typed, which may be wrong halfway through an edit."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import combinations, count
+from typing import Any, Self
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError
+from gmtp.common._frozen import core_of, with_core
+from gmtp.common._numbers import Number, from_series, series_of, to_text
+from gmtp.common._types import Names
+from gmtp.display._drawing import MAX_NODES, has_long_text
+from gmtp.display._layout import Layout, Point
+from gmtp.display._page import Page
+from gmtp.weighting import _shares
+from gmtp.weighting._graph import Graph
+from gmtp.weighting._network import Network
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    at: Point
+    weight: str = "0"
+    #: Whether ``weight`` was typed as a level.
+    is_level: bool = False
+    #: The transitions, by the key of their target.
+    edges: Mapping[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Each hypothesis has a key, which lasts while its name changes."""
+
+    nodes: Mapping[int, Node]
+    alpha: float
+    #: The graph that editing started from, whose hypotheses have the keys 0, 1, ...
+    start: Network
+    #: The positions of that graph, as the editor shows them.
+    layout: Layout
+
+    @classmethod
+    def of(cls, graph: Graph, alpha: float) -> Self:
+        network = core_of(graph)
+        network.check_not_empty()
+        _check_size(len(graph.names))
+        at = _spaced(
+            graph.positions if network.layout.positions or network.is_drawable else _ring(graph.names)
+        )
+        weights, rows = network.parts[0].weights, network.parts[0].transitions
+        nodes = {
+            key: Node(
+                name,
+                at[name],
+                to_text(weights[name]),
+                edges={graph.names.index(target): to_text(g) for target, g in rows[name].items()},
+            )
+            for key, name in enumerate(graph.names)
+        }
+        return cls(nodes, alpha, network, replace(network.layout, positions=tuple(at.items())))
+
+    @property
+    def names(self) -> Names:
+        return tuple(node.name for node in self.nodes.values())
+
+    def changed(self, key: int, **fields: Any) -> Self:
+        return replace(self, nodes={**self.nodes, key: replace(self.nodes[key], **fields)})
+
+    def with_node(self, key: int, at: Point | None) -> Self:
+        _check_size(len(self.nodes) + 1)
+        name = next(name for i in count(len(self.nodes) + 1) if (name := f"H{i}") not in self.names)
+        left, top = min(n.at[0] for n in self.nodes.values()), max(n.at[1] for n in self.nodes.values())
+        free = ((left + i % 4, top - i // 4) for i in count())
+        place = at if at and self._has_room(at) else next(filter(self._has_room, free))
+        return replace(self, nodes={**self.nodes, key: Node(name, place)})
+
+    def without_node(self, gone: int) -> Self:
+        if len(self.nodes) == 1:
+            raise InputError("A graph needs at least one hypothesis.")
+        nodes = {key: replace(node, edges=_without(node.edges, gone)) for key, node in self.nodes.items()}
+        return replace(self, nodes=_without(nodes, gone))
+
+    def with_edge(self, source: int, target: int, text: str) -> Self:
+        edges = _without(self.nodes[source].edges, target)
+        return self.changed(source, edges=edges if text in ("", "0") else edges | {target: text})
+
+    def moved(self, key: int, at: Point) -> Self:
+        if not self._has_room(at, key):
+            raise InputError("Another hypothesis stands there.")
+        return self.changed(key, at=at)
+
+    def arranged(self) -> Self:
+        network = core_of(self.graph)
+        at = network.arranged(Page(), network.layout) if network.is_drawable else _ring(self.names)
+        return replace(self, nodes={key: replace(node, at=at[node.name]) for key, node in self.nodes.items()})
+
+    def _has_room(self, at: Point, own: int | None = None) -> bool:
+        return all(math.dist(at, node.at) > 0.65 for key, node in self.nodes.items() if key != own)
+
+    def weight(self, key: int) -> Number:
+        node = self.nodes[key]
+        number = _checks.as_share(
+            node.weight, f"The {'level' if node.is_level else 'weight'} of {node.name!r}"
+        )
+        (alpha,) = series_of(self.alpha)
+        return from_series(c / alpha for c in series_of(number)) if node.is_level else number
+
+    def row(self, key: int) -> dict[str, str]:
+        return {self.nodes[target].name: text for target, text in self.nodes[key].edges.items()}
+
+    @cached_property
+    def problems(self) -> dict[int | str, str]:
+        """The library's message for the names, for the weights, and for each row by its key."""
+
+        def check_weights() -> None:
+            if any(node.is_level for node in self.nodes.values()):
+                levels = [scaled(self.weight(key), self.alpha) for key in self.nodes]
+                _shares.from_levels(levels, self.names, self.alpha)
+            _shares.read_weights([self.weight(key) for key in self.nodes], self.names)
+
+        def check_row(key: int) -> None:
+            name = self.nodes[key].name
+            row = _shares.read_transitions({name: self.row(key)}, self.names)[name]
+            _shares.check_sum(row, f"The transitions out of {name!r}")
+
+        if message := _refusal(lambda: _checks.as_names(self.names)):
+            return {"names": message}
+        checks: dict[int | str, Callable[[], object]] = {"weights": check_weights}
+        checks |= {key: partial(check_row, key) for key in self.nodes}
+        return {place: message for place, check in checks.items() if (message := _refusal(check))}
+
+    @cached_property
+    def graph(self) -> Graph:
+        for message in self.problems.values():
+            raise InputError(message)
+        rows = {node.name: self.row(key) for key, node in self.nodes.items()}
+        graph = Graph([self.weight(key) for key in self.nodes], rows, self.names)
+        return with_core(graph, replace(core_of(graph), layout=self.look, alpha=self.start.alpha))
+
+    @cached_property
+    def look(self) -> Layout:
+        """The layout of the start, with the names and positions of now."""
+        old = self.layout
+        now = {name: self.nodes[key].name for key, name in enumerate(self.start.names) if key in self.nodes}
+        labels, descriptions = (
+            tuple((now[name], text) for name, text in texts if name in now)
+            for texts in (old.labels, old.descriptions)
+        )
+        groups = tuple((caption, tuple(now[x] for x in group if x in now)) for caption, group in old.groups)
+        renamed = replace(old, labels=labels, descriptions=descriptions, groups=groups)
+        return renamed.moved(tuple((node.name, node.at) for node in self.nodes.values()))
+
+    @property
+    def has_boxes(self) -> bool:
+        return has_long_text(self.names, self.look) or len(self.nodes) > 9
+
+
+def scaled(weight: Number, alpha: float) -> Number:
+    """The level, exactly."""
+    return from_series(c * series_of(alpha)[0] for c in series_of(weight))
+
+
+def _refusal(check: Callable[[], object]) -> str:
+    try:
+        check()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _without(mapping: Mapping[int, Any], gone: int) -> dict[int, Any]:
+    return {key: value for key, value in mapping.items() if key != gone}
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_NODES:
+        raise InputError(f"There are {size:,} hypotheses. The limit for the editor is {MAX_NODES}.")
+
+
+def _spaced(positions: Mapping[str, Point]) -> dict[str, Point]:
+    """Neighbours about one unit apart. A diagram does not depend on the scale."""
+    nearest = min((math.dist(a, b) for a, b in combinations(positions.values(), 2)), default=1)
+    unit = 1 if 0.65 < nearest < 2 else nearest
+    return {name: (x / unit, y / unit) for name, (x, y) in positions.items()}
+
+
+def _ring(names: Names) -> dict[str, Point]:
+    """For a graph with too many edges to arrange."""
+    turn = 2 * math.pi / len(names)
+    return {name: (math.sin(i * turn) / turn, math.cos(i * turn) / turn) for i, name in enumerate(names)}

@@ -1,0 +1,32 @@
+"""What outlives the kernel: the code, the design file and the picture."""
+
+from typing import Any
+
+from gmtp.common._frozen import core_of
+from gmtp.display import _diagram
+from gmtp.editor._session import Session
+from gmtp.files._save import design_text, graph_entries
+from gmtp.weighting._graph import Graph
+
+
+def python_code(graph: Graph) -> str:
+    """Every name and number is written by ``repr``, so that it stays a literal."""
+
+    def lines(entries: dict[str, Any]) -> str:
+        return "{\n" + "".join(f"        {key!r}: {value!r},\n" for key, value in entries.items()) + "    }"
+
+    entries = graph_entries(core_of(graph))
+    rows = {name: dict(row) for name, row in entries["transitions"].items()}
+    layout = "".join(f"    {key}={value!r},\n" for key, value in entries.get("layout", {}).items())
+    call = f"gmtp.Graph(\n    {lines(entries['weights'])},\n    {lines(rows) if rows else '{}'},\n)"
+    return f"import gmtp\n\ngraph = {call}" + f".with_layout(\n{layout})" * bool(layout) + "\n"
+
+
+def exported(session: Session, kind: str) -> bytes:
+    """The last valid graph as "py", "toml", "svg" or "png"."""
+    if kind == "py":
+        return python_code(session.graph).encode()
+    if kind == "toml":
+        return design_text(session.state.procedure[0]).encode()
+    alpha = session.state.draft.alpha if session.levels else None
+    return _diagram.image([core_of(session.graph).drawing(alpha)], kind, dpi=300)

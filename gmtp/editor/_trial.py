@@ -1,0 +1,120 @@
+"""Trying a graph out: its review, the decisions for typed p-values, and the power."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, as_warnings, listed
+from gmtp.common._frozen import core_of
+from gmtp.display._format import beside
+from gmtp.editor._session import State
+from gmtp.editor._subject import Editable
+from gmtp.planning._power import simulate_power
+from gmtp.procedure._description import describe_design
+from gmtp.sequential._procedure import GroupSequentialProcedure
+
+_TRIALS = 20_000
+
+
+class Trial:
+    """It remembers the last outcome, so that a move costs nothing and an edit shows its change in power."""
+
+    def __init__(self) -> None:
+        self._asked: object = None
+        self._outcome: dict[str, Any] = {}
+        self._power: dict[int | str, float] = {}
+
+    def outcome(self, state: State, correlation: str) -> dict[str, Any]:
+        """``cells`` has texts for the table, by column and key. ``notes`` are sentences."""
+        if state.draft.problems:
+            return {}
+        try:
+            procedure, cautions = state.procedure
+        except InputError as error:
+            return {
+                "notes": list(state.valid.graph.review().findings),
+                "errors": [f"The test does not fit. {error}"],
+            }
+        if (asked := (procedure, cautions, list(state.draft.nodes), state.typed, correlation)) != self._asked:
+            staged = isinstance(procedure, GroupSequentialProcedure)
+            review = (
+                procedure.review()
+                if isinstance(procedure, GroupSequentialProcedure)
+                else state.valid.graph.review()
+            )
+            self._asked, self._outcome = (
+                asked,
+                {
+                    "title": describe_design(core_of(procedure)).title,
+                    "notes": [
+                        *repr(review).splitlines(),
+                        *core_of(procedure).bound.assumptions * (not staged),
+                    ],
+                    "errors": as_warnings(cautions),
+                    "cells": {},
+                },
+            )
+            self._fill("p", "p-value", state, lambda p: self._decide(procedure, state, p))
+            self._fill(
+                "power", "marginal power", state, lambda x: self._simulate(procedure, state, x, correlation)
+            )
+        return self._outcome
+
+    def _fill(self, kind: str, what: str, state: State, compute: Callable[[dict[str, str]], None]) -> None:
+        typed = {node.name: state.typed.get((kind, key), "") for key, node in state.draft.nodes.items()}
+        if not any(typed.values()):
+            return
+        # With looks, a hypothesis may have had none yet. The library says if one is missing.
+        may_lack = kind == "p" and isinstance(state.given, GroupSequentialProcedure)
+        if (missing := [name for name, text in typed.items() if not text]) and not may_lack:
+            self._outcome["notes"].append(f"Type the {what} of {listed(missing)} too.")
+            return
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            try:
+                compute(typed)
+            except InputError as error:
+                self._outcome["errors"].append(str(error))
+        self._outcome["errors"] += as_warnings(str(warning.message) for warning in caught or ())
+
+    def _decide(self, procedure: Editable, state: State, typed: dict[str, str]) -> None:
+        p: dict[str, Any] = {}
+        for name, text in typed.items():
+            read = partial(_checks.as_real, what=f"The p-value of {name!r}")
+            if isinstance(procedure, GroupSequentialProcedure):
+                p[name] = [read(x) if x.strip() else None for x in text.split(";") if text]
+            else:
+                p[name] = read(text)
+        result, keys = procedure.test(p), dict(zip(procedure.names, map(str, state.draft.nodes), strict=True))
+        self._outcome["cells"] |= {
+            "adjusted": {keys[name]: beside(x, procedure.alpha) for name, x in result.adjusted_p.items()},
+            "decision": {key: "yes" if name in result.rejected else "no" for name, key in keys.items()},
+        }
+        self._outcome["explanations"] = "\n\n".join(map(result.explain, procedure.names))
+
+    def _simulate(self, procedure: Editable, state: State, typed: dict[str, str], correlation: str) -> None:
+        marginal = {name: _checks.as_real(x, f"The marginal power of {name!r}") for name, x in typed.items()}
+        truth = (
+            correlation if correlation in ("", "assumed") else _checks.as_real(correlation, "The correlation")
+        )
+        found = simulate_power(
+            procedure, marginal_power=marginal, correlation=None if truth == "" else truth, n=_TRIALS, rng=1
+        )
+        power: dict[int | str, float] = {"at least one": found.at_least_one, "all": found.all}
+        power |= zip(state.draft.nodes, found.local.values(), strict=True)
+        changes = {key: x - self._power.get(key, x) for key, x in power.items()}
+        texts = {
+            str(key): f"{power[key]:.3f}" + f" ({x:+.3f})" * (abs(x) >= 5e-4) for key, x in changes.items()
+        }
+        self._power, self._outcome["cells"]["local"] = power, texts
+        self._outcome["notes"].append(
+            f"Power to reject at least one: {texts['at least one']}; all: {texts['all']}. From "
+            f"{_TRIALS:,} trials, "
+            f"with a standard error below 0.004, and the true correlation "
+            f"{correlation or _default(procedure)}."
+        )
+
+
+def _default(procedure: Editable) -> str:
+    return "of the overlap, if any, or else 0" if isinstance(procedure, GroupSequentialProcedure) else "0"

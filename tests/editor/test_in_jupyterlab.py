@@ -1,0 +1,103 @@
+import time
+
+import nbformat
+
+import gmtp
+
+
+def test_the_bauer_graph_is_built_by_mouse_and_keyboard(lab):
+    editor, page = lab.run("editor = gmtp.edit()\neditor"), lab.page
+    x, y = editor.centre("H1")
+    for column, row in [(1, 0), (2, 0), (0, 1), (1, 1)]:
+        page.mouse.dblclick(x + 150 * column, y + 150 * row)
+        editor.settle()
+    editor.press("Add hypothesis")
+    editor.drag("H6", (editor.centre("H3")[0], editor.centre("H5")[1]))
+    for name, weight in {"H1": "2/5", "H2": "0.4", "H3": "0.2"}.items():
+        editor.node(name).locator(".weight").click()
+        editor.type(weight)
+    for source, target, text in [
+        (1, 4, ""),
+        (2, 5, ""),
+        (3, 6, "1"),
+        (4, 2, "1/2"),
+        (4, 3, ""),
+        (5, 1, "0.7"),
+    ]:
+        editor.drag(f"H{source}", editor.centre(f"H{target}"))
+        editor.type(text)  # Without typing, an edge gets what its row has left.
+    editor.root.locator(".edge text", has_text="0.7").click()
+    editor.type("0.5")
+    editor.fill("From H5 to H3", "0.5")
+    editor.cell("From H6 to H1").focus()
+    page.keyboard.type("0.5")
+    page.keyboard.press("Tab")
+    editor.type("1/2")
+    assert lab.value("editor.graph == gmtp.examples.bauer()") == "True"
+    assert lab.value("editor.graph.positions == gmtp.examples.bauer().positions") == "True"
+
+
+def test_an_invalid_row_is_marked_and_kept_and_undo_leaves_it(lab):
+    editor = lab.run("editor = gmtp.edit(gmtp.catalog.holm(3))\neditor")
+    editor.fill("From H1 to H2", "0.6")
+    alert = editor.root.get_by_role("alert")
+    assert "out of 'H1' sum to 1.1" in alert.inner_text() and "last valid" in alert.inner_text()
+    assert editor.root.locator("tr.wrong").count() == editor.root.locator(".node.wrong").count() == 1
+    assert editor.cell("From H1 to H2").input_value() == "0.6"
+    assert lab.value("editor.graph == gmtp.catalog.holm(3)") == "True"
+    editor.fill("From H1 to H3", "0.4")
+    assert (alert.inner_text(), lab.value("editor.graph.transition_matrix[0].tolist()")) == (
+        "",
+        "[0.0, 0.6, 0.4]",
+    )
+    editor.press("Undo")
+    lab.page.keyboard.press("Control+z")
+    editor.settle()
+    assert lab.value("editor.graph == gmtp.catalog.holm(3)") == "True"
+    editor.press("Redo")
+    assert editor.cell("From H1 to H2").input_value() == "0.6"
+    editor.node("H2").focus()
+    lab.page.keyboard.press("Delete")
+    assert lab.value("editor.graph.names") == "('H1', 'H3')"
+
+
+def test_two_editors_keep_apart_and_a_name_stays_text(lab):
+    first, second = lab.run("a, b = gmtp.edit(), gmtp.edit()\ndisplay(a, b)", editors=2)
+    first.node("H1").locator(".name").click()
+    first.type("<b>x")
+    assert first.root.locator("text.name").text_content() == "<b>x" and not first.root.locator("b").count()
+    assert lab.value("a.graph.names, b.graph.names") == "(('<b>x',), ('H1',))"
+    first.press("Python code")
+    assert "'<b>x': 1" in first.cell("Python code").input_value() and second.cell("Python code").is_hidden()
+    lab.value("setattr(b, 'graph', gmtp.catalog.holm(4))")
+    second.node("H4").wait_for()
+    assert first.node().count() == 1
+
+
+def test_trying_out_and_what_outlives_the_kernel(lab):
+    editor = lab.run(
+        "editor = gmtp.edit(gmtp.ClosedProcedure(gmtp.catalog.holm(2), gmtp.Simes(), 0.05))\neditor"
+    )
+    editor.press("Try it out")
+    editor.node("H1").click()
+    editor.settle()
+    assert editor.root.locator("text.weight").all_text_contents() == ["rejected", "1"]
+    editor.press("Step back")
+    assert editor.root.locator("text.weight").all_text_contents() == ["0.5", "0.5"]
+    editor.fill("The p-value of H1", "0.03")
+    editor.fill("The p-value of H2", "0.04")
+    assert editor.root.locator(".adjusted").all_inner_texts() == ["0.0400", "0.0400"]
+    editor.fill("Name of hypothesis 1", "PFS")
+    with lab.page.expect_download() as download:
+        editor.press("Design file")
+    assert gmtp.load(download.value.path()) == gmtp.ClosedProcedure(
+        gmtp.catalog.holm(["PFS", "H2"]), gmtp.Simes(), 0.05
+    )
+    for _ in range(60):  # The picture follows once the editor is at rest.
+        lab.save()
+        still = nbformat.read(lab.file, 4).cells[0].outputs[1].data
+        if "PFS" in still["text/plain"]:
+            break
+        time.sleep(0.3)
+    assert "PFS" in still["text/plain"] and still["image/png"]
+    assert lab.page.get_by_alt_text("The graph of hypotheses").is_hidden()
