@@ -1,9 +1,8 @@
-"""Write the pages that are made from the code, and their pictures: python docs/generate.py"""
+"""Write the gallery and its pictures from the catalog: python docs/generate.py"""
 
 import inspect
 import re
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ import gmtp
 from gmtp import catalog
 from gmtp.common._frozen import core_of
 from gmtp.display import _diagram
-from gmtp.display._table import Tabular
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by docs/generate.py from the docstrings. -->"
@@ -29,6 +27,7 @@ GALLERY: dict[Callable[..., Any], list[tuple[Any, ...]]] = {
     catalog.improved_parallel_gatekeeping: [()],
     catalog.truncated_holm: [(0.5,)],
     catalog.k_out_of_n_gatekeeping: [(2, 3, 2)],
+    catalog.mixture_gatekeeping: [([2, 2], "hommel", [0.5])],
     catalog.successive: [(0.5, 0.5)],
     catalog.doses_by_endpoints: [(3, 3)],
     catalog.sidak: [(3,)],
@@ -50,50 +49,6 @@ def prose(item: Any) -> str:
     """A docstring up to its first section, on one line."""
     text = re.split(r"\n\n\w+\n-{4,}", inspect.getdoc(item) or "")[0]
     return " ".join(text.replace("``", "`").split())
-
-
-def call(name: str, item: Any) -> str:
-    if not callable(item) or (inspect.isclass(item) and "Parameters" not in (item.__doc__ or "")):
-        return f"`{name}`"
-    own = [
-        p.replace(annotation=p.empty) for p in inspect.signature(item).parameters.values() if p.name != "self"
-    ]
-    return f"`{name}{inspect.Signature(own)}`"
-
-
-def members(cls: type) -> Iterator[str]:
-    """What the class does not share with every table or every test."""
-    fields = (name for base in cls.__mro__[::-1] for name in inspect.get_annotations(base))
-    if attributes := [f"`{name}`" for name in dict.fromkeys(fields) if not name.startswith("_")]:
-        yield f"- Attributes: {', '.join(attributes)}"
-    shared = {*dir(Tabular), *dir(Exception)} if cls is not Tabular else set()
-    shared |= set(dir(gmtp.IntersectionTest)) if cls is not gmtp.IntersectionTest else set()
-    for name, item in inspect.getmembers(cls):
-        if not name.startswith("_") and name not in shared:
-            summary = (inspect.getdoc(item) or "").partition("\n")[0].replace("``", "`")
-            yield f"- {call(name, None if isinstance(item, cached_property) else item)}: {summary}"
-
-
-def api() -> str:
-    parts = [
-        f"# API reference\n\n{NOTICE}",
-        "`help(gmtp.Graph)` and the like give every parameter and an example. The\n"
-        "[gallery](gallery.md) covers `gmtp.catalog`. Objects that are only returned, such as a\n"
-        "power result, have no public constructor.",
-    ]
-    public = {name: getattr(gmtp, name) for name in gmtp.__all__ if callable(getattr(gmtp, name))}
-    public |= {f"examples.{name}": getattr(gmtp.examples, name) for name in gmtp.examples.__all__}
-    for name, item in public.items():
-        parts += [f"## {name}", call(f"gmtp.{name}", item), prose(item)]
-        parts += ["\n".join(members(item))] if inspect.isclass(item) else []
-        returns = re.search(r"Returns\n-+\n\w+\n((?: .*\n)+)", inspect.getdoc(item) or "")
-        parts += [f"The result: {' '.join(returns[1].replace('``', '`').split())}"] if returns else []
-    parts += [
-        "## Every table",
-        "Graphs, schemes, procedures and all results also have:",
-        "\n".join(members(Tabular)),
-    ]
-    return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def entries() -> Iterator[tuple[Callable[..., Any], list[tuple[str, str, Any]]]]:
@@ -128,11 +83,8 @@ def gallery() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"api.md": api, "gallery.md": gallery}
-
 if __name__ == "__main__":
-    for page, write in PAGES.items():
-        (DOCS / page).write_text(write(), encoding="utf-8")
+    (DOCS / "gallery.md").write_text(gallery(), encoding="utf-8")
     for _, file, made in (example for _, shown in entries() for example in shown):
         if isinstance(made, gmtp.Graph):
             (DOCS / file).write_bytes(_diagram.image([core_of(made).drawing()], "png", dpi=100))

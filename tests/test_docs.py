@@ -32,10 +32,11 @@ def test_the_samples_of_a_page_run_and_its_links_lead_somewhere(page, tmp_path, 
         assert (page.parent / target).exists()
 
 
-def test_generated_pages_are_current_and_complete():
+def test_the_gallery_is_current_and_complete():
     generator = runpy.run_path(str(ROOT / "docs" / "generate.py"))
-    for name, write in generator["PAGES"].items():
-        assert (ROOT / "docs" / name).read_text("utf-8") == write(), "Run python docs/generate.py"
+    assert (ROOT / "docs/gallery.md").read_text("utf-8") == generator["gallery"](), (
+        "Run python docs/generate.py"
+    )
     assert {make.__name__ for make in generator["GALLERY"]} >= set(gmtp.catalog.__all__)
 
 

@@ -3,8 +3,6 @@
 What is a matter of weights alone comes as a graph or a scheme, to be given a test by `ClosedProcedure`.
 What also needs a particular test comes as a procedure.
 
-Examples
---------
 >>> gmtp.ClosedProcedure(gmtp.catalog.fallback([0.5, 0.5])).test([0.01, 0.02]).rejected
 ('H1', 'H2')
 >>> gmtp.catalog.hochberg(2).test([0.02, 0.02]).rejected
@@ -14,6 +12,7 @@ Examples
 from gmtp.catalog._gatekeeping import (
     improved_parallel_gatekeeping,
     k_out_of_n_gatekeeping,
+    mixture_gatekeeping,
     parallel_gatekeeping,
     serial_gatekeeping,
     truncated_holm,
@@ -48,6 +47,7 @@ __all__ = [
     "improved_fallback_2",
     "improved_parallel_gatekeeping",
     "k_out_of_n_gatekeeping",
+    "mixture_gatekeeping",
     "parallel_gatekeeping",
     "parametric_fallback",
     "random_graph",

@@ -1,6 +1,8 @@
 """Families of hypotheses, of which the earlier ones guard the later."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,11 @@ import numpy as np
 from gmtp.catalog._arguments import Family, as_families, as_fraction, equal
 from gmtp.common import _checks
 from gmtp.common._frozen import core_of, wrap
-from gmtp.common._types import Names
+from gmtp.common._types import Flags, Matrix, Members, Names, Vector
+from gmtp.procedure._closed import ClosedProcedure, mixture_procedure
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
-from gmtp.weighting._intersections import check_enumerable, members_of
+from gmtp.weighting._intersections import check_enumerable
 from gmtp.weighting._scheme import WeightingScheme
 from gmtp.weighting._sources import TableSource
 from gmtp.weighting._weights import Weights
@@ -90,7 +93,8 @@ def truncated_holm(gamma: Any = "1/2", primary: Family = 2, secondary: Family = 
     """Parallel gatekeeping with the truncated Holm procedure in the primary family.
 
     With ``i`` of its ``n`` hypotheses left, each has the weight ``gamma / i + (1 - gamma) / n``
-    (Dmitrienko, Tamhane and Wiens 2008, Biom J 50, 667-677).
+    (Dmitrienko, Tamhane and Wiens 2008, Biom J 50, 667-677). For truncated Hochberg or Hommel tests, see
+    `mixture_gatekeeping`.
 
     Parameters
     ----------
@@ -146,11 +150,55 @@ def k_out_of_n_gatekeeping(k: int, primary: Family, secondary: Family, *, gamma:
     check_enumerable(m)
     own = [Fraction(0), *(share / i + (1 - share) / max(i, open_below) for i in range(1, n + 1))]
     each, rest = np.array(own, dtype=float), np.array([1 - i * w for i, w in enumerate(own)], dtype=float)
-    table = members_of(np.arange(2**m), m).astype(float)
-    left = np.count_nonzero(table[:, :n], axis=1)
-    table[:, n:] *= (rest[left] / np.maximum(table[:, n:].sum(axis=1), 1))[:, None]
-    table[:, :n] *= each[left, None]
-    return wrap(WeightingScheme, Weights(first + second, TableSource(table)))
+    return wrap(WeightingScheme, Weights(first + second, TableSource(m, partial(_by_counts, each, rest))))
+
+
+def _by_counts(each: Vector, rest: Vector, members: Flags) -> Matrix:
+    """For each number of primary hypotheses left: the weight of ``each``, and the ``rest`` for the others."""
+    primary, secondary = np.hsplit(members, [len(each) - 1])
+    left = primary.sum(axis=1, keepdims=True)
+    others = np.maximum(secondary.sum(axis=1, keepdims=True), 1)
+    return np.hstack([primary * each[left], secondary * (rest[left] / others)])
+
+
+def mixture_gatekeeping(
+    families: Iterable[Family],
+    test: str,
+    truncation: Sequence[Any],
+    *,
+    serial: Mapping[str, Members] | None = None,
+    parallel: Mapping[str, Members] | None = None,
+    alpha: float = 0.025,
+) -> ClosedProcedure:
+    """Ordered families with truncated Holm, Hochberg or Hommel tests, and logical restrictions.
+
+    This is the standard mixture (Dmitrienko and Tamhane 2011, Stat Med 30, 1473-1488), which has no graph.
+    `truncated_holm` with a `Mixed` Hochberg test looks like it, but decides differently in about 4% of random
+    trials: there the Bonferroni part of a level grows with the rank too.
+
+    Parameters
+    ----------
+    families : sequence of int or of sequences of str
+        In their order, with up to 22 hypotheses in all.
+    test : {"holm", "hochberg", "hommel"}
+        The last two assume what `Simes` does, within each family.
+    truncation : sequence of numbers
+        One from 0 to 1 for each family but the last. 0 tests it by Bonferroni. 1 passes nothing on until
+        all of it is rejected.
+    serial, parallel : mapping, optional
+        From a name to the names in earlier families of which all, or at least one, must be rejected first.
+    alpha : float, default 0.025
+
+    Examples
+    --------
+    >>> serial = {"H3": ["H1"], "H4": ["H2"]}
+    >>> procedure = gmtp.catalog.mixture_gatekeeping([2, 2], "hochberg", [0.5], serial=serial)
+    >>> procedure.test([0.004, 0.03, 0.005, 0.001]).rejected
+    ('H1', 'H3')
+    """
+    return mixture_procedure(
+        as_families(_checks.as_list(families, "The families")), test, truncation, serial, parallel, alpha
+    )
 
 
 def _within_then(family: Names, name: str, following: Names) -> dict[str, Any]:

@@ -76,6 +76,7 @@ def run_test(options: Namespace) -> Output:
 def run_levels(options: Namespace) -> Output:
     procedure, key = load(options.design), "weights" if options.weights else "levels"
     design, members = core_of(procedure), _checks.members_or_all(options.intersection, procedure.names)
+    design.check_uses_weights()
     rows: Iterable[dict[str, Any]]
     if isinstance(procedure, GroupSequentialProcedure) and not (options.weights or options.intersection):
         hazard_ratio = options.hazard_ratio is not None and (options.hazard_ratio or True)

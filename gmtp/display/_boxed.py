@@ -30,9 +30,7 @@ _TRIES = [
 
 
 def boxed(drawings: Sequence[Drawing], units: Matrix, room: Vector) -> Panels | None:
-    """The first size of type and of gaps at which all panels fit the room, with no edge or label in
-    conflict.
-    """
+    """The first size of type and gaps at which all panels fit, with no edge or label in conflict."""
     several = len(drawings) > 1
     tries = [(7.4, 6, 4, 3), *_TRIES[3:]] if several else _TRIES
     with progress("Drawing", None) as advance:

@@ -10,9 +10,7 @@ from gmtp.display._layout import Point
 
 
 def chains(graph: nx.DiGraph, weighted: Collection[str]) -> list[list[str]]:
-    """A hypothesis follows the one that gives it most of its weight. One with weight of its own may start
-    anew.
-    """
+    """A hypothesis follows the one that gives it most weight. One with its own weight may start anew."""
     place = {name: i for i, name in enumerate(graph)}
 
     def goes_on(a: str, b: str) -> bool:

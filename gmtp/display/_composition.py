@@ -44,8 +44,7 @@ def compose(drawings: Sequence[Drawing], *, one_page: bool = False) -> list[Scen
     if first.page.asked and first.page.width < math.inf:
         raise InputError(
             f"This diagram does not fit {first.page.width / 72:g} by {first.page.height / 72:g} "
-            f"inches with text of 7 "
-            "points. Give a larger size, or size='any'."
+            f"inches with text of 7 points. Give a larger size, or size='any'."
         )
     endless = np.full(2, np.inf)
     is_long = has_long_text(first.names, first.layout) and len(first.edges) <= MOST_EDGES

@@ -28,9 +28,7 @@ def has_math(text: str) -> bool:
 
 
 def wrapped(text: str, width: float, bold: bool, math: bool) -> list[str]:
-    """Lines up to ``width``, in units of the font size. No line is left a bare number, to be read as a
-    weight.
-    """
+    """Lines up to ``width`` font sizes. None is left a bare number, which would read as a weight."""
 
     def fits(part: str) -> bool:
         return _width(part, bold, False) <= width

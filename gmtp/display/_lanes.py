@@ -27,9 +27,7 @@ class Lane(NamedTuple):
 def lanes(
     centres: Indices, half: Indices, margin: Indices, edges: Sequence[tuple[int, int]], labels: Matrix
 ) -> list[Lane] | None:
-    """``labels`` holds the half size of each label. An edge that finds no room goes first in the next
-    round.
-    """
+    """``labels`` holds their half sizes. An edge that finds no room goes first in the next round."""
     origin = centres.min(axis=0) - half - margin
     spans = [abs(centres[a] - centres[b]).sum() for a, b in edges]
     order = sorted(range(len(edges)), key=lambda e: spans[e])

@@ -109,9 +109,7 @@ class Listing:
         )
 
     def lines(self) -> Iterator[str]:
-        """The same text in pieces. A long table takes its widths from its first rows, and so starts
-        at once.
-        """
+        """The same text in pieces. A long table starts at once, with the widths of its first rows."""
         if self.length <= _BATCH:
             yield self.text() + "\n"
             return

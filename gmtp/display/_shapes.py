@@ -94,9 +94,7 @@ def bezier(controls: Matrix, t: Vector) -> Matrix:
 
 
 class Panels(NamedTuple):
-    """A scene for each drawing, the centres that their nodes share, and the font size that suits a
-    caption.
-    """
+    """A scene for each drawing, the centres that their nodes share, and the font size of a caption."""
 
     scenes: list[Scene]
     centres: Matrix

@@ -110,8 +110,7 @@ class Trial:
         self._power, self._outcome["cells"]["local"] = power, texts
         self._outcome["notes"].append(
             f"Power to reject at least one: {texts['at least one']}; all: {texts['all']}. From "
-            f"{_TRIALS:,} trials, "
-            f"with a standard error below 0.004, and the true correlation "
+            f"{_TRIALS:,} trials, with a standard error below 0.004, and the true correlation "
             f"{correlation or _default(procedure)}."
         )
 

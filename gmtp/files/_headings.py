@@ -104,9 +104,7 @@ def note_objection(note: str) -> tuple[str, bool] | None:
 
 
 def null_of(heading: str) -> tuple[int, float] | None:
-    """For a column that shows the direction of an effect: its rank, lowest for the surest, and its null
-    value.
-    """
+    """For a column that shows the direction of an effect: its rank, the surest first, and its null."""
     text = " ".join(re.findall(r"[^\W\d]+", words(heading)))
     if re.fullmatch(r"[tz](?: ?(?:value|ratio|score|stat\w*))?", text):
         return 0, 0.0

@@ -17,10 +17,11 @@ from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._hochberg import Hochberg
 from gmtp.intersection._mixed import Mixed
+from gmtp.intersection._mixture import Families
 from gmtp.intersection._per_subset import SubsetParametric
 from gmtp.intersection._simes import Simes
 from gmtp.intersection._xie import XieExhaustive
-from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._closed import ClosedProcedure, mixture_procedure
 from gmtp.procedure._single_step import SingleStepDunnett
 from gmtp.sequential._procedure import GroupSequentialProcedure
 from gmtp.weighting._base import BaseGraph
@@ -32,7 +33,7 @@ from gmtp.weighting._shares import from_levels
 FORMAT = 2
 #: The keys at the top that format 1 lacks.
 _SEQUENTIAL = ("looks", "look_back", "spending")
-SINCE_2 = ("levels", "two_sided", *_SEQUENTIAL)
+SINCE_2 = ("levels", "mixture", "two_sided", *_SEQUENTIAL)
 PLAIN: dict[str, type] = {"bonferroni": Bonferroni, "simes": Simes, "hochberg": Hochberg}
 PARAMETRIC: dict[str, type] = {
     "common_c": CommonCParametric,
@@ -79,7 +80,9 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
             f"The file has format {brief(version)}, and this version of gmtp reads up to format {FORMAT}. "
             "Upgrade gmtp."
         )
-    design = Section(document, "the design", ("format", "alpha", *_SCHEME, "two_sided", *_SEQUENTIAL, "test"))
+    design = Section(
+        document, "the design", ("format", "alpha", *_SCHEME, "two_sided", *_SEQUENTIAL, "test", "mixture")
+    )
     for key in ("format", "alpha"):
         if key not in design:
             raise InputError(
@@ -90,6 +93,10 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
             raise InputError(f"The key {key!r} needs format = 2.")
     alpha = _checks.as_real(design["alpha"], "alpha")
     test = Section(design.get("test", {"kind": "bonferroni"}), "[test]", _TEST)
+    if "mixture" in design:
+        design.forbid([*_SCHEME, *_SEQUENTIAL, "test"], "[mixture]")
+        own = _mixture(Section(design["mixture"], "[mixture]", Families._fields), alpha)
+        return ClosedProcedure(own.scheme, own.intersection_test, alpha, two_sided=design.get("two_sided"))
     if "looks" in design:
         return _sequential(design, test, alpha)
     design.forbid(_SEQUENTIAL, "a design without [looks]")
@@ -103,6 +110,16 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
     )
     test.forbid(["group"], "the single-step test")
     return SingleStepDunnett(_initial(design, alpha), _joint(test, "test"), alpha)
+
+
+def _mixture(section: Section, alpha: float) -> ClosedProcedure:
+    families, test, truncation = (section[key] for key in Families._fields[:3])
+    with section.named_in_errors():
+        groups = [_checks.as_names(x, "a family") for x in _checks.as_list(families, "The families")]
+        _checks.as_names([name for group in groups for name in group], "the families")
+        return mixture_procedure(
+            groups, test, truncation, section.get("serial"), section.get("parallel"), alpha
+        )
 
 
 def _sequential(design: Section, test: Section, alpha: float) -> GroupSequentialProcedure:

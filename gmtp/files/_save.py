@@ -21,6 +21,7 @@ from gmtp.files._text import MAX_BYTES
 from gmtp.files._toml import Inline
 from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._mixed import Mixed
+from gmtp.intersection._mixture import Mixture
 from gmtp.intersection._parametric import Parametric
 from gmtp.procedure._base import Procedure, as_procedure
 from gmtp.procedure._closed import ClosedProcedure
@@ -69,6 +70,8 @@ def design_text(procedure: Procedure[Design]) -> str:
     if type(procedure) is SingleStepDunnett:
         document["weights"] = graph_entries(describe_design(design).network)["weights"]
         document["test"] = {"kind": _load.SINGLE_STEP, **_joint(procedure.joint)}
+    elif type(procedure) is ClosedProcedure and type(design.test) is Mixture:
+        document["mixture"] = design.test.plan.arguments()
     elif type(procedure) is ClosedProcedure:
         document |= {**_scheme(design.scheme), "test": _test(design.test)}
     elif type(procedure) is GroupSequentialProcedure:

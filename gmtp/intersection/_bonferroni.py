@@ -25,7 +25,7 @@ class Bonferroni(BuiltIn):
 
 
 class BonferroniRule(Rule):
-    has_levels = levels_are_weights = True
+    has_levels = levels_are_weights = covers_bonferroni = True
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         return Estimate.exact(np.minimum(least_weighted(p, weights), 1))

@@ -25,6 +25,7 @@ class _GroupedRule(Rule):
         self._parts = parts
         self.has_levels = all(rule.has_levels for _, rule in parts)
         self.may_refuse = any(rule.may_refuse for _, rule in parts)
+        self.covers_bonferroni = all(rule.covers_bonferroni for _, rule in parts)
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         """Equation (7): the smallest of the groups' own p-values."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gmtp.common._errors import listed
-from gmtp.common._types import Matrix, Names
+from gmtp.common._types import Indices, Matrix, Names
 from gmtp.distribution._model import Model
 from gmtp.intersection._base import BoundTest, BuiltIn
 from gmtp.intersection._simes import DEPENDENCE, SimesRule
@@ -29,10 +29,13 @@ class Hochberg(BuiltIn):
 
 
 class _HochbergRule(SimesRule):
-    may_refuse = True
+    may_refuse, sums_weights = True, False
 
     def __init__(self, names: Names) -> None:
         self._names = names
+
+    def rank_factors(self, rank: Indices, size: Indices) -> Matrix:
+        return 1 / (size - rank + 1)
 
     def ranked_weights(self, at_most: Matrix, weights: Matrix) -> Matrix:
         present = (weights > 0).T.astype(float)

@@ -52,7 +52,7 @@ class Parametric(BuiltIn):
 class CommonRule(Rule):
     """One constant for all subsets. Each part is a subset, with the columns in which it stands."""
 
-    has_levels = True
+    has_levels = covers_bonferroni = True
 
     def __init__(self, parts: Sequence[tuple[Indices, Subset]]) -> None:
         self._parts = [(columns, subset) for columns, subset in parts if len(columns) > 1]

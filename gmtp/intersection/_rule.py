@@ -1,7 +1,8 @@
 """A test that is bound to its hypotheses. A procedure asks it what it can do, never what it is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from gmtp.weighting._weights import Weights
 
 #: Work is skipped only on the strength of this multiple of an error bound.
 MARGIN = 2
+
+
+class Gate(NamedTuple):
+    """A hypothesis waits for all of some others, or for one of them."""
+
+    waiting: int
+    keepers: list[int]
+    needs_all: bool
 
 
 class Rule(ABC):
@@ -27,6 +36,12 @@ class Rule(ABC):
     raises_weights = False
     #: Whether the weights say more to it than who is in the intersection.
     uses_weights = True
+    #: Whether it compares each p-value with alpha times the weights of all that are no larger.
+    sums_weights = False
+    #: Whether it rejects wherever the Bonferroni test does.
+    covers_bonferroni = False
+    #: Hypotheses that may be rejected only after others, whatever the closure says.
+    gates: Sequence[Gate] = ()
 
     @abstractmethod
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate: ...
@@ -54,6 +69,14 @@ class Rule(ABC):
     def refusal(self, weights: Matrix) -> tuple[int, str] | None:
         """The first row that this test cannot take, and why."""
         return None
+
+    def rank_factors(self, rank: Indices, size: Indices) -> Matrix | None:
+        """For a step-up test on equal weights: the level of the p-value of each rank, from 1, over alpha."""
+        return None
+
+    def own_levels(self, p: Vector, weights: Vector, alpha: float) -> Vector:
+        """For a rule that uses no weights: what each p-value is compared with in one intersection."""
+        raise NotImplementedError
 
     def within_share(self) -> "Rule":
         """The form of this test that spends no more than ``alpha`` times the sum of the weights."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gmtp.common._boundary import least_weight
-from gmtp.common._types import Flags, Matrix, Names, Vector
+from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.distribution._model import Model
 from gmtp.intersection._base import BoundTest, BuiltIn
@@ -35,6 +35,11 @@ class Simes(BuiltIn):
 
 class SimesRule(Rule):
     """Each p-value is compared with alpha times a weight that grows with its rank."""
+
+    sums_weights = covers_bonferroni = True
+
+    def rank_factors(self, rank: Indices, size: Indices) -> Matrix:
+        return rank / size
 
     def ranked_weights(self, at_most: Matrix, weights: Matrix) -> Matrix:
         """``at_most[i, j]`` is 1 if p-value j is at most the i-th one. Shape (rows of that, k)."""

@@ -41,7 +41,7 @@ def _sums(weights: Matrix) -> Matrix:
 
 
 class _FullLevelRule(Rule):
-    has_levels = raises_weights = True
+    has_levels = covers_bonferroni = raises_weights = True
 
     def __init__(self, common: Rule) -> None:
         self._common = common

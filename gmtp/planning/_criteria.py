@@ -105,9 +105,7 @@ def _compares_identity(criterion: Criterion) -> bool:
 
 
 def evaluate(label: str, criterion: Criterion, rejected: Flags, names: Names) -> Vector:
-    """For rows by analyses by hypotheses: the value of each row, as the criterion gives it for that trial
-    alone.
-    """
+    """For rows by analyses by hypotheses: what the criterion gives for each row as a trial alone."""
     rejected = rejected.reshape(len(rejected), -1)
 
     def on(values: Iterable[Any]) -> Any:

@@ -145,9 +145,7 @@ def _solve(power: float, critical: float, df: float, two_sided: bool) -> float:
 
 
 def misfit_degrees(truth: Truth, treated: Vector, control: Vector) -> list[str]:
-    """A sentence if some df cannot belong to these arms, even with covariates or a variance pooled over all
-    arms.
-    """
+    """A sentence if some df cannot belong to these arms, even with covariates or a pooled variance."""
     own, most = treated + control - 2, (treated + control).sum() - 2
     for j in np.flatnonzero(np.isfinite(truth.df) & ((truth.df < 0.8 * own - 5) | (truth.df > most)))[:1]:
         return [

@@ -51,8 +51,7 @@ def simulate_power(
         The mean of each normal statistic, or of the numerator of each t statistic.
     effect_size, sample_size, control_size : number, mapping or sequence
         One of `gmtp.effects` or a difference in standard deviations, and the sizes of the treatment arm and
-        of
-        the control arm, which by default is as large.
+        of the control arm, which by default is as large.
     correlation : number, matrix, mapping, JointDistribution, Overlap or "assumed", optional
         The true correlation of every pair, whatever the test assumes. "assumed" takes what the test assumes,
         and 0 where it assumes nothing. By default 0, with a `DesignWarning` if the test assumes otherwise.

@@ -92,8 +92,7 @@ def sample_size(
 
     All sizes are tried on the same draws. The search takes power to grow with the size, as it does
     unless an effect is negative or a criterion rewards a hypothesis for standing. The correlation and the
-    information fractions
-    do not change with the size.
+    information fractions do not change with the size.
 
     Parameters
     ----------
@@ -207,10 +206,9 @@ def _why_not(design: Design, targets: dict[int, float], largest: Power, without_
         sentences.append(f"No weight can reach {listed(_checks.names_in(starved, design.names))}.")
     if without_effect.any():
         sentences.append(
-            f"There is no positive effect for {listed(_checks.names_in(without_effect, design.names))}. "
-            "Such a "
-            "hypothesis is rejected with a chance of at most alpha, "
-            "and so are those that wait for its weight."
+            f"There is no positive effect for "
+            f"{listed(_checks.names_in(without_effect, design.names))}. Such a hypothesis is rejected "
+            f"with a chance of at most alpha, and so are those that wait for its weight."
         )
     if len(sentences) == 1:
         certain = largest.values[largest.measures.overall("all")] == 1

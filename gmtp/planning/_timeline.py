@@ -45,9 +45,7 @@ class Timeline:
 
 
 def timeline_of(designs: Sequence[Design], final: Matrix, overlap: Overlap | None, assumed: bool) -> Timeline:
-    """``r_ij sqrt(min(t) / max(t))``, except for the pairs of an overlap: one that is given, or the designs'
-    own.
-    """
+    """``r_ij sqrt(min(t) / max(t))``, except for the pairs of a given overlap or of the designs' own."""
     names, looks = designs[0].names, all_looks(designs)
     owner, fraction = np.array([names.index(name) for name, _ in looks]), np.array([t for _, t in looks])
     matrix = final[np.ix_(owner, owner)] * np.sqrt(

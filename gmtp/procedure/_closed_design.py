@@ -1,34 +1,49 @@
 """The closed test, by its shortcut wherever that is valid."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from gmtp.common._errors import InputError
-from gmtp.common._types import Matrix, Vector
-from gmtp.distribution._estimate import Effort
+from gmtp.common._types import Flags, Matrix, Vector
+from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._base import refuse_rows
+from gmtp.intersection._rule import Gate
 from gmtp.procedure import _consonance, _shortcut
 from gmtp.procedure._closure import closure
 from gmtp.procedure._consonance import Consonance
-from gmtp.procedure._deciders import Decider, ShortcutDecider, TableDecider
+from gmtp.procedure._deciders import Decider, ShortcutDecider, SimesDecider, TableDecider, TrialDecider
 from gmtp.procedure._design import Decision, SingleStage
-from gmtp.weighting._intersections import members_of
+from gmtp.procedure._step_up import REASON, StepUp
+from gmtp.weighting._intersections import MAX_ENUMERATED, check_enumerable, members_of
 
 _MAX_TABULATED = 16  # hypotheses for which a proved shortcut still pays for a table of all levels
+_MAX_TABLES = 18  # hypotheses for which the tables of a closure stay within 400 MiB
 
 
 class ClosedDesign(SingleStage):
     def check_scheme(self) -> None:
-        for numbers, weights in self.weights.blocks() if self.rule.may_refuse else ():
+        if not self.rule.uses_weights:
+            check_enumerable(len(self.names))
+            if not self.scheme.are_equal or self.scheme.graph:
+                raise InputError(
+                    f"The {self.bound.title} shares out alpha by itself, and takes no graph or weights."
+                )
+        for numbers, weights in self.weights.blocks() if self.rule.may_refuse and not self._step_up else ():
             refuse_rows(self.rule, weights, members_of(numbers, len(self.names)), self.names)
+
+    @cached_property
+    def _step_up(self) -> StepUp | None:
+        return StepUp.of(self.weights, self.rule, self.alpha)
 
     def check_has_levels(self) -> None:
         if not self.rule.has_levels:
+            weights = "local weights and the " * self.rule.uses_weights
             raise InputError(
                 f"This {self.bound.title} has no local levels: it does not compare each p-value with "
-                "a level of its own. The local weights and the intersections' p-values are on offer."
+                f"a level of its own. The {weights}intersections' p-values are on offer."
             )
 
     @cached_property
@@ -46,8 +61,11 @@ class ClosedDesign(SingleStage):
             return Decision(self, p, maxima.estimate, maxima.attained, path, self.proof.reason)
         if method == "shortcut" and not self.consonance.holds:
             raise InputError(f"The shortcut is not valid here. {self.consonance.reason} Use method='auto'.")
+        if self._step_up and (method == "auto" or len(p) > MAX_ENUMERATED):
+            return Decision(self, p, *self._step_up.adjust(p), None, REASON)
         maxima = closure(*problem)
-        full = Decision(self, p, maxima.estimate, maxima.attained, None, "The closure was asked for.")
+        adjusted = Estimate(gated(maxima.estimate.values, self.rule.gates), maxima.estimate.errors)
+        full = Decision(self, p, adjusted, maxima.attained, None, "The closure was asked for.")
         if method == "closure":
             return full
         if not self.consonance.holds:
@@ -65,8 +83,27 @@ class ClosedDesign(SingleStage):
         m = len(self.names)
         if self.proof and (m > _MAX_TABULATED or 2**m > 8 * trials):
             return ShortcutDecider(self.weights, self.rule, self.alpha)
-        return self._table_decider
+        if self._step_up:
+            return self._step_up
+        decider = (
+            TrialDecider(self.weights, self.rule, self.alpha) if m > _MAX_TABLES else self._table_decider
+        )
+        return partial(_decide_gated, decider, self.rule.gates) if self.rule.gates else decider
 
     @cached_property
     def _table_decider(self) -> Decider:
-        return TableDecider(self.weights, self.rule, self.alpha)
+        kind = SimesDecider if self.rule.sums_weights and self.weights.source.monotone else TableDecider
+        return kind(self.weights, self.rule, self.alpha)
+
+
+def gated(adjusted: Matrix, gates: Sequence[Gate]) -> Matrix:
+    """No hypothesis falls before those that it waits for. A test that is not consonant could allow that."""
+    adjusted = adjusted.copy()
+    for j, keepers, needs_all in gates:
+        adjusted[j] = np.maximum(adjusted[j], (np.max if needs_all else np.min)(adjusted[keepers], axis=0))
+    return adjusted
+
+
+def _decide_gated(decider: Decider, gates: Sequence[Gate], p: Matrix) -> tuple[Flags, int]:
+    rejected, doubts = decider(p)
+    return gated((~rejected.T).astype(float), gates).T == 0, doubts

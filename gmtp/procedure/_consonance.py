@@ -15,7 +15,7 @@ from gmtp.weighting._properties import Counterexample, fall
 from gmtp.weighting._weights import Weights
 
 _TIE = 1e-11  # Levels that differ by less, relatively, are the same level found twice.
-_FIRST_BATCH = 256
+_FIRST_BATCH = 64
 
 _Pairs = Iterator[tuple[Indices, int, Estimate, Estimate]]
 
@@ -84,11 +84,7 @@ def _search(pairs: _Pairs, scheme: Weights, rule: Rule, alpha: float) -> Consona
         for effort in (Effort.STANDARD, Effort.REFINED, None):
             falls, doubtful = _compare(before, after, left)
             for i, j in np.argwhere(falls)[:1]:
-                levels = (
-                    rule.levels(weights, alpha, Effort.STANDARD).values
-                    for weights in _both(scheme, larger[[i]], left)
-                )
-                high, low = (row[0, j] for row in levels)
+                high, low = _as_known(before, after, i, j)
                 example = fall("local level", int(larger[i]), left, j, high, low, scheme.names)
                 return Consonance(
                     False,
@@ -122,6 +118,13 @@ def _both(scheme: Weights, larger: Indices, left: int) -> list[Matrix]:
     return [scheme.source.rows(members_of(numbers, m)) for numbers in (larger, larger + bits(m)[left])]
 
 
+def _as_known(before: Estimate, after: Estimate, i: int, j: int) -> tuple[float, float]:
+    """Two levels that surely differ, without the digits that their error leaves open."""
+    high, low, error = before.values[i, j], after.values[i, j], max(before.errors[i, j], after.errors[i, j])
+    places = int(np.ceil(-np.log10(2 * error))) if error else 99
+    return round(float(high), places), round(float(low), places)
+
+
 def _compare(before: Estimate, after: Estimate, left: int) -> tuple[Flags, Flags]:
     """Where a level surely falls, and where the errors leave it open."""
     drop = before.values - after.values
@@ -134,30 +137,38 @@ def _compare(before: Estimate, after: Estimate, left: int) -> tuple[Flags, Flags
 def _pairs(scheme: Weights, rule: Rule, alpha: float, advance: Callable[[float], None]) -> _Pairs:
     """Intersections, a hypothesis that leaves them, and rough levels with and without it."""
     m = len(scheme.names)
-    levels, relative = np.empty((2**m, m)), np.empty((2**m, 1))
-
-    def find(numbers: Indices, weights: Matrix) -> None:
-        found = rule.levels(weights, alpha, Effort.ROUGH)
-        levels[numbers] = found.values
-        relative[numbers, 0] = (found.errors / np.where(found.values > 0, found.values, 1)).max(axis=1)
-
-    def pairs_of(numbers: Indices) -> _Pairs:
-        for left, bit in enumerate(bits(m)):
-            smaller = numbers[numbers & bit > 0]
-            before, after = (
-                Estimate(levels[at], levels[at] * relative[at]) for at in (smaller - bit, smaller)
-            )
-            yield smaller - bit, left, before, after
-
     if 2**m > _FIRST_BATCH:
-        # Most failures show in the first step, which the standard order would reach late.
-        top = np.array([0, *bits(m)])
-        find(top, scheme.source.rows(members_of(top, m)))
-        yield from pairs_of(top)
+        yield from _likeliest(scheme, rule, alpha)
+    # An intersection comes after all that contain it. One without the first hypothesis is the last to need
+    # the same one with it, and takes its place in the table.
+    size = 2 ** (m - 1)
+    levels, relative = np.empty((size, m)), np.empty((size, 1))
+
+    def stored(numbers: Indices) -> Estimate:
+        at = numbers % size
+        return Estimate(levels[at], levels[at] * relative[at])
+
     for numbers, weights in scheme.blocks():
-        # An intersection comes after all that contain it, so their levels are known by then.
-        cuts = _FIRST_BATCH * 4 ** np.arange(3 if numbers[0] == 0 else 0)
-        for batch in np.split(np.arange(len(numbers)), cuts[cuts < len(numbers)]):
-            find(numbers[batch], weights[batch])
-            yield from pairs_of(numbers[batch])
+        cuts = np.unique([*_FIRST_BATCH * 4 ** np.arange(4), size]) - numbers[0]
+        for batch in np.split(np.arange(len(numbers)), cuts[(cuts > 0) & (cuts < len(numbers))]):
+            own, found = numbers[batch], rule.levels(weights[batch], alpha, Effort.ROUGH)
+            if own[0] >= size:
+                yield own - size, 0, stored(own), found
+            levels[own % size] = found.values
+            relative[own % size, 0] = (found.errors / np.where(found.values > 0, found.values, 1)).max(axis=1)
+            for left, bit in enumerate(bits(m)[1:], start=1):
+                smaller = own[own & bit > 0]
+                yield smaller - bit, left, stored(smaller - bit), stored(smaller)
             advance(len(batch))
+
+
+def _likeliest(scheme: Weights, rule: Rule, alpha: float) -> _Pairs:
+    """One counterexample settles (8). Most show in the first step, where some weight grows least."""
+    m = len(scheme.names)
+    whole, without = np.split(scheme.numbered(np.array([0, *bits(m)]))[1], [1])
+    growth = np.divide(
+        without, whole, out=np.full((m, m), np.inf), where=(whole > 0) & ~np.eye(m, dtype=bool)
+    )
+    before = rule.levels(whole, alpha, Effort.ROUGH)
+    for left in np.argsort(growth.min(axis=1), kind="stable").tolist():
+        yield np.array([0]), left, before, rule.levels(without[[left]], alpha, Effort.ROUGH)

@@ -8,11 +8,15 @@ import numpy as np
 from scipy import special
 
 from gmtp.common._boundary import cutoffs, least_weight, reaches
+from gmtp.common._checks import EXCESS
 from gmtp.common._progress import progress
-from gmtp.common._types import Flags, Indices, Matrix
+from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.distribution._estimate import Estimate
 from gmtp.distribution._subset import distinct_rows
+from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._rule import Rule, in_doubt, some_reach
 from gmtp.procedure import _shortcut
+from gmtp.procedure._closure import Maxima
 from gmtp.weighting._flow import Flow
 from gmtp.weighting._intersections import bits, check_enumerable, members_of
 from gmtp.weighting._weights import Weights
@@ -148,6 +152,75 @@ def least_over_parts(levels: Matrix, m: int) -> Matrix:
         with_it, without_it = np.moveaxis(levels.reshape(len(levels), -1, 2, bit), 2, 0)
         np.minimum(with_it, without_it, out=with_it)
     return levels
+
+
+class SimesDecider(TableDecider):
+    """The Simes test on monotone weights, where only the p-values below alpha are open.
+
+    A hypothesis with a p-value above alpha stands. Adding it to an intersection only takes weight from the
+    others, so it is enough to test those that hold all such hypotheses.
+    """
+
+    def _settle(self, p: Matrix, gone: Indices) -> tuple[Indices, int]:
+        need = least_weight(p, self._alpha)
+        need[(gone[:, None] & self._bits > 0) | (need > 1 + EXCESS)] = np.inf
+        order, counts = np.argsort(need, axis=1), (need < np.inf).sum(axis=1)
+        need = np.take_along_axis(need, order, axis=1)
+        # Where the intersection that is left stands, so do all its members.
+        counts *= (np.take_along_axis(self._weights[gone], order, axis=1).cumsum(axis=1) >= need).any(axis=1)
+        with progress("Deciding", int(np.count_nonzero(counts))) as advance:
+            for count in np.unique(counts[counts > 0]).tolist():
+                trials, size = np.flatnonzero(counts == count), max(1, _TRIALS >> count)
+                for rows in (trials[start : start + size] for start in range(0, len(trials), size)):
+                    gone[rows] = self._close_open(need[rows, :count].T, order[rows, :count].T, gone[rows])
+                    advance(len(rows))
+        return gone, 0
+
+    def _close_open(self, need: Matrix, columns: Indices, left: Indices) -> Indices:
+        """``columns`` has the open hypotheses of each trial, by rising p-value."""
+        numbers, cells = left[None], self._weights.T.ravel()
+        for bit in self._bits[columns]:
+            numbers = np.concatenate([numbers, numbers + bit])
+        total, stands = np.zeros(numbers.shape), np.ones(numbers.shape, dtype=bool)
+        for column, least in zip(columns, need, strict=True):
+            total += cells.take(numbers + column * len(self._weights))
+            stands &= total < least
+        return np.bitwise_and.reduce(np.where(stands, numbers, len(self._weights) - 1))
+
+
+class TrialDecider:
+    """The closure for one trial at a time, where tables of all intersections would take too much memory."""
+
+    def __init__(self, scheme: Weights, rule: Rule, alpha: float) -> None:
+        check_enumerable(len(scheme.names))
+        self._scheme, self._rule, self._alpha = scheme, rule, alpha
+
+    def __call__(self, p: Matrix) -> tuple[Flags, int]:
+        rejected, doubts = np.zeros(p.shape, dtype=bool), 0
+        with progress("Deciding", len(p)) as advance:
+            if self._rule.covers_bonferroni and self._scheme.source.monotone:
+                rejected = ShortcutDecider(self._scheme, BonferroniRule(), self._alpha)(p)[0]
+            for start in range(0, len(p), _TRIALS):
+                part = slice(start, start + _TRIALS)
+                weights = self._scheme.source.rows(~rejected[part])
+                for own, gone, row in zip(p[part], rejected[part], weights, strict=True):
+                    found = self._rule.settled_p_values(own, row[None], self._alpha)
+                    # Where the intersection that is left stands, so do all its members.
+                    if not gone.all() and reaches(found.values[0], self._alpha):
+                        found = self._among(own, ~gone)
+                        gone |= reaches(found.values, self._alpha)
+                    doubts += bool(in_doubt(found, self._alpha).any())
+                    advance(1)
+        return rejected, doubts
+
+    def _among(self, p: Vector, left: Flags) -> Estimate:
+        maxima = Maxima(self._rule, p, self._alpha)
+        is_simes = self._rule.sums_weights and self._scheme.source.monotone  # See `SimesDecider`.
+        kept = left & (p > self._alpha * (1 + 2 * EXCESS)) & is_simes
+        for members, weights in self._scheme.parts_of(kept, left & ~kept):
+            maxima.add(members, weights)
+        values, errors = maxima.estimate
+        return Estimate(np.where(kept, 1, np.maximum(values, 0)), errors * left)
 
 
 class ShortcutDecider:

@@ -86,6 +86,10 @@ class Description:
 
     def listing(self) -> Listing:
         scheme, notes = self.design.scheme, [*self.assumptions, *as_warnings(self.cautions)]
+        if not self.design.rule.uses_weights:
+            return Listing(
+                self.title, [Column("hypothesis")], [(name,) for name in scheme.names], notes=notes
+            )
         if scheme.network:
             return replace(scheme.network.listing(), title=self.title, notes=notes)
         rows = list(zip(scheme.names, scheme.source.initial().tolist(), strict=True))
@@ -99,6 +103,7 @@ class Description:
 
     def drawing(self, alpha: float | None = None, **layout: Any) -> Drawing:
         scheme = self.design.scheme
+        self.design.check_uses_weights()
         caveat = (
             "Weights are raised to sum to 1" if scheme.graph else "Initial weights; the scheme has no graph"
         )
@@ -121,7 +126,7 @@ class _Closed(Description):
     design: ClosedDesign
 
     def findings(self) -> list[str]:
-        return [*super().findings(), self.design.consonance.reason]
+        return [*super().findings(), self.design.consonance.reason] if self.design.rule.uses_weights else []
 
 
 class _SingleStep(Description):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmtp.common._boundary import as_reported, reaches
+from gmtp.common._errors import InputError
 from gmtp.common._frozen import Uncached
 from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.distribution._estimate import Estimate
@@ -66,14 +67,16 @@ class Design(Uncached):
         """Whether each p-value is two-sided."""
         return np.where(self.bound.model.covered, self.bound.model.two_sided, bool(self.two_sided))
 
+    def check_uses_weights(self) -> None:
+        if not self.rule.uses_weights:
+            raise InputError(f"The {self.bound.title} has no graph and no weights to show.")
+
     def key(self) -> object:
         return self.scheme.key(), self.test, self.alpha, self.stated_two_sided, self.extras()
 
     @cached_property
     def mark(self) -> str:
-        """A digest that tells designs apart, for results to carry. Of a user's own test it has only the
-        class.
-        """
+        """A digest that tells designs apart, for results to carry. A user's test counts by its class."""
         return hashlib.sha256(
             repr(
                 (

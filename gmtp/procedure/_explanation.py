@@ -21,6 +21,9 @@ class _Intersection:
         weights = design.weights.of(members)
         self.weights = weights[0]
         self.levels = design.levels(weights)[0] if design.rule.has_levels else None
+        if not design.rule.uses_weights:
+            self.levels = self.weights = design.rule.own_levels(p, self.weights, design.alpha)
+        self._without = "no weight" if design.rule.uses_weights else "waiting for an earlier family"
 
     def __str__(self) -> str:
         group = names_in(self.members, self._names)
@@ -31,7 +34,7 @@ class _Intersection:
 
     def versus(self, j: int) -> str:
         if not self.weights[j]:
-            return f"p = {decimal(self._p[j], 6)}, no weight"
+            return f"p = {decimal(self._p[j], 6)}, {self._without}"
         if self.levels is None:
             return f"p = {decimal(self._p[j], 6)}, weight {share(self.weights[j])}"
         return "p = " + " ".join(comparison(self._p[j], self.levels[j]))
@@ -54,11 +57,22 @@ def explain(decision: Decision, j: int) -> list[str]:
             f"Its p-value {'reaches' if rejected else 'does not reach'} its fixed level:",
             *alone.lines(j),
         ]
+    elif not rejected and (gate := _closed_gate(decision, j)):
+        lines += [gate]
     elif not rejected:
         lines += _blocked(decision, j)
     else:
         lines += _by_step(decision, j) if decision.method == "shortcut" else _by_closure(decision, j)
     return lines
+
+
+def _closed_gate(decision: Decision, j: int) -> str:
+    for waiting, keepers, needs_all in decision.design.rule.gates:
+        standing = [decision.design.names[k] for k in keepers if not decision.rejected[k]]
+        if waiting == j and standing and (needs_all or len(standing) == len(keepers)):
+            some = "one of " * (not needs_all and len(standing) > 1)
+            return f"It waits for {some}{listed(standing)} to be rejected first."
+    return ""
 
 
 def _by_step(decision: Decision, j: int) -> list[str]:
@@ -91,7 +105,11 @@ def _blocked(decision: Decision, j: int) -> list[str]:
     else:
         why = "where no p-value reaches its local level"
     lines = [f"It is blocked by {at}, {why}:", *at.lines(j)]
-    return lines if decision.method == "shortcut" else lines + _surprises(decision, j)
+    return (
+        lines
+        if decision.method == "shortcut" or not design.rule.uses_weights
+        else lines + _surprises(decision, j)
+    )
 
 
 def _deciding(decision: Decision, j: int) -> _Intersection:
@@ -120,10 +138,8 @@ def _surprises(decision: Decision, j: int) -> list[str]:
     for k in np.flatnonzero(weaker)[:1]:
         lines.append(
             f"{names[k]} is rejected although its p-value is no smaller and its weight no larger. "
-            "That is not "
-            "an error: a hypothesis is rejected when every intersection that holds it is, "
-            "through the p-value "
-            f"of any member, and the intersection above does not hold {names[k]}."
+            f"That is not an error: a hypothesis is rejected when every intersection that holds it "
+            f"is, through the p-value of any member, and the intersection above does not hold {names[k]}."
         )
         others = _Intersection(design, p, np.arange(len(p)) != j)
         for carrier in np.flatnonzero(others.reached())[:1]:

@@ -47,9 +47,7 @@ def captioned(blocks: Iterable[Block]) -> Iterator[tuple[Block, str, int]]:
 
 
 def cells_of(listing: Listing) -> list[list[str]]:
-    """The text of each cell. The numbers of a column share one format, with no fewer digits than each
-    needs.
-    """
+    """The text of each cell. A column has one format, with the digits that each of its numbers needs."""
     rows = listing.first()
     texts = listing.texts(rows)
     for i in range(len(listing.columns)):

@@ -42,8 +42,6 @@ def levels(design: Design) -> Iterator[Block]:
 
 def _reach(design: SingleStage) -> Listing:
     m, everyone, notes = len(design.names), np.ones(len(design.names), dtype=bool), []
-    if not design.rule.uses_weights:
-        raise InputError("This test has no levels.")
     if not design.passes_weight:
         return replace(one_intersection(design, everyone), title="The fixed levels")
     if design.rule.has_levels and not design.rule.levels_are_weights and m <= _MOST_SOLVED:
@@ -109,6 +107,8 @@ def appendix(design: Design, result: Account | None) -> Iterator[Block]:
         all_levels(cast(ClosedDesign, design))
         if has_levels
         else design.weights.listing("Local weights", share, np.asarray)
+        if design.rule.uses_weights
+        else design.weights.listing("Members", lambda _: "×", np.asarray)
     )
     columns = [replace(column, title=str(j)) for j, column in enumerate(table.columns)][1:]
     rows = [row[1:] for row in table.first()]

@@ -10,9 +10,11 @@ from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Number
 from gmtp.display._escape import Prose, plain
 from gmtp.display._format import decimal, exact_share
+from gmtp.intersection import _mixture
 from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._mixed import Mixed
+from gmtp.intersection._mixture import Mixture
 from gmtp.intersection._xie import XieExhaustive
 from gmtp.procedure._base import Procedure, as_procedure
 from gmtp.procedure._description import describe_design
@@ -122,8 +124,7 @@ def methods_text(procedure: Procedure[Design]) -> str:
     """The methods section of an analysis plan, as plain text.
 
     It gives the hypotheses, their initial levels, how these pass on, the test and its assumptions, the looks
-    and
-    their spending, and the references.
+    and their spending, and the references.
 
     Parameters
     ----------
@@ -154,19 +155,16 @@ def methods(design: Design) -> Iterator[str | Bullets]:
     description, count = describe_design(design), len(design.names)
     sides = {None: "", True: "two-sided ", False: "one-sided "}[design.two_sided]
     yield (
-        f"The familywise error rate over {count} hypothes{'i' if count == 1 else 'e'}s is "
-        f"controlled in the strong "
-        f"sense at the {sides}level alpha = {design.alpha:.15g}."
+        f"The familywise error rate over {count} hypothes{'i' if count == 1 else 'e'}s is controlled "
+        f"in the strong sense at the {sides}level alpha = {design.alpha:.15g}."
         + " The p-values and alpha must have the same sides; the design does not record which."
         * (not sides)
     )
     if isinstance(design, SingleStepDesign):
         yield (
-            "In a weighted single-step test after Dunnett (1955), each p-value is compared with "
-            "its weight times alpha "
-            "times one constant. It is the largest at which the chance of any rejection is alpha "
-            "times the sum of "
-            "the weights; see Xi et al. (2017). No weight is passed on:"
+            "In a weighted single-step test after Dunnett (1955), each p-value is compared with its "
+            "weight times alpha times one constant. It is the largest at which the chance of any "
+            "rejection is alpha times the sum of the weights; see Xi et al. (2017). No weight is passed on:"
         )
         yield Bullets(
             [
@@ -215,9 +213,9 @@ def _scheme(scheme: Weights, alpha: float) -> Iterator[str | Bullets]:
 def _graph(network: Network, alpha: float) -> Iterator[str | Bullets]:
     if network.is_entangled:
         yield (
-            "The weights come from entangled graphs, after Maurer and Bretz (2013b). Each graph "
-            "is updated by itself, "
-            "and a hypothesis has the sum of its weights in them, each times the share of that graph."
+            "The weights come from entangled graphs, after Maurer and Bretz (2013b). Each graph is "
+            "updated by itself, and a hypothesis has the sum of its weights in them, each times the "
+            "share of that graph."
         )
     for number, part in enumerate(network.parts, start=1):
         yield (
@@ -229,9 +227,8 @@ def _graph(network: Network, alpha: float) -> Iterator[str | Bullets]:
         yield Bullets([_node(name, weight, size, rows[name]) for name, weight in part.weights.items()])
     infinitesimal = any(part.source.state.dtype == LEADING_TERM for part in network.parts)
     yield (
-        "When hypothesis j is removed, each weight w(l) becomes w(l) + w(j)·g(j,l). Each "
-        "transition g(l,k) becomes "
-        "(g(l,k) + g(l,j)·g(j,k)) / (1 − g(l,j)·g(j,l)), or 0 if that divisor is 0."
+        "When hypothesis j is removed, each weight w(l) becomes w(l) + w(j)·g(j,l). Each transition "
+        "g(l,k) becomes (g(l,k) + g(l,j)·g(j,k)) / (1 − g(l,j)·g(j,l)), or 0 if that divisor is 0."
         + " The number ε is infinitesimal: all weights are the limits as it goes to 0."
         * infinitesimal
     )
@@ -258,13 +255,14 @@ def _test(design: Design, assumptions: list[str]) -> str:
     title = design.bound.title
     titles = " ".join([title, *(_titles(design) if isinstance(design.test, Mixed) else ())])
     sentences = [
-        "A hypothesis is rejected if every intersection of hypotheses that holds it is rejected: "
-        "the closure principle "
-        f"of Marcus et al. (1976). Each intersection is tested with the {title}"
+        f"A hypothesis is rejected if every intersection of hypotheses that holds it is rejected: the "
+        f"closure principle of Marcus et al. (1976). Each intersection is tested with the {title}"
         + ", on the weights that are left once all other hypotheses are removed." * bool(design.scheme.graph)
         + "." * (not design.scheme.graph),
-        *(text for key, text in _TESTS.items() if key in titles),
+        *(text for key, text in _TESTS.items() if key in titles and design.rule.uses_weights),
     ]
+    if isinstance(design.test, Mixture):
+        sentences.append(_mixture.method(design.test.plan))
     if title == "Bonferroni test" and design.scheme.network:
         sentences.append(
             "This is the same as rejecting any hypothesis that reaches its level, updating the "
@@ -297,10 +295,9 @@ def _looks(design: SequentialDesign) -> Iterator[str | Bullets]:
     formulas = listed(_SPENDING[kind] for kind in used if kind in _SPENDING)
     yield (
         "In place of the level of a hypothesis, each look has a nominal level. Under the null "
-        "hypothesis, the chance of "
-        "first crossing at a look is what the spending function adds there, with correlations "
-        "from the observed "
-        "information. An interim at which the whole level is spent is the last look."
+        "hypothesis, the chance of first crossing at a look is what the spending function adds "
+        "there, with correlations from the observed information. An interim at which the whole level "
+        "is spent is the last look."
         + f" For the level a at the spending time t, {formulas}."
         * bool(formulas)
     )

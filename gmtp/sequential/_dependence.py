@@ -93,8 +93,7 @@ def _check_fractions(first: Schedule, second: Schedule, pair: Names) -> None:
         if len(growth) < 2 or not math.isclose(*growth, rel_tol=1e-9):
             raise InputError(
                 f"{quoted(pair)} have different information fractions at analysis {k + 1}, so one "
-                f"correlation "
-                "cannot describe them. Give the information that they share, as a gmtp.Overlap."
+                f"correlation cannot describe them. Give the information that they share, as a gmtp.Overlap."
             )
 
 
@@ -132,10 +131,8 @@ def observed_links(
                 for x in (i, j)
             ):
                 raise InputError(
-                    f"By analysis {present}, the information of {names[i]!r} and {names[j]!r} is "
-                    f"not as planned, "
-                    "so their planned overlap does not hold. Give the observed one, as "
-                    "overlap=gmtp.Overlap(...) "
-                    "(in the command, --overlap)."
+                    f"By analysis {present}, the information of {names[i]!r} and {names[j]!r} is not "
+                    f"as planned, so their planned overlap does not hold. Give the observed one, as "
+                    f"overlap=gmtp.Overlap(...) (in the command, --overlap)."
                 )
     return found

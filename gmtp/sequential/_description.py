@@ -72,8 +72,8 @@ class SequentialDescription(Description):
             members = listed((names[j] for subset in group for j in subset), 40)
             lines.append(
                 f"In each intersection, {members} spend their joint level by one function, at the "
-                f"least of their "
-                "spending times. Their nominal levels are their weights times one constant for each analysis."
+                f"least of their spending times. Their nominal levels are their weights times one "
+                f"constant for each analysis."
                 if design.shared
                 else f"In each intersection, {members} together spend what they would spend apart. "
                 f"Their nominal "
@@ -110,10 +110,9 @@ class SequentialDescription(Description):
             if earliest[a] < math.inf and schedules[a].last > last:
                 when = "can never act" if earliest[a] > last else f"cannot act after analysis {last + 1}"
                 found.append(
-                    f"The edge from {a} to {b} {when}: {b} has its last look at analysis "
-                    f"{last + 1}, and is not "
-                    "tested again under look_back='never'. If it still stands, weight that "
-                    "reaches it later is lost."
+                    f"The edge from {a} to {b} {when}: {b} has its last look at analysis {last + 1}, "
+                    f"and is not tested again under look_back='never'. If it still stands, weight "
+                    f"that reaches it later is lost."
                 )
         return found
 
@@ -145,9 +144,7 @@ def _when(plan: Plan) -> str:
 
 
 def _earliest(design: SequentialDesign, edges: list[tuple[str, str]]) -> dict[str, float]:
-    """A first analysis at which each hypothesis could be rejected. Weight may pass through one that fell
-    before.
-    """
+    """When each hypothesis could first be rejected. Weight may pass through one that fell before."""
     looks = {name: s.analyses for name, s in zip(design.names, design.planned.schedules, strict=True)}
     first = {
         name: looks[name][0] if w else math.inf

@@ -89,8 +89,8 @@ def _outlook(account: SequentialAccount, j: int, weight: float, levels: Vector) 
     if k >= len(levels) or not levels[k]:
         return [f"Its next look is at analysis {k + 1}." + " It needs weight by then." * (not weight)]
     return [
-        f"At analysis {k + 1}, with the planned information {amount(schedule.information_at(k))}, it needs "
-        f"p ≤ {as_level(levels[k])} (z ≥ "
-        f"{-ndtri(levels[k]):.3f}){' in this intersection' * account.by_closure}, "
-        "unless more weight reaches it."
+        f"At analysis {k + 1}, with the planned information {amount(schedule.information_at(k))}, it "
+        f"needs p ≤ {as_level(levels[k])} (z ≥ "
+        f"{-ndtri(levels[k]):.3f}){' in this intersection' * account.by_closure}, unless more weight "
+        f"reaches it."
     ]

@@ -76,8 +76,8 @@ def _subsets(
     if joint.two_sided or joint.df is not None:
         raise InputError(
             f"The statistics of {quoted(names)} are "
-            f"{'two-sided' if joint.two_sided else 't, with df'}. The bounds "
-            "of interim analyses are for one-sided normal statistics."
+            f"{'two-sided' if joint.two_sided else 't, with df'}. The bounds of interim analyses are "
+            f"for one-sided normal statistics."
         )
     known = core_of(joint).subsets(names)
     links = {

@@ -22,8 +22,7 @@ _TOP = math.log(HIGHEST)
 
 
 class Group:
-    """Hypotheses with one constant. ``weights`` has a row for each intersection, and a column for each of
-    them.
+    """Hypotheses with one constant. ``weights`` has intersections by these hypotheses.
 
     Levels have the shape (rows, hypotheses, analyses), with 0 where there is no look.
     """

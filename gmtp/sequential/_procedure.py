@@ -166,8 +166,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         if origin and origin.two_sided:
             raise InputError(
                 f"The p-values look two-sided, since {origin.evidence}. Interim analyses need "
-                f"one-sided ones. "
-                "Convert them with convert='greater' or 'less' (in the command, --convert)."
+                f"one-sided ones. Convert them with convert='greater' or 'less' (in the command, --convert)."
             )
         if information is None and isinstance(p, FromFile):
             information = p.information
@@ -210,8 +209,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         information: Any = None,
         overlap: Overlap | None = None,
     ) -> Table:
-        """For each hypothesis and each level that can reach it: the information, nominal p and z at each
-        look.
+        """For each level that can reach a hypothesis: the information, nominal p and z at each look.
 
         Parameters
         ----------

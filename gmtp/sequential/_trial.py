@@ -59,8 +59,7 @@ def read_course(
             if x is not None and k in plan.analyses[:-1] and x > 3 * plan.final:
                 raise InputError(
                     f"The information of {name!r} at analysis {k + 1} is {x:g}, but only "
-                    f"{plan.final:g} is planned "
-                    "for its last look. Give both in one unit, such as events."
+                    f"{plan.final:g} is planned for its last look. Give both in one unit, such as events."
                 )
     observed = [(*x, *[None] * present)[:present] if trimmed(x) else () for x in given]
     course = design.observed(observed, links, present)

@@ -155,8 +155,7 @@ class Graph(BaseGraph):
         {'H1': 0.5}
         """
         _checks.check_known([name], self.names, "the edit")
-        digraph = nx.DiGraph(self._part.digraph)
-        digraph.remove_node(name)
+        digraph = nx.restricted_view(self._part.digraph, [name], [])
         return with_core(self, core_of(Graph(*rows_of(digraph))).left_of(self._core))
 
     def with_weight(self, name: str, weight: Any) -> Self:

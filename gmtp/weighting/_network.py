@@ -1,6 +1,6 @@
 """The plain object behind a graph or an entangled graph."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Self
@@ -25,6 +25,31 @@ from gmtp.weighting._review import Review
 from gmtp.weighting._shares import Row
 from gmtp.weighting._sources import GraphSource, Source, SumSource
 
+_MANY_EDGES = 10**6
+
+
+class _Edge(Mapping[str, Number]):
+    """The attributes of an edge, in a fifth of the memory of a dict."""
+
+    __slots__ = ("weight",)
+
+    def update(self, attributes: Mapping[str, Number]) -> None:
+        if attributes:
+            self.weight = attributes["weight"]
+
+    def __getitem__(self, key: str) -> Number:
+        return {"weight": self.weight}[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.__slots__)
+
+    def __len__(self) -> int:
+        return 1
+
+
+class _SlimGraph(nx.DiGraph):  # type: ignore[misc]
+    edge_attr_dict_factory = _Edge
+
 
 @dataclass(frozen=True, eq=False)
 class Component:
@@ -37,7 +62,8 @@ class Component:
     @classmethod
     def of(cls, weights: Row, transitions: Mapping[str, Row], size: float = 1.0) -> Self:
         source = GraphSource(_shares.build_state(weights, transitions))
-        return cls(nx.freeze(as_digraph(weights, transitions)), source, size)
+        kind = _SlimGraph if sum(map(len, transitions.values())) > _MANY_EDGES else nx.DiGraph
+        return cls(nx.freeze(as_digraph(weights, transitions, kind)), source, size)
 
     @property
     def weights(self) -> Row:
@@ -183,8 +209,10 @@ class Network:
         return self.looking(graph.layout, origin if keeps_place else None)
 
 
-def as_digraph(weights: Mapping[str, Any], transitions: Mapping[str, Mapping[str, Any]]) -> nx.DiGraph:
-    graph = nx.DiGraph()
+def as_digraph(
+    weights: Mapping[str, Any], transitions: Mapping[str, Mapping[str, Any]], kind: type = nx.DiGraph
+) -> nx.DiGraph:
+    graph = kind()
     graph.add_nodes_from((name, {"weight": weight}) for name, weight in weights.items())
     graph.add_weighted_edges_from(
         (a, b, weight) for a, row in transitions.items() for b, weight in row.items()

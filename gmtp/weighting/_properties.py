@@ -7,7 +7,7 @@ import numpy as np
 
 from gmtp.common._checks import names_in
 from gmtp.common._errors import listed
-from gmtp.common._types import Flags, Matrix, Names, Vector
+from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.display._format import decimal
 from gmtp.weighting._intersections import bits, members_of
 from gmtp.weighting._sources import ROUNDING
@@ -50,13 +50,13 @@ def small_sum(
     return None
 
 
-def falling_weight(table: Matrix, names: Names) -> Counterexample | None:
-    """It is enough to compare intersections that differ by one hypothesis."""
+def falling_weight(table: Matrix, columns: Indices, names: Names) -> Counterexample | None:
+    """In the table of some hypotheses. It is enough to compare intersections that differ by one."""
     numbers = np.arange(len(table))
     for left, bit in enumerate(bits(len(names))):
         larger = numbers[(numbers & bit == 0) & (numbers + bit < len(table))]
-        for j in range(len(names)):
-            before, after = table[larger, j], table[larger + bit, j]
+        for j, weights in zip(columns.tolist(), table.T, strict=True):
+            before, after = weights[larger], weights[larger + bit]
             for i in np.flatnonzero((before > after * (1 + ROUNDING)) & (j != left))[:1]:
                 return fall("weight", int(larger[i]), left, j, before[i], after[i], names)
     return None
@@ -71,7 +71,6 @@ def fall(
     digits = next((n for n in range(4, 17) if decimal(before, n) != decimal(after, n)), 17)
     reason = (
         f"The {what} of {names[j]} falls from {decimal(before, digits)} in the intersection of "
-        f"{listed(members)} "
-        f"to {decimal(after, digits)} in that of {listed(smaller)}."
+        f"{listed(members)} to {decimal(after, digits)} in that of {listed(smaller)}."
     )
     return Counterexample(members, reason, names[j], smaller)

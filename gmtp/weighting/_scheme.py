@@ -114,7 +114,7 @@ class WeightingScheme(Shell[Weights], Tabular):
         array = np.zeros((2**m, m))
         for number, (at, values) in rows.items():
             array[number, at] = values
-        return wrap(cls, Weights(checked, TableSource(array)))
+        return wrap(cls, Weights(checked, TableSource.of(array)))
 
     def __getitem__(self, members: Members) -> dict[str, float]:
         flags = _checks.as_members(members, self.names)

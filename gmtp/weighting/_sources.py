@@ -1,8 +1,9 @@
 """Where the weights of a scheme come from. Each source computes on plain arrays."""
 
+import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial, reduce
 from typing import Protocol
 
 import numpy as np
@@ -48,7 +49,10 @@ class Source(ABC):
     def blocks(self) -> Iterator[Matrix]:
         """All intersections and the empty one, in blocks of 2^BLOCK_BITS. A block may be overwritten."""
         for start in range(0, 2**self.m, 2**BLOCK_BITS):
-            yield self.rows(members_of(np.arange(start, min(start + 2**BLOCK_BITS, 2**self.m)), self.m))
+            yield self.rows(self._members_of_block(start))
+
+    def _members_of_block(self, start: int) -> Flags:
+        return members_of(np.arange(start, min(start + 2**BLOCK_BITS, 2**self.m)), self.m)
 
     def walk(self) -> Walk:
         return _LookupWalk(self)
@@ -146,19 +150,33 @@ class ProportionalSource(Source):
 
 
 class TableSource(Source):
-    def __init__(self, table: Matrix) -> None:
+    """Any weights at all, from a table or a formula. Two such sources are equal if their weights are."""
+
+    def __init__(self, m: int, lookup: Callable[[Flags], Matrix]) -> None:
+        self.m, self._lookup = m, lookup
+
+    @classmethod
+    def of(cls, table: Matrix) -> "TableSource":
         """``table`` has 2^m rows in the standard order, the last for the empty set."""
-        self.table, self.m = table, table.shape[1]
+        return cls(table.shape[1], partial(_looked_up, table))
 
     def key(self) -> object:
-        return self.table.tobytes()
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> bytes:
+        return b"".join(hashlib.sha256(block.tobytes()).digest() for block in self.blocks())
 
     def rows(self, members: Flags) -> Matrix:
-        return self.table[numbers_of(members)]
+        return self._lookup(members)
 
     def keeps_ratios(self) -> bool:
-        initial = members_of(np.arange(len(self.table)), self.m) * self.table[0]
-        return bool(_is_multiple(self.table, initial).all())
+        initial, blocks = self.initial(), map(self._members_of_block, range(0, 2**self.m, 2**BLOCK_BITS))
+        return all(_is_multiple(self.rows(members), members * initial).all() for members in blocks)
+
+
+def _looked_up(table: Matrix, members: Flags) -> Matrix:
+    return table[numbers_of(members)]
 
 
 class _LiftedSource(Source):

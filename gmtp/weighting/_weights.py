@@ -12,10 +12,12 @@ from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Indices, Matrix, Names
 from gmtp.display._listing import Column, Listing
 from gmtp.weighting import _properties
-from gmtp.weighting._intersections import check_enumerable, label, members_of
+from gmtp.weighting._algorithm1 import reduced
+from gmtp.weighting._enumeration import all_weights
+from gmtp.weighting._intersections import BLOCK_BITS, check_enumerable, label, members_of
 from gmtp.weighting._network import Network
 from gmtp.weighting._properties import Counterexample
-from gmtp.weighting._sources import NormalizedSource, Source, lifted
+from gmtp.weighting._sources import ROUNDING, GraphSource, NormalizedSource, Source, lifted
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +50,41 @@ class Weights:
             yield np.arange(start, start + len(block)), block
             start += len(block)
 
-    def table(self) -> Matrix:
+    def parts_of(self, kept: Flags, free: Flags) -> Iterator[tuple[Flags, Matrix]]:
+        """Members and weights of the intersections of all that are ``kept`` with some that are ``free``."""
+        m, members, blocks = len(self.names), kept | free, None
+        # With the kept ones first, these are the first intersections in the standard order.
+        columns, count = (
+            np.r_[np.flatnonzero(kept), np.flatnonzero(free)],
+            2 ** int(free.sum()) - (not kept.any()),
+        )
+        if isinstance(self.source, GraphSource):
+            at = np.searchsorted(np.flatnonzero(members), columns)
+            blocks = all_weights(reduced(self.source.state, members)[np.ix_(np.r_[0, at + 1], np.r_[at, -1])])
+        for start in range(0, count, 2**BLOCK_BITS):
+            numbers = np.arange(start, min(start + 2**BLOCK_BITS, count))
+            flags, weights = np.zeros((m, len(numbers)), dtype=bool).T, np.zeros((m, len(numbers))).T
+            flags[:, columns] = members_of(numbers, len(columns))
+            if blocks:
+                weights[:, columns] = next(blocks)[: len(numbers)]
+            yield flags, weights if blocks else self.source.rows(flags)
+
+    def table(self, columns: Indices | slice = slice(None)) -> Matrix:
         m = len(self.names)
         check_enumerable(m)
-        table = np.empty((m, 2**m - 1)).T
+        table = np.empty((len(np.arange(m)[columns]), 2**m - 1)).T
         with progress("Weighting scheme", len(table)) as advance:
             for numbers, block in self.blocks():
-                table[numbers[0] : numbers[-1] + 1] = block
+                table[numbers[0] : numbers[-1] + 1] = block[:, columns]
                 advance(len(block))
         return table
 
     def counterexample(self, condition: str) -> Counterexample | None:
         if condition == "monotone":
-            return None if self.source.monotone else _properties.falling_weight(self.table(), self.names)
+            m = len(self.names)  # The largest tables are searched in parts, to save memory.
+            parts = [] if self.source.monotone else np.array_split(np.arange(m), 1 if m <= 20 else 3)
+            found = (_properties.falling_weight(self.table(part), part, self.names) for part in parts)
+            return next(filter(None, found), None)
         return _properties.small_sum(self._least_sums(), self.names, needs_all=condition == "exhaustive")
 
     @property
@@ -81,6 +105,13 @@ class Weights:
         """For weights that keep their ratios: whether all intersections with weight have the same sum."""
         total = self.source.initial().sum()
         return all(((abs(sums - total) <= 1e-13) | (sums == 0)).all() for _, sums in self._least_sums())
+
+    @property
+    def are_equal(self) -> bool:
+        """Whether every intersection is known to give its members equal shares of one sum."""
+        first = self.source.initial()
+        is_even = first.min() > 0 and np.ptp(first) <= ROUNDING * first.max()
+        return bool(is_even and self.keep_their_ratios and self.keep_their_sum and self.source.alone().all())
 
     def normalized(self) -> "Weights":
         if isinstance(self.source, NormalizedSource) or self.are_monotone_and_exhaustive:

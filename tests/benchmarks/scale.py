@@ -35,16 +35,30 @@ def power(graph, test):
     return gmtp.simulate_power(gmtp.ClosedProcedure(graph, test), marginal_power=0.8, correlation=0.5, rng=1)
 
 
+def decide(graph):
+    return gmtp.ClosedProcedure(graph, gmtp.Simes()).decide([p_values(len(graph.names)) / 3])
+
+
+def consonance(graph):
+    holm = gmtp.catalog.holm(graph.names)
+    return gmtp.ClosedProcedure(holm, gmtp.SubsetParametric({("H1", "H2"): 0.5})).consonance
+
+
 JOBS = {
-    "scheme of 20 hypotheses, a table of 160 MiB": (20, scheme),
+    "scheme of 22 hypotheses, a table of 704 MiB": (22, scheme),
     "per-subset test of 18 in blocks of three": (18, blocks_of_three),
     "Bonferroni closure of 22": (22, closure),
-    "Bonferroni shortcut of 1,000": (1000, shortcut),
+    "Simes decisions for one trial of 22": (22, decide),
+    "consonance of 22, checked to the end": (22, consonance),
+    "Bonferroni shortcut of 2,000": (2000, shortcut),
+    "Hommel's procedure for 2,000, with its graph": (
+        2,
+        lambda _: gmtp.catalog.hommel(2000).test(p_values(2000) / 2),
+    ),
     "Xie's step-down of 50": (50, step_down),
     "ten million trials of 8": (8, many_trials),
-    "power of Simes on 12": (12, partial(power, test=gmtp.Simes())),
+    "power of Simes on 18": (18, partial(power, test=gmtp.Simes())),
     "power of a user's test on 6": (6, partial(power, test=Sidak())),
-    "power of Bonferroni on 30": (30, partial(power, test=gmtp.Bonferroni())),
 }
 
 
@@ -55,7 +69,9 @@ def measure(name):
     job(graph)
     taken = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-    print(f"{name:45} {taken:6.2f} s  {peak:5.0f} MiB for the whole process")
+    print(f"{name:46} {taken:6.2f} s  {peak:5.0f} MiB for the whole process")
+    if peak > 1024:
+        sys.exit("That is over the cap of 1 GiB.")
 
 
 def main():

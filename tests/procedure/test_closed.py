@@ -56,7 +56,7 @@ def test_xie_on_50_hypotheses_is_the_step_down_of_section_4():
 
 def test_a_closure_past_the_limit_is_refused():
     with pytest.raises(gmtp.InputError, match="limit for that is 22"):
-        gmtp.ClosedProcedure(gmtp.catalog.holm(23), gmtp.Simes()).test([0.5] * 23)
+        gmtp.ClosedProcedure(gmtp.catalog.fallback(23), gmtp.Simes()).test([0.5] * 23)
 
 
 def test_sampled_integrals_are_repeatable_and_report_their_error():

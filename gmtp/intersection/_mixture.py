@@ -1,0 +1,197 @@
+"""The standard mixture of truncated tests in ordered families (Dmitrienko and Tamhane 2011)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._boundary import reaches
+from gmtp.common._errors import InputError, brief, listed, quoted
+from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.display._format import exact_share
+from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.distribution._model import Model
+from gmtp.intersection._base import BoundTest, BuiltIn
+from gmtp.intersection._rule import Gate, Rule, weighted
+from gmtp.intersection._simes import DEPENDENCE
+
+#: For each test: the share of the i-th smallest of k p-values, and the same in words.
+_COMPONENTS = {
+    "holm": (lambda i, k: 1 / k + 0 * i, "1/k"),
+    "hochberg": (lambda i, k: 1 / (k - i + 1), "1/(k − i + 1)"),
+    "hommel": (lambda i, k: i / k, "i/k"),
+}
+Restrictions = tuple[tuple[str, Names], ...]
+
+
+class Families(NamedTuple):
+    families: tuple[Names, ...]
+    test: str
+    truncation: tuple[float, ...]
+    serial: Restrictions
+    parallel: Restrictions
+
+    @property
+    def names(self) -> Names:
+        return tuple(name for family in self.families for name in family)
+
+    def arguments(self) -> dict[str, Any]:
+        """As `catalog.mixture_gatekeeping` takes them."""
+        lists = {"families": [*map(list, self.families)], "test": self.test, "truncation": [*self.truncation]}
+        restrictions = {"serial": self.serial, "parallel": self.parallel}
+        return lists | {key: {name: list(x) for name, x in own} for key, own in restrictions.items() if own}
+
+
+def read_families(
+    families: Sequence[Names], test: Any, truncation: Any, serial: Any, parallel: Any
+) -> Families:
+    _checks.check_choice(test, tuple(_COMPONENTS), "The test of the families")
+    if len(values := _checks.as_list(truncation, "The truncation")) != len(families) - 1:
+        raise InputError(
+            f"The truncation has {len(values)} values for {len(families)} families. Give one for each "
+            f"family but the last."
+        )
+    for k, value in enumerate(values, start=1):
+        _checks.as_real(value, f"The truncation of family {k}")
+    shares = (
+        min(float(_checks.as_share(x, f"The truncation of family {k}")), 1) for k, x in enumerate(values, 1)
+    )
+    rank = {name: k for k, family in enumerate(families) for name in family}
+    return Families(
+        tuple(families), test, tuple(shares), _read(serial, "serial", rank), _read(parallel, "parallel", rank)
+    )
+
+
+def _read(given: Any, kind: str, rank: dict[str, int]) -> Restrictions:
+    if not isinstance(given := {} if given is None else given, Mapping):
+        raise InputError(f"{kind} is {brief(given)}. It must map a name to the names that it waits for.")
+    _checks.check_known(given, tuple(rank), f"the {kind} restrictions")
+    found = []
+    for name in (name for name in rank if name in given):
+        group = _checks.as_group(given[name], where := f"the {kind} restriction of {name!r}")
+        _checks.check_known(group, tuple(rank), where)
+        if late := [other for other in group if rank[other] >= rank[name]]:
+            raise InputError(
+                f"{name!r} cannot wait for {quoted(late)}. It can wait only for earlier families."
+            )
+        found.append((name, tuple(other for other in rank if other in group)))
+    return tuple(found)
+
+
+class Mixture(BuiltIn):
+    """The test of `catalog.mixture_gatekeeping`. The weights tell it only who is in an intersection."""
+
+    plan: Families
+
+    def __init__(self, plan: Families) -> None:
+        self._set(plan=plan)
+
+    def _own(self, names: Names) -> BoundTest:
+        if names != self.plan.names:
+            raise InputError(
+                f"This mixture test is for the hypotheses {quoted(self.plan.names)}, in that order."
+            )
+        title = f"mixture test of truncated {self.plan.test.title()} tests"
+        return BoundTest(_MixtureRule(self.plan), Model([], len(names)), title, list(_describe(self.plan)))
+
+    def _columns(self, count: int) -> Names:
+        return self.plan.names if count == len(self.plan.names) else super()._columns(count)
+
+    def _arguments(self) -> tuple[object, ...]:
+        return self.plan
+
+    def __repr__(self) -> str:
+        return f"Mixture({', '.join(f'{key}={value!r}' for key, value in self.plan.arguments().items())})"
+
+
+def _describe(plan: Families) -> Iterator[str]:
+    for k, (family, g) in enumerate(zip(plan.families, [*plan.truncation, 1], strict=True), start=1):
+        yield f"Family {k} is {listed(family, len(family))}, with the truncation {exact_share(float(g))}."
+    for restrictions, word in ((plan.serial, "all"), (plan.parallel, "one")):
+        for name, group in restrictions:
+            yield f"{name} waits for {f'{word} of ' * (len(group) > 1)}{listed(group, len(group))}."
+    if plan.test == "holm":
+        yield "The test holds its level under any dependence."
+    else:
+        yield f"Nothing is assumed between families. Within each, the test {DEPENDENCE}"
+
+
+def method(plan: Families) -> str:
+    return (
+        f"This is the standard mixture of Dmitrienko and Tamhane (2011). In an intersection, a member "
+        f"is blocked if it waits for all of some hypotheses and one of them is a member or blocked; "
+        f"or if it waits for one of them, and they are all members or all blocked. The first family "
+        f"has the level a = alpha. In a family of n with the truncation g, the i-th smallest p-value "
+        f"of the k members that are not blocked is compared with a·(g·{_COMPONENTS[plan.test][1]} + "
+        f"(1 − g)/n). The intersection is rejected if any p-value is at or below its level. A family "
+        f"with r members, blocked or not, leaves the next a·(1 − g)·(1 − r/n), or all of a if r is 0. "
+        f"Last, each adjusted p-value is raised to the largest of those for all of which it waits, "
+        f"and to the least of those for one of which it waits."
+    )
+
+
+class _MixtureRule(Rule):
+    uses_weights = False
+
+    def __init__(self, plan: Families) -> None:
+        place = {name: j for j, name in enumerate(plan.names)}
+        self._share = _COMPONENTS[plan.test][0]
+        self._families = [
+            (np.array([place[name] for name in family]), g)
+            for family, g in zip(plan.families, [*plan.truncation, 1.0], strict=True)
+        ]
+        self.gates = sorted(
+            Gate(place[name], [place[other] for other in group], needs_all)
+            for restrictions, needs_all in ((plan.serial, True), (plan.parallel, False))
+            for name, group in restrictions
+        )
+
+    def _parts(self, weights: Matrix) -> Iterator[tuple[Indices, float, Flags, Vector]]:
+        """For each family: its columns and truncation, the members that are tested, and its share."""
+        members, share = weights.T > 0, np.ones(len(weights))
+        blocked = np.zeros(members.shape, dtype=bool)
+        for j, keepers, needs_all in self.gates:
+            join = np.any if needs_all else np.all
+            blocked[j] |= join(members[keepers], axis=0) | join(blocked[keepers], axis=0)
+        for columns, g in self._families:
+            yield columns, g, members[columns] & ~blocked[columns], share
+            count = members[columns].sum(axis=0)
+            share = share * np.where(count > 0, (1 - g) * (1 - count / len(columns)), 1)
+
+    def _level(self, rank: Any, tested: Flags, g: float, share: Vector) -> Matrix:
+        """Over alpha."""
+        return share * (g * self._share(rank, np.maximum(tested.sum(axis=0), 1)) + (1 - g) / len(tested))
+
+    def _levels(self, p: Matrix, weights: Matrix) -> Iterator[tuple[int, Matrix]]:
+        """For each hypothesis, its level over alpha, for trials by intersections."""
+        for columns, g, tested, share in self._parts(weights):
+            counts = tested.astype(float)
+            for j, is_tested in zip(columns, tested, strict=True):
+                rank = (p[:, columns] <= p[:, [j]]) @ counts
+                yield j, self._level(rank, tested, g, share * is_tested)
+
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        ratios = [weighted(p[j], level[0]) for j, level in self._levels(p[None], weights)]
+        return Estimate.exact(np.minimum(np.min(ratios, axis=0), 1))
+
+    def own_levels(self, p: Vector, weights: Vector, alpha: float) -> Vector:
+        return alpha * np.array([level[0, 0] for _, level in self._levels(p[None], weights[None])])
+
+    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
+        low, high = np.empty((2, *weights.shape))
+        for columns, g, tested, share in self._parts(weights):
+            for ends, rank in ((low, 1), (high, np.maximum(tested.sum(axis=0), 1))):
+                ends[:, columns] = (alpha * tested * self._level(rank, tested, g, share)).T
+        return low, high
+
+    def rejects(
+        self, p: Matrix, weights: Matrix, high: Matrix, asked: Flags, alpha: float
+    ) -> tuple[Flags, int]:
+        rejected = np.zeros(asked.shape, dtype=bool)
+        for j, level in self._levels(p, weights):
+            rejected |= reaches(p[:, [j]], alpha * level)
+        return rejected & asked, 0
+
+    def within_share(self) -> Rule:
+        raise InputError("A mixture test spends all of alpha, so it cannot be one group among others.")
