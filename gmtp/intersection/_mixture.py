@@ -136,7 +136,7 @@ class _MixtureRule(Rule):
 
     def __init__(self, plan: Families) -> None:
         place = {name: j for j, name in enumerate(plan.names)}
-        self._share = _COMPONENTS[plan.test][0]
+        self._test = plan.test
         self._families = [
             (np.array([place[name] for name in family]), g)
             for family, g in zip(plan.families, [*plan.truncation, 1.0], strict=True)
@@ -161,7 +161,8 @@ class _MixtureRule(Rule):
 
     def _level(self, rank: Any, tested: Flags, g: float, share: Vector) -> Matrix:
         """Over alpha."""
-        return share * (g * self._share(rank, np.maximum(tested.sum(axis=0), 1)) + (1 - g) / len(tested))
+        own = _COMPONENTS[self._test][0](rank, np.maximum(tested.sum(axis=0), 1))
+        return share * (g * own + (1 - g) / len(tested))
 
     def _levels(self, p: Matrix, weights: Matrix) -> Iterator[tuple[int, Matrix]]:
         """For each hypothesis, its level over alpha, for trials by intersections."""

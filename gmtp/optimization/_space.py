@@ -14,6 +14,7 @@ import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
+from gmtp.common._numbers import Epsilon
 from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.weighting._arithmetic import over_sum
 from gmtp.weighting._graph import Graph
@@ -92,6 +93,8 @@ def read_space(weights: Any, transitions: Any, names: Any) -> Space:
     free = np.array([[x is None for x in row] for row in entries]) & ~np.eye(m + 1, m, -1, dtype=bool)
     given = [[0 if x is None else x for x in row] for row in entries]
     Graph(given[0], given[1:], names)  # A row that no graph can have is refused, by its name.
+    if any(isinstance(_checks.as_share(x, "A fixed entry"), Epsilon) for row in given for x in row):
+        raise InputError("The optimiser takes no eps. Fix such an edge at a small number, as 1e-6.")
     exact = [[Fraction(str(_checks.as_real(x, "A fixed entry"))) for x in row] for row in given]
     return Space(names, free, np.array([[_nearest(x) for x in row] for row in exact]))
 

@@ -170,7 +170,10 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             )
         if information is None and isinstance(p, FromFile):
             information = p.information
-        trial = read_trial(design, p, information, overlap)
+        try:
+            trial = read_trial(design, p, information, overlap)
+        except InputError as error:  # A row that the file's reader left out may well be the cause.
+            raise InputError(" ".join([str(error), *(origin.cautions if origin else ())])) from None
         repeated = _schedule.repeated_p(trial.course.schedules, trial.p)
         history = _adjustment.adjust(design, trial, repeated, method == "closure" or not design.has_shortcut)
         account = SequentialAccount(design, origin, trial, repeated, history)

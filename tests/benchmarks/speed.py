@@ -56,5 +56,5 @@ def main(names, with_peers):
         line = f"{name:24} {ours / size:6.2f}  budget {budget:<4} {verdict:6}"
         for peer, theirs in peers(name, ours).items() if with_peers else ():
             verdict = f"{theirs / ours:.1f} times ours" if theirs > ours else "THE PEER WINS"
-            line += f"  {peer}: {theirs / size:.2f} ({verdict})"
+            line += f"  {peer}: " + (f"{theirs / size:.2f} ({verdict})" if theirs < np.inf else "not done")
         print(line, flush=True)

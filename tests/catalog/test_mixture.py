@@ -1,4 +1,6 @@
 import json
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -67,6 +69,12 @@ def test_the_familywise_error_is_kept_under_every_partial_null():
     for nulls in (nulls for count in range(1, 5) for nulls in combinations(range(4), count)):
         means = [0 if j in nulls else 4 for j in range(4)]
         assert gmtp.simulate_power(procedure, noncentrality=means, rng=1).familywise_error < 0.0265
+
+
+def test_a_simulation_is_the_same_in_other_processes():
+    run = partial(gmtp.simulate_power, design(CASES[1]), marginal_power=0.8, n=70_000, rng=1)
+    with ProcessPoolExecutor(2) as pool:
+        assert run(executor=pool).local == run().local
 
 
 def test_it_reaches_the_command_and_the_report_and_shows_no_weights(tmp_path, monkeypatch, capsys):

@@ -127,6 +127,7 @@ def test_fixed_entries_stay_and_a_seed_gives_one_graph_with_any_executor():
             {"weights": [None] * 3, "transitions": [[0, None, None], [0.7, 0, 0.6], [None, None, 0]]},
             "out of 'H2' sum to 1.3",
         ),
+        ({"transitions": [[0, "1-eps"], [None, 0]]}, "takes no eps"),
         ({"weights": [None] * 17}, "limit for the optimiser is 16"),
         ({"least_power": {"H2": 0.9}}, "gives 'H2' its least power of 0.9"),
         ({"gain": lambda r: 1}, "same whatever is rejected"),
