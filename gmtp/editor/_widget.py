@@ -50,6 +50,8 @@ class Editor(anywidget.AnyWidget):
         self._still = f"gmtp-still-{uuid.uuid4().hex}"
         self._pictured: Graph | None = None
         self._is_own = False
+        #: For each page, the number of its last action.
+        self._answered: dict[str, int] = {}
         super().__init__()
         self.on_msg(self._receive)
         self._publish()
@@ -97,18 +99,22 @@ class Editor(anywidget.AnyWidget):
             self._session.act(action)
         except InputError as error:
             notice = str(error)
+        self._answered = self._answered | {action["sender"]: action["number"]}
         return self._publish(notice)
 
     def _publish(self, notice: str = "") -> None:
-        self._show(notice)
-        self._is_own = True
-        self.graph = self._session.graph
+        try:
+            self._is_own = True
+            self.graph = self._session.graph
+        finally:  # The page gets its answer even if a user's observer fails.
+            self._show(notice)
 
     def _show(self, notice: str = "") -> None:
         """The diagram goes first, since a simulation can take a while."""
         view = view_of(self._session) | {"notice": notice, "still": self._still, "serial": uuid.uuid4().hex}
         self._view = view
-        self._view = view | {"outcome": self._trial.outcome(self._session.state, self._session.correlation)}
+        outcome = self._trial.outcome(self._session.state, self._session.correlation)
+        self._view = view | {"outcome": outcome, "answered": self._answered}
 
     def _ipython_display_(self) -> None:
         """A second output has the picture, for readers without a kernel. A live widget hides it."""

@@ -14,7 +14,7 @@ from gmtp.editor._session import STARTS
 
 
 def act(editor, do, **fields):
-    editor._receive(editor, {"do": do, **fields}, [])
+    editor._receive(editor, {"do": do, "sender": "page", "number": 1, **fields}, [])
     return editor._view
 
 

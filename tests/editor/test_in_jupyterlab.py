@@ -58,6 +58,7 @@ def test_an_invalid_row_is_marked_and_kept_and_undo_leaves_it(lab):
     assert editor.cell("From H1 to H2").input_value() == "0.6"
     editor.node("H2").focus()
     lab.page.keyboard.press("Delete")
+    editor.settle()
     assert lab.value("editor.graph.names") == "('H1', 'H3')"
 
 

@@ -123,7 +123,9 @@ def test_mixed_groups_and_subsets_keep_their_own_gain():
         GroupSequentialProcedure(graph, looks, t) for t in (mixed, SubsetParametric(overlap), Bonferroni())
     )
     assert found.local_levels() == plain.local_levels() != subset.local_levels()
-    assert found.local_levels(pair) == subset.local_levels(pair) != plain.local_levels(pair)
+    assert subset.local_levels(pair) != plain.local_levels(pair)
+    for name, levels in subset.local_levels(pair).items():  # The other order of the pair rounds differently.
+        assert found.local_levels(pair)[name] == pytest.approx(levels, rel=1e-14, abs=0)
 
 
 def test_the_observed_overlap_is_needed_off_plan_unless_the_pair_is_nested():

@@ -16,11 +16,12 @@ const paragraphs = (texts) => texts.filter(Boolean).map((text) => html("p", {}, 
 function mount({ model, el }) {
   const sender = Math.random().toString(36);
   const options = { snaps: true, tries: false };
-  let [timer, serial] = [];
+  let [number, timer, serial] = [0];
 
   function send(action) {
     root.setAttribute("aria-busy", true);
-    model.send({ ...action, sender });
+    number += 1;
+    model.send({ ...action, sender, number });
     clearTimeout(timer);
     timer = setTimeout(() => model.send({ do: "rest" }), REST);
   }
@@ -59,7 +60,7 @@ function mount({ model, el }) {
     const view = model.get("_view");
     const { outcome = {} } = view;
     root.classList.toggle("tries", options.tries);
-    root.setAttribute("aria-busy", !view.outcome);
+    root.setAttribute("aria-busy", !view.outcome || (view.answered[sender] ?? 0) < number);
     if (serial !== view.serial) canvas.show(view);
     serial = view.serial;
     toolbar.show(view);
