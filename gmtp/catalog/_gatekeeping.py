@@ -11,6 +11,7 @@ from gmtp.catalog._arguments import Family, as_families, as_fraction, equal
 from gmtp.common import _checks
 from gmtp.common._frozen import core_of, wrap
 from gmtp.common._types import Flags, Matrix, Members, Names, Vector
+from gmtp.intersection._mixture import read_families
 from gmtp.procedure._closed import ClosedProcedure, mixture_procedure
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
@@ -196,9 +197,8 @@ def mixture_gatekeeping(
     >>> procedure.test([0.004, 0.03, 0.005, 0.001]).rejected
     ('H1', 'H3')
     """
-    return mixture_procedure(
-        as_families(_checks.as_list(families, "The families")), test, truncation, serial, parallel, alpha
-    )
+    groups = as_families(_checks.as_list(families, "The families"))
+    return mixture_procedure(read_families(groups, test, truncation, serial, parallel), alpha)
 
 
 def _within_then(family: Names, name: str, following: Names) -> dict[str, Any]:

@@ -40,13 +40,13 @@ def _usual(graph: nx.DiGraph, weighted: Collection[str], layers: list[list[str]]
     """A circle, a row or layers, as the textbooks have them."""
     n, count = len(graph), graph.number_of_edges()
     if n > 2 and count == n * (n - 1):
-        return _circle(tuple(graph))
+        return circle(tuple(graph))
     if chain := _chain(graph, weighted):
         return {name: (float(x), 0.0) for x, name in enumerate(chain)}
-    return _circle(tuple(graph)) if len(layers) == 1 and count > n > 2 else _stacked(graph, layers)
+    return circle(tuple(graph)) if len(layers) == 1 and count > n > 2 else _stacked(graph, layers)
 
 
-def _circle(names: Names) -> dict[str, Point]:
+def circle(names: Names) -> dict[str, Point]:
     """Clockwise from the top; with an even number, from the upper left."""
     turn = 2 * math.pi / len(names)
     radius, start = 0.5 / math.sin(turn / 2), 0 if len(names) % 2 else -turn / 2

@@ -12,6 +12,7 @@ from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of, with_core
 from gmtp.common._numbers import Number, from_series, series_of, to_text
 from gmtp.common._types import Names
+from gmtp.display._arrangement import circle
 from gmtp.display._drawing import MAX_NODES, has_long_text
 from gmtp.display._layout import Layout, Point
 from gmtp.display._page import Page
@@ -48,7 +49,7 @@ class Draft:
         network.check_not_empty()
         _check_size(len(graph.names))
         at = _spaced(
-            graph.positions if network.layout.positions or network.is_drawable else _ring(graph.names)
+            graph.positions if network.layout.positions or network.is_drawable else circle(graph.names)
         )
         weights, rows = network.parts[0].weights, network.parts[0].transitions
         nodes = {
@@ -94,7 +95,7 @@ class Draft:
 
     def arranged(self) -> Self:
         network = core_of(self.graph)
-        at = network.arranged(Page(), network.layout) if network.is_drawable else _ring(self.names)
+        at = network.arranged(Page(), network.layout) if network.is_drawable else circle(self.names)
         return replace(self, nodes={key: replace(node, at=at[node.name]) for key, node in self.nodes.items()})
 
     def _has_room(self, at: Point, own: int | None = None) -> bool:
@@ -185,9 +186,3 @@ def _spaced(positions: Mapping[str, Point]) -> dict[str, Point]:
     nearest = min((math.dist(a, b) for a, b in combinations(positions.values(), 2)), default=1)
     unit = 1 if 0.65 < nearest < 2 else nearest
     return {name: (x / unit, y / unit) for name, (x, y) in positions.items()}
-
-
-def _ring(names: Names) -> dict[str, Point]:
-    """For a graph with too many edges to arrange."""
-    turn = 2 * math.pi / len(names)
-    return {name: (math.sin(i * turn) / turn, math.cos(i * turn) / turn) for i, name in enumerate(names)}

@@ -49,7 +49,7 @@ class State:
     def procedure(self) -> tuple[Editable, list[str]]:
         """With the warnings that it gives."""
         with warnings.catch_warnings(record=True, action="always") as caught:
-            procedure = rebuilt(self.given, self.keys, self.valid, self.valid.graph)
+            procedure = rebuilt(self.given, self.keys, self.valid)
         return procedure, [str(warning.message) for warning in caught or ()]
 
     def showing(self, draft: Draft) -> "State":

@@ -37,8 +37,9 @@ def read_subject(subject: Any) -> tuple[Graph, Editable | None]:
     return subject.graph, subject
 
 
-def rebuilt(given: Editable | None, keys: Mapping[str, int], draft: Draft, graph: Graph) -> Editable:
-    """``given`` on another graph. ``keys`` has the key in the draft of each of its hypotheses."""
+def rebuilt(given: Editable | None, keys: Mapping[str, int], draft: Draft) -> Editable:
+    """``given`` on the graph of a valid draft. ``keys`` has the key there of each of its hypotheses."""
+    graph = draft.graph
     if given is None:
         return ClosedProcedure(graph, alpha=draft.alpha)
     # The name of a deleted hypothesis must not fall to a new one.

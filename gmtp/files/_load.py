@@ -17,7 +17,7 @@ from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._hochberg import Hochberg
 from gmtp.intersection._mixed import Mixed
-from gmtp.intersection._mixture import Families
+from gmtp.intersection._mixture import Families, read_families
 from gmtp.intersection._per_subset import SubsetParametric
 from gmtp.intersection._simes import Simes
 from gmtp.intersection._xie import XieExhaustive
@@ -95,8 +95,8 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
     test = Section(design.get("test", {"kind": "bonferroni"}), "[test]", _TEST)
     if "mixture" in design:
         design.forbid([*_SCHEME, *_SEQUENTIAL, "test"], "[mixture]")
-        own = _mixture(Section(design["mixture"], "[mixture]", Families._fields), alpha)
-        return ClosedProcedure(own.scheme, own.intersection_test, alpha, two_sided=design.get("two_sided"))
+        plan = _families(Section(design["mixture"], "[mixture]", Families._fields))
+        return mixture_procedure(plan, alpha, design.get("two_sided"))
     if "looks" in design:
         return _sequential(design, test, alpha)
     design.forbid(_SEQUENTIAL, "a design without [looks]")
@@ -112,14 +112,12 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
     return SingleStepDunnett(_initial(design, alpha), _joint(test, "test"), alpha)
 
 
-def _mixture(section: Section, alpha: float) -> ClosedProcedure:
+def _families(section: Section) -> Families:
     families, test, truncation = (section[key] for key in Families._fields[:3])
     with section.named_in_errors():
         groups = [_checks.as_names(x, "a family") for x in _checks.as_list(families, "The families")]
         _checks.as_names([name for group in groups for name in group], "the families")
-        return mixture_procedure(
-            groups, test, truncation, section.get("serial"), section.get("parallel"), alpha
-        )
+        return read_families(groups, test, truncation, section.get("serial"), section.get("parallel"))
 
 
 def _sequential(design: Section, test: Section, alpha: float) -> GroupSequentialProcedure:

@@ -61,7 +61,7 @@ class Objective:
             case.simulation.values(flags, self.design, case.scenario)[self.measure] for case in self.cases
         ]
 
-    @property
+    @cached_property
     def range(self) -> float:
         return float(np.ptp(self.tables)) or 1.0
 
@@ -83,6 +83,7 @@ class Objective:
         gain, power = float(values[self.measure]), values[: len(self.floors)]
         return Score(gain, power, gain / self.range - _SHORTFALL * np.maximum(self.floors - power, 0).sum())
 
+    @cached_property
     def climb(self) -> Climb:
         """The same problem for the Bonferroni test at the last looks, which has a gradient."""
         samples, looks = [], self.cases[0].simulation.looks

@@ -145,11 +145,11 @@ def optimize_graph(
     is_tuned = (
         type(test) is Bonferroni
         and looks is None
-        and all(sample.normal for sample in objective.climb().samples)
+        and all(sample.normal for sample in objective.climb.samples)
     )
     with progress("Optimizing", None):
         best = search(objective, generator, as_executor(executor), is_tuned)
-        even = space.in_parts(space.point(np.ones(space.free.shape)), 720720)
+        even = space.equal_shares()
         graphs: dict[str, BaseGraph] = {
             "optimum": space.graph(best),
             "simplified": space.graph(simplified(objective, best, tolerance * objective.range)),

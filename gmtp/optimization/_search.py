@@ -18,9 +18,9 @@ _GRIDS = (1, 2, 3, 4, 5, 10, 20, 100, 1000)
 
 def search(objective: Objective, rng: np.random.Generator, executor: Executor | None, is_tuned: bool) -> Any:
     """The best point, in fractions. ``is_tuned`` says that the gradient is that of the real problem."""
-    space, climb = objective.space, objective.climb()
+    space, climb = objective.space, objective.climb
     if not space.open_rows:
-        return space.in_parts(space.point(np.ones(space.free.shape)), 1)
+        return space.equal_shares()
     starts = [rng.normal(0, 1.0 * (i > 0), space.free.shape) for i in range(_STARTS)]
     rough = partial(climb.run, prices=np.zeros(len(space.names)), steps=70, batch=2048, rates=(0.4, 0.1))
     found = list((executor.map if executor else map)(rough, starts))
@@ -31,16 +31,12 @@ def search(objective: Objective, rng: np.random.Generator, executor: Executor | 
     for _ in range(8 * bool(objective.floors.any())):  # The least powers make the ascent swing a little.
         logits, prices = climb.run(logits, prices, 6, 16384, (0.02, 0.005))
         points.append(space.point(np.exp(logits)))
-    even = space.in_parts(space.point(np.ones(space.free.shape)), 720720)
-    plain = [even, space.in_parts(points[0], 1), space.in_parts(points[0], 2)]
+    plain = [space.equal_shares(), space.in_parts(points[0], 1), space.in_parts(points[0], 2)]
     candidates = [space.in_parts(point, 10**6) for point in points] + plain * (not is_tuned)
-    best = max(candidates, key=lambda exact: objective(exact.astype(float)).merit)
-    score = objective(best.astype(float))
+    best, score = max(((x, objective(x.astype(float))) for x in candidates), key=lambda pair: pair[1].merit)
     if not is_tuned or (score.power < objective.floors).any():
-        best = max(
-            [best, space.in_parts(_polished(objective, best.astype(float)), 10**6)],
-            key=lambda x: objective(x.astype(float)).merit,
-        )
+        polished = space.in_parts(_polished(objective, best.astype(float)), 10**6)
+        best = polished if objective(polished.astype(float)).merit > score.merit else best
     return simplified(objective, best, 2e-5 * objective.range, (1000, 10**4))
 
 
@@ -95,12 +91,11 @@ def simplified(objective: Objective, exact: Any, allowance: float, grids: Sequen
     with progress("Simplifying", len(rows)) as advance:
         # The last rows matter least, and leave what they do not use to the weights.
         for done, row in enumerate(reversed(rows), start=1):
+            least = best - allowance / objective.range * done / len(rows)
             for parts in grids:
                 tried = exact.copy()
                 tried[row] = objective.space.rounded(exact.astype(float), row, parts)
-                if objective(tried.astype(float)).merit >= best - allowance / objective.range * done / len(
-                    rows
-                ):
+                if objective(tried.astype(float)).merit >= least:
                     exact = tried
                     break
             advance(1)

@@ -62,6 +62,10 @@ class Space:
     def in_parts(self, point: Matrix, parts: int) -> Any:
         return np.array([self.rounded(point, row, parts) for row in range(len(point))])
 
+    def equal_shares(self) -> Any:
+        """In fractions. Every count of entries up to 16 divides this number of parts."""
+        return self.in_parts(self.point(np.ones(self.free.shape)), 720720)
+
     def graph(self, exact: Any) -> Graph:
         # Long fractions read better as decimals.
         rows = [[x if x.denominator <= 100 else float(x) for x in map(Fraction, row)] for row in exact]

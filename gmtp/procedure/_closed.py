@@ -1,17 +1,14 @@
 """The closed test procedure."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from gmtp.common import _checks
 from gmtp.common._checks import names_in
 from gmtp.common._errors import InputError, quoted
 from gmtp.common._frozen import core_of
-from gmtp.common._types import Names, PerHypothesis
+from gmtp.common._types import PerHypothesis
 from gmtp.display._table import Table
 from gmtp.intersection._base import IntersectionTest, as_test
 from gmtp.intersection._bonferroni import Bonferroni
-from gmtp.intersection._mixture import Mixture, read_families
+from gmtp.intersection._mixture import Families, Mixture
 from gmtp.procedure._base import SingleStageProcedure, as_scheme, own_graph
 from gmtp.procedure._closed_design import ClosedDesign
 from gmtp.procedure._consonance import Consonance
@@ -138,8 +135,6 @@ class ClosedProcedure(SingleStageProcedure[ClosedDesign]):
         return Table(all_p_values(self._core, _checks.as_probabilities(p, self.names)))
 
 
-def mixture_procedure(
-    families: Sequence[Names], test: Any, truncation: Any, serial: Any, parallel: Any, alpha: float
-) -> ClosedProcedure:
-    plan = read_families(families, test, truncation, serial, parallel)
-    return ClosedProcedure(WeightingScheme.proportional(dict.fromkeys(plan.names, 1)), Mixture(plan), alpha)
+def mixture_procedure(plan: Families, alpha: float, two_sided: bool | None = None) -> ClosedProcedure:
+    scheme = WeightingScheme.proportional(dict.fromkeys(plan.names, 1))
+    return ClosedProcedure(scheme, Mixture(plan), alpha, two_sided=two_sided)

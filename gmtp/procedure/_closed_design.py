@@ -19,8 +19,8 @@ from gmtp.procedure._design import Decision, SingleStage
 from gmtp.procedure._step_up import REASON, StepUp
 from gmtp.weighting._intersections import MAX_ENUMERATED, check_enumerable, members_of
 
-_MAX_TABULATED = 16  # hypotheses for which a proved shortcut still pays for a table of all levels
-_MAX_TABLES = 18  # hypotheses for which the tables of a closure stay within 400 MiB
+_MAX_WITH_SHORTCUT = 16  # hypotheses for which a proved shortcut still pays for a table of all levels
+_MAX_IN_MEMORY = 18  # hypotheses for which the tables of a closure stay within 400 MiB
 
 
 class ClosedDesign(SingleStage):
@@ -81,12 +81,12 @@ class ClosedDesign(SingleStage):
 
     def decider(self, trials: int) -> Decider:
         m = len(self.names)
-        if self.proof and (m > _MAX_TABULATED or 2**m > 8 * trials):
+        if self.proof and (m > _MAX_WITH_SHORTCUT or 2**m > 8 * trials):
             return ShortcutDecider(self.weights, self.rule, self.alpha)
         if self._step_up:
             return self._step_up
         decider = (
-            TrialDecider(self.weights, self.rule, self.alpha) if m > _MAX_TABLES else self._table_decider
+            TrialDecider(self.weights, self.rule, self.alpha) if m > _MAX_IN_MEMORY else self._table_decider
         )
         return partial(_decide_gated, decider, self.rule.gates) if self.rule.gates else decider
 

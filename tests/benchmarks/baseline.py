@@ -5,14 +5,13 @@ import time
 import numpy as np
 from scipy import optimize
 
-from gmtp.optimization._space import read_space
 from tests.optimization.problems import PROBLEMS, solve
 
 
 def evolution(name, patience):
     """The seconds until it is within 3e-4 of the best known gain on its draws; infinite past `patience`."""
     problem, objective = PROBLEMS[name], solve(name, 1, n=1000)._core.objective
-    space, known = read_space(problem["weights"], problem["transitions"], None), problem["best_known"]
+    space, known = objective.space, problem["best_known"]
     target = objective(np.vstack([known["weights"], known["transitions"]])).gain - 3e-4
 
     def loss(x):
