@@ -99,3 +99,13 @@ def test_the_report_of_a_real_trial_prints_on_twelve_pages_with_nothing_clipped(
     page.set_viewport_size({"width": 624, "height": 864})
     assert page.evaluate("document.documentElement.scrollWidth") == 624
     assert "(8)" not in page.inner_text("body")
+
+
+def test_a_users_test_is_not_described_as_the_one_that_its_name_holds():
+    class ModifiedSimes(gmtp.IntersectionTest):
+        def p_values(self, p, weights):
+            return gmtp.Bonferroni().p_values(p, weights)
+
+    for test in (ModifiedSimes(), gmtp.Mixed({("H1", "H2"): ModifiedSimes()})):
+        text = gmtp.methods_text(gmtp.ClosedProcedure(gmtp.catalog.holm(3), test))
+        assert "not part of gmtp" in text and "Benjamini" not in text

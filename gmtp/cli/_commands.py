@@ -124,7 +124,9 @@ def run_check(options: Namespace) -> Output:
             if isinstance(procedure, ClosedProcedure)
             else core_of(procedure).has_shortcut
         )
-        data |= {"exhaustive": procedure.scheme.is_exhaustive, "consonant": consonant, "findings": findings}
+        if core_of(procedure).rule.uses_weights:
+            data["exhaustive"] = procedure.scheme.is_exhaustive
+        data |= {"consonant": consonant, "findings": findings}
     listing = description.listing()
     return Output(
         [replace(listing, notes=[*listing.notes, *findings, f"SHA-256 {data['design_sha256']}"])], data

@@ -64,7 +64,7 @@ def progress(label: str, total: float | None) -> Iterator[Callable[[float], None
     """Yield a function that reports work done. Inside another task, it keeps that task's bar alive."""
     outer = _outermost.get()
     if outer is not None:
-        yield lambda _: outer.advance(0)
+        yield lambda _: outer.advance(0 if outer.total else 1)  # Without a total, it counts steps.
         return
     task = _Task(label, total)
     token = _outermost.set(task)

@@ -45,7 +45,10 @@ def rebuilt(given: Editable | None, keys: Mapping[str, int], draft: Draft) -> Ed
     # The name of a deleted hypothesis must not fall to a new one.
     now = {name: draft.nodes[k].name if k in draft.nodes else f"{name} (deleted)" for name, k in keys.items()}
     test = _renamed(given.intersection_test, now)
-    if tuple(now.values()) != graph.names and type(test) not in (Bonferroni, Simes, Hochberg):
+    # A user's own test may know its hypotheses by name, and cannot be told of a new one.
+    is_lost = _is_own(test) and tuple(now.values()) != given.names
+    is_other = tuple(now.values()) != graph.names and type(test) not in (Bonferroni, Simes, Hochberg)
+    if is_lost or is_other:
         warn(
             [
                 f"The test was given for {listed(given.names)}. Check what it now assumes for "
@@ -66,6 +69,12 @@ def rebuilt(given: Editable | None, keys: Mapping[str, int], draft: Draft) -> Ed
     return GroupSequentialProcedure(
         graph, looks, test, given.alpha, look_back=given.look_back, spending=given.spending
     )
+
+
+def _is_own(test: IntersectionTest) -> bool:
+    if type(test) is Mixed:
+        return any(map(_is_own, test.groups.values()))
+    return type(test) not in (Bonferroni, Simes, Hochberg, SubsetParametric, CommonCParametric, XieExhaustive)
 
 
 def _renamed(test: IntersectionTest, now: Mapping[str, str]) -> IntersectionTest:

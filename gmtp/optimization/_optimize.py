@@ -80,7 +80,7 @@ def optimize_graph(
     scenarios, scenario_weights : mapping, optional
         Named scenarios as for `compare_designs`, and the weight of each. By default they weigh the same.
     baseline : Graph, optional
-        A graph to compare with, in place of equal shares.
+        A graph of the same hypotheses in the same order, to compare with in place of equal shares.
     tolerance : float, default 0.001
         The share of the range of the gain that the simplified graph may lose.
     looks, look_back, spending
@@ -110,10 +110,9 @@ def optimize_graph(
     space = read_space(weights, transitions, names)
     if looks is None and (look_back, spending) != ("never", "separate"):
         raise InputError("look_back and spending need looks.")
-    if baseline is not None and not (
-        isinstance(baseline, BaseGraph) and set(baseline.names) == set(space.names)
-    ):
-        raise InputError(f"The baseline must be a graph of the hypotheses {quoted(space.names)}.")
+    if baseline is not None and not (isinstance(baseline, BaseGraph) and baseline.names == space.names):
+        # In another order, a test's correlation matrix would fall to other hypotheses.
+        raise InputError(f"The baseline must be a graph of {quoted(space.names)}, in that order.")
     if not 0 <= (tolerance := _checks.as_float(tolerance, "The tolerance")) < 1:
         raise InputError(f"The tolerance is {tolerance:g}. It must be a share of the gain, such as 0.001.")
 

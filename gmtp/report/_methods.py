@@ -12,9 +12,13 @@ from gmtp.display._escape import Prose, plain
 from gmtp.display._format import decimal, exact_share
 from gmtp.intersection import _mixture
 from gmtp.intersection._base import IntersectionTest
+from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric
+from gmtp.intersection._hochberg import Hochberg
 from gmtp.intersection._mixed import Mixed
 from gmtp.intersection._mixture import Mixture
+from gmtp.intersection._per_subset import SubsetParametric
+from gmtp.intersection._simes import Simes
 from gmtp.intersection._xie import XieExhaustive
 from gmtp.procedure._base import Procedure, as_procedure
 from gmtp.procedure._description import describe_design
@@ -22,7 +26,7 @@ from gmtp.procedure._design import Design
 from gmtp.procedure._single_step import SingleStepDesign
 from gmtp.report._blocks import Bullets
 from gmtp.sequential._description import describe_sequential
-from gmtp.sequential._design import TITLES, SequentialDesign
+from gmtp.sequential._design import SequentialDesign
 from gmtp.weighting._arithmetic import LEADING_TERM
 from gmtp.weighting._network import Network
 from gmtp.weighting._sources import NormalizedSource, ProportionalSource
@@ -84,30 +88,30 @@ _SOURCES = {
         "multiple test procedures. Biometrical Journal 59, 918–931."
     ),
 }
-_TESTS = {
-    "Bonferroni test": (
+_TESTS: dict[type, str] = {
+    Bonferroni: (
         "The Bonferroni test rejects an intersection if some p-value is at or below its weight times alpha."
     ),
-    "common-c parametric test": (
+    CommonCParametric: (
         "The common-c test of Xi et al. (2017) multiplies all Bonferroni levels by one constant. It "
         "is the largest at which the chances to reject, summed over the subsets with known "
         "correlations, equal alpha times the sum of the weights."
     ),
-    "per-subset parametric test": (
+    SubsetParametric: (
         "The per-subset test of Xi et al. (2017) multiplies the Bonferroni levels of each subset "
         "with known correlations by a constant of its own. It is the largest at which the "
         "subset's chance to reject equals alpha times the sum of its weights."
     ),
-    "test of Xie": (
+    XieExhaustive: (
         "The exhaustive test, as in Xi et al. (2017), multiplies all Bonferroni levels by one "
         "constant. It is the largest at which the chances to reject, summed over the subsets "
         "with known correlations, equal alpha."
     ),
-    "Simes test": (
+    Simes: (
         "The weighted Simes test of Benjamini and Hochberg (1997) rejects an intersection if some "
         "p-value is at or below alpha times the weights of all hypotheses whose p-value is no larger."
     ),
-    "Hochberg test": (
+    Hochberg: (
         "The test of Hochberg (1988) rejects an intersection if, for some i, the i-th largest "
         "p-value with weight is at or below alpha times the sum of the weights over i."
     ),
@@ -176,7 +180,10 @@ def methods(design: Design) -> Iterator[str | Bullets]:
         return
     if design.rule.uses_weights:
         yield from _scheme(design.scheme, design.alpha)
-    yield _test(design, description.assumptions)
+        yield _test(design, description.assumptions)
+    else:  # Families and restrictions take a line each.
+        yield _test(design, [])
+        yield Bullets(description.assumptions)
     if isinstance(design, SequentialDesign):
         yield from _looks(design)
 
@@ -253,17 +260,17 @@ def _node(name: str, weight: Number, alpha: float, row: Mapping[str, Number]) ->
 
 def _test(design: Design, assumptions: list[str]) -> str:
     title = design.bound.title
-    titles = " ".join([title, *(_titles(design) if isinstance(design.test, Mixed) else ())])
+    kinds = {Bonferroni, *_within(design.test)} if type(design.test) is Mixed else {type(design.test)}
     sentences = [
         f"A hypothesis is rejected if every intersection of hypotheses that holds it is rejected: the "
         f"closure principle of Marcus et al. (1976). Each intersection is tested with the {title}"
         + ", on the weights that are left once all other hypotheses are removed." * bool(design.scheme.graph)
         + "." * (not design.scheme.graph),
-        *(text for key, text in _TESTS.items() if key in titles and design.rule.uses_weights),
+        *(text for kind, text in _TESTS.items() if kind in kinds),
     ]
     if isinstance(design.test, Mixture):
         sentences.append(_mixture.method(design.test.plan))
-    if title == "Bonferroni test" and design.scheme.network:
+    if type(design.test) is Bonferroni and design.scheme.network:
         sentences.append(
             "This is the same as rejecting any hypothesis that reaches its level, updating the "
             "graph, and repeating."
@@ -271,20 +278,11 @@ def _test(design: Design, assumptions: list[str]) -> str:
     return " ".join([*sentences, *assumptions])
 
 
-def _titles(design: Design) -> list[str]:
+def _within(test: IntersectionTest) -> list[type]:
     """The tests of the groups. Inside a group, the exhaustive test is the common-c test."""
-
-    def within(test: IntersectionTest) -> list[str]:
-        if isinstance(test, Mixed):
-            return [title for own in test.groups.values() for title in within(own)]
-        return [
-            TITLES.get(
-                CommonCParametric if type(test) is XieExhaustive else type(test),
-                f"{type(test).__name__} test",
-            )
-        ]
-
-    return ["Bonferroni test", *within(design.test)]
+    if type(test) is Mixed:
+        return [kind for own in test.groups.values() for kind in _within(own)]
+    return [CommonCParametric if type(test) is XieExhaustive else type(test)]
 
 
 def _looks(design: SequentialDesign) -> Iterator[str | Bullets]:

@@ -120,6 +120,22 @@ def test_a_correlation_follows_a_new_name_and_never_falls_to_another_hypothesis(
         _ = editor.procedure
 
 
+def test_swapped_names_under_a_users_own_test_get_a_warning():
+    class Own(gmtp.SubsetParametric):
+        pass
+
+    editor = gmtp.edit(gmtp.ClosedProcedure(gmtp.catalog.holm(3), Own({("H1", "H2"): 0.9})))
+    for key, name in [(1, "H3"), (2, "H2")]:
+        act(editor, "name", key=key, text=name)
+    with pytest.warns(gmtp.DesignWarning, match="Check what it now assumes"):
+        _ = editor.procedure
+
+
+def test_the_picture_is_exported():
+    session = gmtp.edit(gmtp.examples.bauer())._session
+    assert exported(session, "png").startswith(b"\x89PNG") and b"<svg" in exported(session, "svg")
+
+
 def test_a_trial_with_looks_is_tried_out():
     looks = {"PFS": gmtp.Looks([300]), "OS": gmtp.Looks([150, 250, 350])}
     graph = gmtp.Graph.from_levels({"PFS": 0.002, "OS": 0.023}, [[0, 1], [1, 0]])

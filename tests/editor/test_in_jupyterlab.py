@@ -1,6 +1,7 @@
 import time
 
 import nbformat
+import pytest
 
 import gmtp
 
@@ -56,6 +57,14 @@ def test_an_invalid_row_is_marked_and_kept_and_undo_leaves_it(lab):
     assert lab.value("editor.graph == gmtp.catalog.holm(3)") == "True"
     editor.press("Redo")
     assert editor.cell("From H1 to H2").input_value() == "0.6"
+    x, y = gmtp.catalog.holm(3).positions["H1"]
+    editor.press("Undo")
+    editor.node("H1").focus()
+    lab.page.keyboard.press("ArrowUp")
+    editor.settle()
+    assert float(lab.value("editor.graph.positions['H1'][1]")) == pytest.approx(y + 0.5, abs=0.01)
+    editor.press("Arrange")
+    assert lab.value("editor.graph.positions['H1']") == repr((x, y))
     editor.node("H2").focus()
     lab.page.keyboard.press("Delete")
     editor.settle()
