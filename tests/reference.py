@@ -6,7 +6,9 @@ Their weights come from exact fractions and their probabilities from fine quadra
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import gmtp
 
@@ -39,3 +41,26 @@ def procedure_of(case, kind):
 
 def close_to(expected, case):
     return pytest.approx(expected, rel=1e-8, abs=1e-8 if case["name"] == "general_correlation" else 0)
+
+
+def every_call(file):
+    """Runs a test for each case of a file of calls."""
+    cases = json.loads((DATA / file).read_text(encoding="utf-8"))
+    return pytest.mark.parametrize("case", cases, ids=lambda case: case["name"])
+
+
+def public_names():
+    homes = (gmtp, gmtp.catalog, gmtp.spending, gmtp.trial)
+    names = {name: getattr(home, name) for home in homes for name in home.__all__}
+    return names | {"G": gmtp.GroupSequentialProcedure}
+
+
+def check_call(case):
+    """A call, after its setup, gives its value: within its tolerance, or else to 1e-6 relative."""
+    names = public_names()
+    exec(case.get("setup", ""), names)
+    value = np.array(eval(case["call"], names), dtype=float)
+    if "tolerance" in case:
+        assert_allclose(value, case["value"], rtol=0, atol=case["tolerance"])
+    else:
+        assert_allclose(value, case["value"], rtol=1e-6)

@@ -71,27 +71,17 @@ def solve_integrals(
     low: float,
     high: Vector,
     effort: Effort,
-    *,
-    within: float,
-    slack: Any = 0.0,
-    fine_above: Any = 0.0,
 ) -> Roots:
-    """Search with rough integrals. Where those were sampled, go on at the full effort.
-
-    That last search ends once the function is ``within`` so many of its errors of 0. Either also ends
-    within ``slack`` of 0, and a rough integral with an error up to ``fine_above`` is good enough.
-    """
+    """Search with rough integrals. Where those were sampled, go on at the full effort."""
     sampled = np.zeros(len(start), dtype=bool)
-    slack, fine_above = (np.broadcast_to(x, start.shape) for x in (slack, fine_above))
 
     def rough(at: Indices, x: Vector) -> tuple[Vector, Vector]:
         gap, noise = function(at, x, Effort.ROUGH)
-        sampled[at] = noise > np.maximum(_EXACT, fine_above[at])
-        return gap, np.maximum(np.where(noise > _EXACT, noise, 1e-12), slack[at])
+        sampled[at] = noise > _EXACT
+        return gap, np.where(noise > _EXACT, noise, 1e-12)
 
-    def fine(at: Indices, x: Vector) -> tuple[Vector, Vector]:
-        gap, noise = function(rows[at], x, effort)
-        return gap, np.maximum(np.maximum(within * noise, 1e-11), slack[rows[at]])
+    def fine(at: Indices, x: Vector) -> tuple[Vector, float]:
+        return function(rows[at], x, effort).values, 1e-11
 
     found = solve(rough, start, slope, low, high)
     rows = np.flatnonzero(sampled)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmtp.common._progress import progress
-from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.common._types import Indices, Matrix, Vector
 from gmtp.distribution import _factor, _genz, _plackett, _student
 from gmtp.distribution._estimate import QUADRATURE_ERROR, Effort, Estimate
 from gmtp.distribution._margins import FAR, threshold
@@ -46,11 +46,6 @@ class Subset:
             found = self._integrate(*self._tails(levels[unsettled[first]]), effort)
             values[unsettled], errors[unsettled] = found.values[inverse], found.errors[inverse]
         return Estimate(np.clip(values, least, most), errors)
-
-    def is_sampled_at(self, levels: Matrix) -> Flags:
-        """The rows whose union has too many statistics for quadrature."""
-        above, below = self._tails(levels)
-        return self.sampled & (np.count_nonzero(above + below, axis=1) > _plackett.MAX_SIZE)
 
     def _tails(self, levels: Matrix) -> tuple[Matrix, Matrix]:
         """The chances of the upper and the lower rejection region of each distinct statistic."""

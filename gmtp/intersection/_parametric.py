@@ -119,7 +119,7 @@ class CommonRule(Rule):
 
         # The chance is nearly a power of c, so the secant method in logarithms needs about four steps.
         start, slope = np.zeros(len(rows)), np.full(len(rows), 0.93)
-        found = _roots.solve_integrals(overspent, start, slope, 0, np.log(most[rows]), effort, within=0)
+        found = _roots.solve_integrals(overspent, start, slope, 0, np.log(most[rows]), effort)
         c, errors = np.ones(len(levels)), np.zeros(len(levels))
         c[rows] = np.clip(np.exp(found.x), 1, most[rows])
         errors[rows] = c[rows] * (noise[rows] + abs(found.residual) / 4) / np.minimum(found.slope, 1)

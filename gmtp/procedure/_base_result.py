@@ -8,7 +8,7 @@ from gmtp.common._checks import names_in
 from gmtp.common._errors import as_warnings, listed
 from gmtp.common._frozen import Frozen, assembled, core_of, with_core
 from gmtp.common._progress import progress
-from gmtp.common._types import Names
+from gmtp.common._types import Flags, Names
 from gmtp.display import _diagram
 from gmtp.display._clinical import significant
 from gmtp.display._escape import Prose, plain
@@ -18,7 +18,6 @@ from gmtp.distribution._estimate import Estimate
 from gmtp.intersection._rule import in_doubt
 from gmtp.procedure import _pictures
 from gmtp.procedure._base import Procedure
-from gmtp.procedure._closure import Adjustment
 from gmtp.procedure._design import Design
 from gmtp.procedure._p_values import Origin
 
@@ -30,8 +29,6 @@ class BaseResult(Frozen, Tabular, ABC):
     """The decisions and adjusted p-values of one trial, with their explanation and diagrams."""
 
     procedure: Procedure[Design]
-    #: The adjusted p-values after the latest analysis.
-    _adjustment: Adjustment
     #: The file that the p-values came from, if any.
     _origin: Origin | None
     #: What was warned of in this test, beyond the design and the file.
@@ -45,22 +42,22 @@ class BaseResult(Frozen, Tabular, ABC):
     @property
     def rejected(self) -> Names:
         """The hypotheses that are rejected, in the order of the graph."""
-        return names_in(self._adjustment.rejected(self.procedure.alpha), self.procedure.names)
+        return names_in(self._is_rejected(), self.procedure.names)
 
     @property
     def adjusted_p(self) -> dict[str, float]:
         """By name, the least alpha at which each hypothesis would be rejected by now."""
-        return _checks.by_name(self._adjustment.reported(self.procedure.alpha), self.procedure.names)
+        return _checks.by_name(self._adjusted().values, self.procedure.names)
 
     @property
     def method(self) -> Literal["shortcut", "closure"]:
         """How the decisions were reached: "shortcut" or "closure"."""
-        return "closure" if self._adjustment.order is None else "shortcut"
+        return "closure" if self._is_by_closure() else "shortcut"
 
     @property
     def numerical_error(self) -> float:
         """A bound on the absolute error from integration in any adjusted p-value."""
-        return float(self._adjustment.p.errors.max())
+        return float(self._adjusted().errors.max())
 
     @progress("Explaining", None)
     def explain(self, name: str) -> str:
@@ -112,6 +109,16 @@ class BaseResult(Frozen, Tabular, ABC):
         """
         panels = _pictures.panels(self.procedure, self._stages(), alpha=alpha, size=size, **layout)
         return _diagram.plot(panels, ax, dpi, page)
+
+    @abstractmethod
+    def _is_rejected(self) -> Flags: ...
+
+    @abstractmethod
+    def _adjusted(self) -> Estimate:
+        """The adjusted p-values after the latest analysis, as users see them."""
+
+    @abstractmethod
+    def _is_by_closure(self) -> bool: ...
 
     @abstractmethod
     def _explanation(self, j: int, unit: str = "") -> list[str]:

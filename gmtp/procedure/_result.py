@@ -13,6 +13,7 @@ from gmtp.common._frozen import assembled, core_of
 from gmtp.common._types import Flags, Names, Vector
 from gmtp.display._format import beside, unadjusted
 from gmtp.display._table_data import Column, TableData
+from gmtp.distribution._estimate import Estimate
 from gmtp.procedure import _shortcut
 from gmtp.procedure._base import SingleStageProcedure
 from gmtp.procedure._base_result import BaseResult, open_decisions
@@ -72,6 +73,7 @@ class Result(BaseResult):
 
     procedure: "ClosedProcedure | SingleStepDunnett"
     _p: PValues
+    _adjustment: Adjustment
     _reason: str
 
     @property
@@ -126,6 +128,15 @@ class Result(BaseResult):
                 f"Only the shortcut has {wanted}, and this result is the closure's. {self._reason}"
             )
         return self._adjustment.steps(self.procedure.alpha)
+
+    def _is_rejected(self) -> Flags:
+        return self._adjustment.rejected(self.procedure.alpha)
+
+    def _adjusted(self) -> Estimate:
+        return Estimate(self._adjustment.reported(self.procedure.alpha), self._adjustment.p.errors)
+
+    def _is_by_closure(self) -> bool:
+        return self._adjustment.order is None
 
     def _explanation(self, j: int, unit: str = "") -> list[str]:
         first, *rest = explain(core_of(self.procedure), self._p.compared, self._adjustment, j)

@@ -1,112 +1,100 @@
-"""Adjusted p-values, analysis by analysis::
+"""The adjusted p-values of a trial with interim analyses. All is one-sided, and nothing here decides."""
 
-    A_ik = max over J that hold i of min(P_Jk, min over j in J of A_j(k-1)),   A_j0 = 1,
-
-where ``P_Jk`` is the least alpha at which a look that counts at analysis k crosses in the intersection J.
-That is the closure of one analysis, with the adjusted p-values of the one before as a ceiling.
-"""
-
-from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from gmtp.common._boundary import TOLERANCE
 from gmtp.common._progress import progress
-from gmtp.common._types import Matrix, Vector
-from gmtp.distribution._estimate import Effort, Estimate, check_numbers, least
+from gmtp.common._types import Flags, Vector
+from gmtp.distribution._estimate import Estimate
 from gmtp.intersection._bonferroni import BonferroniRule
-from gmtp.intersection._rule import Rule, least_weighted
+from gmtp.intersection._rule import weighted
+from gmtp.method._adjusted_p import Obstacle, first_crossing, least_alpha, obstacles
 from gmtp.procedure import _shortcut
 from gmtp.procedure._closure import Adjustment, closure
-from gmtp.procedure._sides import scaled_p_values
-from gmtp.sequential._design import SequentialDesign
-from gmtp.sequential._parametric import Group, RoughRoots
-from gmtp.sequential._schedule import repeated_p
-from gmtp.sequential._timetable import Timetable
+from gmtp.sequential._comparisons import Comparisons
+from gmtp.sequential._schedule import HIGHEST
+from gmtp.sequential._screen import Screen
+
+#: The least alpha that a search tries.
+_LOWEST = 1e-300
 
 
-def adjust(
-    design: SequentialDesign,
-    timetable: Timetable,
-    p: Matrix,
-    by_closure: bool,
-    done: Sequence[Adjustment] = (),
-) -> tuple[Matrix, list[Adjustment]]:
-    """The repeated p-values, and the adjusted ones after each analysis. ``done`` holds the first of those.
+def by_bonferroni(comparisons: Comparisons, alpha: float, by_closure: bool) -> list[Adjustment]:
+    """After each analysis, where no test is parametric::
 
-    For a two-sided design this is the one conversion: all is halved on the way in, and doubled on the way
-    out.
+        A_ik = max over J that contain i of min(P_Jk, min over j in J of A_j(k-1)),   A_j0 = 1,
+
+    where ``P_Jk`` is the least repeated p-value over its weight among the looks that count at analysis k.
+    That is the closure of one analysis, with the adjusted p-values of the one before as a ceiling.
     """
-    scale = design.scale
-    p, alpha = p / scale, design.alpha / scale
-    stages = list(done)
-    solved: dict[object, tuple[float, float]] = {}
-    with progress("Testing", None):
-        repeated = repeated_p(timetable.schedules, p)
-        check_numbers(repeated[~np.isnan(p)])
-        for k in range(len(done), p.shape[1]):
-            earlier = scaled_p_values(stages[-1].p, 1 / scale) if stages else None
-            counts = timetable.counted(k, design.look_back)[:, : p.shape[1]] & ~np.isnan(p)
-            own_p, own_repeated = np.where(counts, p, np.inf), np.where(counts, repeated, np.inf)
-            smallest = own_repeated.min(axis=1)
-            if by_closure:
-                rule = _AnalysisRule(timetable, own_p, own_repeated, solved)
-                stage = closure(design.weights.intersections(), rule, smallest, alpha, earlier)
+    stages: list[Adjustment] = []
+    weights, rule = comparisons.weights, BonferroniRule()
+    for counted in comparisons.counted:
+        earlier = stages[-1].p if stages else None
+        least = np.where(counted, comparisons.repeated, np.inf).min(axis=1)
+        if by_closure:
+            stages.append(closure(weights.intersections(), rule, least, alpha, earlier))
+        else:
+            stages.append(_shortcut.adjust(weights, rule, least, alpha, earlier))
+    return stages
+
+
+def by_search(comparisons: Comparisons, k: int, alpha: float, rejected: Flags, highest: float) -> Estimate:
+    """After analysis k, for a parametric test, up to ``highest``.
+
+    The hypotheses that are ``rejected`` at ``alpha`` are searched below it, and the others above it.
+    """
+    m, search, highest = len(rejected), _Search(comparisons, k), min(highest, HIGHEST)
+    # A p-value of 0 reaches its boundary at any alpha, even where that underflows.
+    zeros = _Search(replace(comparisons, p=np.where(comparisons.p == 0, 0.0, np.nan)), k)
+    # No hypothesis is rejected before the test of it alone is.
+    least_repeated = np.fmin.reduce(comparisons.repeated[:, : k + 1], axis=1, initial=np.inf)
+    alone = weighted(least_repeated, comparisons.weights.local.alone())
+    values, errors = np.ones(m), np.zeros(m)
+    with progress("Adjusted p-values", m) as advance:
+        for i in range(m):
+            low, high = (_LOWEST, alpha) if rejected[i] else (alpha, highest)
+            if alone[i] == 0 and not zeros.obstacles(i, alpha):
+                least = 0.0
             else:
-                stage = _shortcut.adjust(design.weights, BonferroniRule(), smallest, alpha, earlier)
-            stages.append(stage._replace(p=scaled_p_values(stage.p, scale)))
-    return np.minimum(scale * repeated, 1), stages
+                start = min(max(float(alone[i]), low), high)
+                least = least_alpha(start, high, partial(search.obstacles, i), search.crossing)
+            if least < highest:
+                values[i], errors[i] = least, min(least * search.relative_errors.get(least, 0), 1)
+            advance(1)
+    return Estimate(values, errors)
 
 
-class _AnalysisRule(Rule):
-    """The p-value ``P_Jk`` of each intersection at one analysis.
+def on_side_of_decision(adjusted: Vector, alpha: float, rejected: Flags) -> Vector:
+    """Adjusted p-values that are at or below alpha exactly if rejected, whatever their rounding."""
+    return np.where(rejected, np.minimum(adjusted, alpha), np.maximum(adjusted, alpha * (1 + 2 * TOLERANCE)))
 
-    The argument ``p`` of its methods is the smallest repeated p-value of each hypothesis, which is all that
-    Bonferroni needs. Parametric groups use the matrices given here, which are infinite for a look that does
-    not count.
-    """
 
-    def __init__(
-        self, timetable: Timetable, p: Matrix, repeated: Matrix, solved: dict[object, tuple[float, float]]
-    ) -> None:
-        self._alone, self._p, self._repeated, self._solved = timetable.alone, p, repeated, solved
-        self._rough: dict[tuple[int, int], RoughRoots] = {}
-        self._looks = [
-            (group, k)
-            for group in timetable.groups
-            for k in range(p.shape[1])
-            if np.isfinite(p[group.columns, k]).any()
-        ]
+class _Search:
+    """Remembers where intersections cross, so that hypotheses with one blocker get one adjusted p-value."""
 
-    def _bonferroni(self, p: Vector, weights: Matrix) -> Vector:
-        """The p-value of each intersection from the hypotheses that are in no parametric group."""
-        return np.minimum(least_weighted(p[self._alone], weights[:, self._alone]), 1)
+    def __init__(self, comparisons: Comparisons, analysis: int) -> None:
+        self._comparisons, self._analysis, self._screen = comparisons, analysis, Screen(comparisons)
+        self._crossings: dict[tuple[bytes, int], float] = {}
+        #: By the alpha of a crossing.
+        self.relative_errors: dict[float, float] = {}
 
-    def upper_bounds(self, p: Vector, weights: Matrix) -> Vector | None:
-        if not self._looks:
-            return None
-        bounds = [self._bonferroni(p, weights)]
-        for group, k in self._looks:
-            at = group.columns
-            bounds.append(group.upper_bounds(self._p[at, k], self._repeated[at, k], weights[:, at], k))
-        return np.min(bounds, axis=0)
+    def obstacles(self, i: int, alpha: float) -> list[Obstacle]:
+        """What keeps hypothesis i standing at this alpha."""
+        blocker = partial(self._screen.blocker, alpha=alpha)
+        return obstacles(i, len(self._comparisons.p), self._analysis, blocker)
 
-    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
-        found = Estimate.exact(self._bonferroni(p, weights))
-        for group, k in reversed(self._looks):
-            own = weights[:, group.columns]
-            floor = check_numbers(group.lower_bounds(self._p[group.columns, k], own, k))
-            rows = np.flatnonzero(floor <= found.values + found.errors)  # The others cannot be lowered.
-            lowered = least(found.at(rows), self._of_look(group, k, own[rows], effort))
-            found.values[rows], found.errors[rows] = lowered
-        return found
-
-    def _of_look(self, group: Group, k: int, weights: Matrix, effort: Effort) -> Estimate:
-        """``P_Jk`` from one group's look at analysis k. It is cached, as many intersections ask the same."""
-        p, repeated = self._p[group.columns, k], self._repeated[group.columns, k]
-        keys = [(id(group), k, p.tobytes(), row.tobytes(), effort) for row in weights]
-        new = {key: i for i, key in enumerate(keys) if key not in self._solved}
-        if new:
-            rough = self._rough.setdefault((id(group), k), {})
-            found = group.p_values(p, repeated, weights[list(new.values())], k, effort, rough)
-            self._solved.update(zip(new, zip(*found, strict=True), strict=True))
-        return Estimate(*np.array([self._solved[key] for key in keys]).reshape(-1, 2).T)
+    def crossing(self, obstacle: Obstacle, low: float, high: float) -> float:
+        """As `first_crossing`."""
+        J, k = obstacle
+        key = self._comparisons.weights_in(J).tobytes(), k
+        if self._crossings.get(key, 0) > low:
+            return min(self._crossings[key], high)
+        alpha, error = first_crossing(partial(self._comparisons.distance, J, k), low, high)
+        if alpha < high:
+            self._crossings[key] = alpha
+        self.relative_errors[alpha] = max(error, self.relative_errors.get(alpha, 0))
+        return alpha

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gmtp.distribution._estimate import Effort
 from gmtp.procedure._boundaries import MOST_SOLVED, Boundary, in_order
 from gmtp.sequential._schedule import bonferroni_levels
 from gmtp.sequential._timetable import Timetable
@@ -33,7 +32,7 @@ def boundaries(
         states = sorted(states, key=lambda state: (state.earliest, -state.members.sum()))
         weights, alpha = np.array([state.weights for state in states]), design.alpha / design.scale
         if number < len(timetable.groups):
-            levels = timetable.groups[number].levels(weights, alpha, timetable.count, Effort.STANDARD).values
+            levels = timetable.groups[number].levels(weights, alpha, timetable.count).values
         else:
             levels = bonferroni_levels([timetable.schedules[columns[0]]], weights * alpha, timetable.count)
         for state, rows in zip(states, design.scale * levels, strict=True):

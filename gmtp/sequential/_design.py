@@ -172,7 +172,10 @@ class SequentialDesign(Design):
 
     def _timetable(self, schedules: tuple[Schedule, ...], links: Links, checked: int) -> Timetable:
         """A timetable whose overlaps are checked for the first ``checked`` analyses."""
-        groups = [Group(group, schedules, links, self.names, self.shared) for group in self.structure.groups]
+        groups = [
+            Group(group, schedules, links, self.names, self.shared, self.count)
+            for group in self.structure.groups
+        ]
         for k, group in product(range(checked), groups):
             group.parts(k)  # Counts that cannot be are refused now.
         return Timetable(schedules, groups, self.count, self.scale, links)

@@ -32,7 +32,7 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
     """The lines that say why hypothesis j is or is not rejected. ``unit`` is that of its information."""
     design, k = history.design, history.decisive(j)
     rejected, when = history.rejected_at[j] is not None, analysis_in_words(k, history.analyses)
-    then = p_beside(history.adjusted_at(k)[j], design.alpha)
+    then = p_beside(history.adjusted_at(k).values[j], design.alpha)
     verdict = f"was rejected at {when}" if rejected else f"was not rejected by {when}"
     lines = [f"{design.names[j]} {verdict} (adjusted p-value {then})."]
     if decided := what_decided(history, j, unit):
@@ -41,7 +41,7 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
     lines += harm_and_futility(history, j)
     if not rejected:
         return [*lines, _outlook(history, j, unit)]
-    if (now := p_beside(history.adjusted_at(-1)[j], design.alpha)) != then:
+    if (now := p_beside(history.adjusted_at(history.data.present - 1).values[j], design.alpha)) != then:
         lines.append(f"With the data up to analysis {history.data.present}, its adjusted p-value is {now}.")
     return lines
 

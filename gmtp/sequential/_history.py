@@ -1,6 +1,6 @@
 """What the analyses so far have decided, and what the later ones still can."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
@@ -9,10 +9,17 @@ import numpy as np
 from gmtp.common._boundary import reaches
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import Uncached
+from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Vector
+from gmtp.distribution._estimate import Estimate
 from gmtp.distribution._subset import distinct_rows
+from gmtp.intersection._rule import weighted
+from gmtp.method._closure import Intersection
 from gmtp.procedure._closure import Adjustment
-from gmtp.sequential._adjustment import adjust
+from gmtp.procedure._sides import scaled_p_values
+from gmtp.sequential import _adjustment, _decisions
+from gmtp.sequential._comparisons import Comparisons
+from gmtp.sequential._decisions import Decisions
 from gmtp.sequential._design import SequentialDesign
 from gmtp.sequential._observations import Observations
 
@@ -20,43 +27,82 @@ from gmtp.sequential._observations import Observations
 _MOST_STANDING, _MOST_SOLVED = 12, 64
 
 
+def decided(design: SequentialDesign, data: Observations, by_closure: bool) -> "History":
+    """Decide each analysis so far. Two-sided p-values and alpha are halved here."""
+    comparisons = Comparisons(design.weights, data.timetable, design.look_back, data.p / design.scale)
+    decide = _decisions.by_closure if by_closure else _decisions.by_shortcut
+    return History(design, data, comparisons, decide(comparisons, design.alpha / design.scale))
+
+
 @dataclass(frozen=True, eq=False)
 class History(Uncached):
-    """The data of a trial, and its adjusted p-values after each analysis."""
+    """The data of a trial, and its decisions after each analysis. All else is found when it is asked for."""
 
     design: SequentialDesign
     data: Observations
-    #: The repeated p-values, in the shape of the p-values.
-    repeated: Matrix
-    stages: list[Adjustment]
+    comparisons: Comparisons
+    decisions: Decisions
+    #: The adjusted p-values that have been asked for, by analysis.
+    known_adjusted: dict[int, Estimate] = field(default_factory=dict)
 
     @cached_property
     def rejected_at(self) -> list[int | None]:
         """The analysis, from 0, at which each hypothesis was rejected; `None` if it is not."""
-        falls = np.array([stage.rejected(self.design.alpha) for stage in self.stages])
-        return [int(own.argmax()) if own.any() else None for own in falls.T]
+        is_rejected = ~np.array([self._flags(standing) for standing in self.decisions.standing])
+        return [int(by_then.argmax()) if by_then.any() else None for by_then in is_rejected.T]
+
+    @cached_property
+    def repeated(self) -> Matrix:
+        """The repeated p-values, in the shape of the p-values."""
+        return np.minimum(self.design.scale * self.comparisons.repeated, 1)
 
     @property
     def analyses(self) -> int:
         """The number of analyses of the trial, which is less than planned if one was declared final."""
         return max(self.data.present, *(schedule.last + 1 for schedule in self.data.timetable.schedules))
 
-    def adjusted_at(self, k: int) -> Vector:
-        return self.stages[k].reported(self.design.alpha)
+    def adjusted_at(self, k: int) -> Estimate:
+        """The adjusted p-values after analysis k."""
+        if k not in self.known_adjusted:
+            self.known_adjusted[k] = self._adjusted_at(k)
+        return self.known_adjusted[k]
+
+    @progress("Adjusted p-values", None)
+    def _adjusted_at(self, k: int) -> Estimate:
+        alpha, scale, rejected = (
+            self.design.alpha,
+            self.design.scale,
+            ~self._flags(self.decisions.standing[k]),
+        )
+        if self.data.timetable.groups:
+            one_sided = _adjustment.by_search(self.comparisons, k, alpha / scale, rejected, 1 / scale)
+        else:
+            one_sided = self._by_bonferroni[k].p
+        values, errors = scaled_p_values(one_sided, scale)
+        return Estimate(_adjustment.on_side_of_decision(values, alpha, rejected), errors)
+
+    @cached_property
+    def _by_bonferroni(self) -> list[Adjustment]:
+        alpha = self.design.alpha / self.design.scale
+        return _adjustment.by_bonferroni(self.comparisons, alpha, self.by_closure)
 
     @property
     def standing(self) -> Flags:
         """The hypotheses that are not rejected."""
-        return np.array([k is None for k in self.rejected_at])
+        return self._flags(self.decisions.standing[-1])
+
+    def _flags(self, hypotheses: Intersection) -> Flags:
+        return np.isin(np.arange(len(self.design.names)), hypotheses)
 
     @cached_property
     def may_yet_be_rejected(self) -> Flags:
         """What would be rejected in the end, if every p-value to come were 0."""
         data, design = self.data, self.design
         p = np.where(data.timetable.looks, 0.0, np.nan)
-        p[:, : data.present] = data.p
-        _, best = adjust(design, data.timetable, p, not design.has_shortcut, self.stages)
-        return best[-1].rejected(design.alpha)
+        p[:, : data.present] = self.comparisons.p
+        decide = _decisions.by_shortcut if design.has_shortcut else _decisions.by_closure
+        at_best = decide(replace(self.comparisons, p=p), design.alpha / design.scale)
+        return ~self._flags(at_best.standing[-1])
 
     @cached_property
     def sure_levels(self) -> Matrix | None:
@@ -77,38 +123,40 @@ class History(Uncached):
 
     @property
     def by_closure(self) -> bool:
-        return self.stages[0].order is None
+        return self.decisions.blockers is not None
 
     @cached_property
     def order(self) -> list[int]:
-        """The rejections of the shortcut."""
-        return [
-            j for k, stage in enumerate(self.stages) for j in stage.order or () if self.rejected_at[j] == k
-        ]
+        """The rejections of the shortcut. Those of one analysis are told in the order of their strength."""
+        stages = enumerate(self._by_bonferroni)
+        return [j for k, stage in stages for j in stage.order or () if self.rejected_at[j] == k]
 
     def intersection(self, j: int, k: int) -> Flags:
         """The intersection that decides hypothesis j at analysis k."""
-        if self.by_closure and self.rejected_at[j] == k:
+        blockers = self.decisions.blockers
+        if blockers is None:
+            gone = [i for i in self.order if cast(int, self.rejected_at[i]) <= k]
+            return ~self._flags(tuple(gone[: gone.index(j)] if j in gone else gone))
+        if j not in blockers[k]:
             return self._where_it_crosses(j, k)
-        if self.by_closure:
-            # Those that are left are the natural blocker, unless the procedure is not consonant there.
-            left = np.array([at is None or at > k for at in self.rejected_at])
-            is_blocker = left[j] and not any(self.crossings(left, a).any() for a in range(k + 1))
-            return left if is_blocker else self.stages[k].attained[j]
-        gone = [i for i in self.order if cast(int, self.rejected_at[i]) <= k]
-        return ~np.isin(np.arange(len(self.rejected_at)), gone[: gone.index(j)] if j in gone else gone)
+        # Those that are left are the natural blocker, unless the procedure is not consonant there.
+        left, alpha = self.decisions.standing[k], self.design.alpha / self.design.scale
+        if any(self.comparisons.crossing(left, look, alpha) is not None for look in range(k + 1)):
+            return self._flags(blockers[k][j])
+        return self._flags(left)
 
     def _where_it_crosses(self, j: int, k: int) -> Flags:
-        """An intersection in which hypothesis j itself crosses a bound at analysis k, if one is found.
+        """An intersection in which hypothesis j, which is rejected at analysis k, itself crosses.
 
-        It starts from the one that gives the adjusted p-value, and leaves out the others that cross.
+        It starts from all that stood before, and drops the one that crosses most clearly until that is j.
         """
-        members = self.stages[k].attained[j] & [at is None or at >= k for at in self.rejected_at]
+        members = np.array([at is None or at >= k for at in self.rejected_at])
         while True:
-            crosses = np.asarray(self.crossings(members, k).any(axis=1))
-            if crosses[j] or not crosses.any():
+            crossings, (weights, _) = self.crossings(members, k), self.levels(members)
+            strength = weighted(np.where(crossings, self.repeated[:, : k + 1], np.inf).min(axis=1), weights)
+            if strength[j] == strength.min():
                 return members
-            members = members & ~crosses
+            members = members & (np.arange(len(members)) != strength.argmin())
 
     def crossings(self, members: Flags, k: int) -> Flags:
         """Hypotheses by analyses up to k: the looks that count at analysis k and cross in an intersection."""

@@ -16,13 +16,12 @@ from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.procedure._base import Procedure, as_scheme
 from gmtp.procedure._p_values import FromFile, as_two_sided, halving_cautions, origin_of_p
 from gmtp.procedure._sides import as_sides
-from gmtp.sequential import _adjustment
 from gmtp.sequential._boundaries import boundaries
 from gmtp.sequential._bounds import bounds_figure, table_of_bounds
 from gmtp.sequential._conduct import cautions_on, notes_on, read_departures, timetable_of, unspent
 from gmtp.sequential._description import findings, timing
 from gmtp.sequential._design import LOOK_BACK, SequentialDesign
-from gmtp.sequential._history import History
+from gmtp.sequential._history import decided
 from gmtp.sequential._looks import Looks, check_lenders
 from gmtp.sequential._observations import analyses_so_far, check_absent_looks, read_observations
 from gmtp.sequential._plan import Plan
@@ -190,7 +189,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             if not design.two_sided:
                 data = replace(data, cautions=[*data.cautions, *halving_cautions(p, design.alpha)])
             closure = method == "closure" or not design.has_shortcut
-            history = History(design, data, *_adjustment.adjust(design, data.timetable, data.p, closure))
+            history = decided(design, data, closure)
             check_absent_looks(design, data, history.rejected_at, history.futile_at)
         except InputError as error:  # A row that the file's reader left out may well be the cause.
             raise InputError(" ".join([str(error), *(origin.cautions if origin else ())])) from None

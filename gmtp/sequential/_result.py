@@ -4,13 +4,14 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self, cast
 
-from gmtp.common._errors import NumericalWarning, warn
+from gmtp.common._errors import NumericalWarning, listed, warn
 from gmtp.common._frozen import assembled
 from gmtp.common._progress import progress
-from gmtp.common._types import Matrix, Names, OneOrEach, PerHypothesis
+from gmtp.common._types import Flags, Matrix, Names, OneOrEach, PerHypothesis
 from gmtp.display._table import Table
 from gmtp.display._table_data import TableData
-from gmtp.procedure._base_result import BaseResult, open_decisions
+from gmtp.distribution._estimate import Estimate
+from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._confidence import Confidence
 from gmtp.procedure._design import Design
 from gmtp.procedure._p_values import Origin
@@ -142,6 +143,15 @@ class SequentialResult(BaseResult):
         """
         return repeated_intervals(self._history, estimates, standard_errors)
 
+    def _is_rejected(self) -> Flags:
+        return ~self._history.standing
+
+    def _adjusted(self) -> Estimate:
+        return self._history.adjusted_at(self.analysis - 1)
+
+    def _is_by_closure(self) -> bool:
+        return self._history.by_closure
+
     def _explanation(self, j: int, unit: str = "") -> list[str]:
         return explain(self._history, j, unit)
 
@@ -167,7 +177,7 @@ class SequentialResult(BaseResult):
             self.procedure,
             self._history.data.values.one_sided.tobytes(),
             self._history.data.timetable.schedules,
-            self._adjustment.p.values.tobytes(),
+            tuple(sorted(self._history.data.timetable.links.items())),
         )
 
 
@@ -185,9 +195,10 @@ def result_of(
             harmful.append(name)
     cautions += harmful_rejections(tuple(harmful))
     doubts = [
-        f"At analysis {k + 1}: {text}"
-        for k, stage in enumerate(history.stages)
-        for text in open_decisions(stage.p, design)
+        f"At analysis {k + 1}, the decision on {listed(design.names[j] for j in doubtful)} is open: a "
+        "p-value lies within the numerical error of its boundary."
+        for k, doubtful in enumerate(history.decisions.doubtful)
+        if doubtful
     ]
     warn(cautions)
     warn(doubts, NumericalWarning)
@@ -195,7 +206,6 @@ def result_of(
         SequentialResult,
         procedure=procedure,
         _history=history,
-        _adjustment=history.stages[-1],
         _origin=origin,
         _cautions=cautions,
         _doubts=doubts,

@@ -21,7 +21,7 @@ def decisions_table(history: History, notes: list[str]) -> TableData:
     for name, p, adjusted, k in zip(
         history.design.names,
         history.data.values.stated,
-        history.adjusted_at(-1).tolist(),
+        history.adjusted_at(history.data.present - 1).values.tolist(),
         history.rejected_at,
         strict=True,
     ):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gmtp.common._types import Flags, Matrix
-from gmtp.distribution._estimate import Effort, Estimate
+from gmtp.distribution._estimate import Estimate
 from gmtp.distribution._overlap import Links
 from gmtp.sequential._parametric import Group
 from gmtp.sequential._schedule import Schedule, bonferroni_levels
@@ -42,9 +42,7 @@ class Timetable:
         earlier = (look_back == "always") | (is_last & (look_back == "finished"))
         return self.looks & ((k == analysis) | (earlier & (k < analysis)))
 
-    def levels(
-        self, weights: Matrix, alpha: float, count: int | None = None, effort: Effort = Effort.STANDARD
-    ) -> Estimate:
+    def levels(self, weights: Matrix, alpha: float, count: int | None = None) -> Estimate:
         """Intersections by hypotheses by the first ``count`` analyses, with 0 where there is no look."""
         count, alone, alpha = count or self.count, self.alone, alpha / self.scale
         values, errors = np.zeros((2, *weights.shape, count))
@@ -53,5 +51,5 @@ class Timetable:
         )
         for group in self.groups:
             own = weights[:, group.columns]
-            values[:, group.columns], errors[:, group.columns] = group.levels(own, alpha, count, effort)
+            values[:, group.columns], errors[:, group.columns] = group.levels(own, alpha, count)
         return Estimate(self.scale * values, self.scale * errors)

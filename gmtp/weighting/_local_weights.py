@@ -4,11 +4,11 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial, reduce
-from typing import Protocol
 
 import numpy as np
 
 from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.method._shortcut import Removal
 from gmtp.weighting import _algorithm1, _enumeration
 from gmtp.weighting._arithmetic import LEADING_TERM, WeightArray, as_terms, limit, over_sum, plus, times
 from gmtp.weighting._intersections import BLOCK_BITS, members_of, numbers_of
@@ -18,15 +18,6 @@ from gmtp.weighting._stepwise_removal import LazyRemoval, PlainRemoval
 ROUNDING = 1e-13
 
 _LARGE = 40  # hypotheses, past which a removal for each intersection is quicker than many graphs side by side
-
-
-class Removal(Protocol):
-    """The weights of the hypotheses that are left, as they are removed one by one."""
-
-    @property
-    def weights(self) -> Vector: ...
-
-    def remove(self, j: int) -> None: ...
 
 
 class LocalWeights(ABC):

@@ -64,7 +64,7 @@ def overlap_test(_):
     return result.adjusted_p, result.rejected_at
 
 
-def nested(looks):
+def nested(looks, asked):
     def test(graph):
         m = len(graph.names)
         events = {f"H{i + 1}": [(100 + 50 * i) * (k + 1) for k in range(looks)] for i in range(m)}
@@ -73,14 +73,16 @@ def nested(looks):
             [gmtp.Looks(own) for own in events.values()],
             gmtp.SubsetParametric(gmtp.Overlap.nested(events)),
         )
-        return procedure.test([[0.004 * (i + 1) * (looks - k) for k in range(looks)] for i in range(m)])
+        p = [[0.004 * (i + 1) * (looks - k) for k in range(looks)] for i in range(m)]
+        return getattr(procedure.test(p), asked)
 
     return test
 
 
 def close_looks(_):
     looks = gmtp.Looks([1000 / 0.9998**k for k in range(20)])
-    return gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), looks).test([[0.03] * 20, [0.04] * 20])
+    procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), looks)
+    return procedure.test([[0.03] * 20, [0.04] * 20]).adjusted_p
 
 
 def power_without_edges(_):
@@ -124,9 +126,15 @@ WORKLOADS = {
     "sequential6": Workload(6, sequential_test, 2, "`test`: 6 with three looks"),
     "overlap3_test": Workload(3, overlap_test, 100, "`test`: three overlapping populations, two looks"),
     "overlap3_levels": Workload(3, overlap_levels, 16, "`local_levels` of all its intersections"),
-    "nested4x3": Workload(4, nested(3), 25, "`test`: Holm on 4 nested populations, parametric, three looks"),
-    "nested4x5": Workload(4, nested(5), 130, "The same with five looks"),
-    "nested2x10": Workload(2, nested(10), 150, "The same with 2 populations and ten looks"),
+    "nested4x3": Workload(
+        4, nested(3, "rejected"), 25, "The decisions: Holm on 4 nested populations, parametric, three looks"
+    ),
+    "nested4x5": Workload(4, nested(5, "rejected"), 130, "The same with five looks"),
+    "nested2x10": Workload(2, nested(10, "rejected"), 150, "The same with 2 populations and ten looks"),
+    "nested2x20": Workload(2, nested(20, "rejected"), 2300, "The same with 20 looks"),
+    "nested4x3_adjusted": Workload(4, nested(3, "adjusted_p"), 64, "`nested4x3` with its adjusted p-values"),
+    "nested4x5_adjusted": Workload(4, nested(5, "adjusted_p"), 360, "The same for `nested4x5`"),
+    "nested2x10_adjusted": Workload(2, nested(10, "adjusted_p"), 490, "The same for `nested2x10`"),
     "close_looks20": Workload(
         2, close_looks, 150, "`test`: Holm on 2 with 20 looks, each 0.02% after the last"
     ),

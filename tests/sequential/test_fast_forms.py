@@ -1,12 +1,12 @@
-"""The fast forms for close looks and for nested searches give what the plain forms do."""
+"""The fast forms for close looks and for many intersections give what the plain forms do."""
 
 import numpy as np
 import pytest
 
 import gmtp
-from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.sequential import _adjustment, _crossing, _parametric
+from gmtp.sequential import _crossing, _decisions
 from gmtp.spending import HwangShihDeCani, OBrienFleming, Pocock, Shares
+from tests.sequential.cases import RULES
 
 
 def nested(m, looks, alpha=0.025):
@@ -35,8 +35,7 @@ def test_close_looks_have_the_bounds_of_the_whole_recursion(spending, informatio
 
 
 @pytest.mark.parametrize(("m", "looks"), [(4, 3), (2, 6)])
-def test_at_an_adjusted_p_value_the_fully_solved_bound_is_the_p_value(m, looks):
-    """The search for a p-value takes rough earlier constants. `local_levels` solves each in full."""
+def test_at_an_adjusted_p_value_the_boundary_is_the_p_value(m, looks):
     p = [[0.3] * (looks - 1) + [0.004 * (i + 1)] for i in range(m)]
     result = nested(m, looks).test(p)
     alpha, error = result.adjusted_p["H1"], result.numerical_error
@@ -45,38 +44,20 @@ def test_at_an_adjusted_p_value_the_fully_solved_bound_is_the_p_value(m, looks):
     assert below < 0.004 < above
 
 
-def late_crossing(spending, sharing):
-    """The last look adds little to the chance of crossing, so a rough search for its p-value is far off."""
-    events = {"H1": [208, 270, 348, 372, 554], "H2": [104, 135, 174, 186, 277]}
-    procedure = gmtp.GroupSequentialProcedure(
-        gmtp.Graph({"H1": 0.8, "H2": 0.2}, [[0, 1], [1, 0]]),
-        [gmtp.Looks(own, spending) for own in events.values()],
-        gmtp.SubsetParametric(gmtp.Overlap.nested(events)),
-        alpha=0.0038,
-        spending=sharing,
-    )
-    return procedure.test([[0.5] * 4 + [0.00104], [0.5] * 4 + [0.00134]])
-
-
-@pytest.mark.parametrize("sharing", ["shared", "separate"])
-@pytest.mark.parametrize("spending", [Pocock(), HwangShihDeCani(4)])
-def test_pruning_gives_the_plain_closure_where_rough_searches_are_poor(spending, sharing, monkeypatch):
-    pruned = late_crossing(spending, sharing)
-    for name, adjusted in pruned.adjusted_p.items():
-        assert adjusted >= min(pruned.repeated_p[name])
-    monkeypatch.setattr(_adjustment._AnalysisRule, "upper_bounds", lambda *_: None)
-    assert pruned.adjusted_p == pytest.approx(late_crossing(spending, sharing).adjusted_p, rel=1e-9)
-
-
-def test_a_rough_value_that_is_too_high_hides_no_intersection(monkeypatch):
-    expected, search = late_crossing(Pocock(), "shared"), _parametric.Group.p_values
-
-    def too_high(self, p, repeated, weights, analysis, effort, rough):
-        found = search(self, p, repeated, weights, analysis, effort, rough)
-        if effort is not Effort.ROUGH:
-            return found
-        return Estimate(np.where(found.sampled, 1.4, 1) * found.values, np.minimum(found.errors, 1e-6))
-
-    monkeypatch.setattr(_parametric.Group, "p_values", too_high)
-    found = late_crossing(Pocock(), "shared")
-    assert (found.rejected, found.adjusted_p) == (("H1",), expected.adjusted_p)
+@pytest.mark.parametrize("seed", range(8))
+def test_the_closure_of_many_intersections_decides_as_the_plain_one(seed, monkeypatch):
+    """Seven hypotheses with two parametric pairs, and p-values within 1% of a boundary."""
+    rng = np.random.default_rng(seed)
+    edges = rng.random((7, 7)) * (1 - np.eye(7))
+    graph = gmtp.Graph(rng.dirichlet(np.ones(7)), edges / edges.sum(axis=1, keepdims=True))
+    test = gmtp.SubsetParametric({("H1", "H2"): 0.8, ("H4", "H6"): 0.5})
+    options = {"look_back": RULES[seed % 3], "spending": ["separate", "shared"][seed % 2]}
+    procedure = gmtp.GroupSequentialProcedure(graph, gmtp.Looks([2, 3], Pocock()), test, **options)
+    left, p = list(rng.permutation(graph.names)), {}
+    while left:
+        factors = [rng.choice([0.99, 9]), rng.choice([0.99, 0.99, 1.01])]
+        p[left[0]] = np.array(procedure.local_levels(left)[left[0]]) * factors
+        left.pop(0)
+    fast = procedure.test(p).rejected_at
+    monkeypatch.setattr(_decisions, "MOST_PLAIN", 7)
+    assert procedure.test(p).rejected_at == fast

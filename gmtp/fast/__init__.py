@@ -1,0 +1,1 @@
+"""The answers of `gmtp.method`, for many hypotheses or many trials. Nothing here is public."""

@@ -1,0 +1,1 @@
+"""Integrals and roots, which know nothing of trials. Nothing here is public."""
