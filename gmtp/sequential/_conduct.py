@@ -1,8 +1,8 @@
 """How a trial has left its plan: the observed information, skipped looks and a final look that came early."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -135,6 +135,25 @@ def _analysis(number: Any, what: str, design: SequentialDesign) -> int:
     return k - 1
 
 
+def with_stops(design: SequentialDesign, departures: Departures) -> Departures:
+    """Where there are no p-values to tell: a hypothesis whose information ends early has stopped."""
+    conducts = []
+    for plan, conduct in zip(design.plans, departures.conducts, strict=True):
+        known = trimmed(conduct.information)
+        missed = [
+            k
+            for k in plan.analyses
+            if known
+            and len(known) <= k < departures.present
+            and k not in conduct.skipped
+            and not overtakes(cast(float, known[-1]), plan.at(k))
+        ]
+        if missed and (conduct.final is None or missed[0] <= conduct.final):
+            conduct = conduct.stopping_at(missed[0], for_futility=bool(plan.futility))
+        conducts.append(conduct)
+    return replace(departures, conducts=conducts)
+
+
 def timetable_of(design: SequentialDesign, departures: Departures) -> Timetable:
     """The looks as they took place. Information after a hypothesis's last look is refused."""
     timetable = design.observed(departures.conducts, departures.overlap, departures.present)
@@ -173,6 +192,11 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
                 own.append(f"The look at analysis {k + 1} is skipped, since an earlier one overtook it,")
         if conduct.final is not None:
             own.append(f"Analysis {conduct.final + 1} is declared final")
+        if conduct.stopped is not None:
+            own.append(
+                f"Testing ends before analysis {conduct.stopped + 1}, and the boundaries are those that the "
+                "planned information would give from there on,"
+            )
         is_to_come = schedule.last >= departures.present and schedule.last in schedule.analyses
         if is_to_come and schedule.information[-1] != plan.at(schedule.last):
             own.append(

@@ -14,7 +14,7 @@ from gmtp.common._types import Matrix, Names
 from gmtp.distribution._correlation import is_negative
 from gmtp.distribution._overlap import Counts, Links
 from gmtp.intersection._across_analyses import Structure
-from gmtp.sequential._plan import Conduct
+from gmtp.sequential._plan import Conduct, trimmed
 from gmtp.sequential._schedule import Schedule
 
 #: Hypotheses times looks in one subset.
@@ -137,30 +137,56 @@ def observed_links(
         raise InputError(
             f"The test assumes nothing of {names[i]!r} and {names[j]!r}, so their overlap has no use."
         )
-    found = dict(links)
+    observed = {}
     for (i, j), link in links.items():
-        so_far = actual[i].until(present - 1), actual[j].until(present - 1)
-        if (i, j) in given:
-            found[i, j] = _with_planned_future(given[i, j], link, present)
-            continue
-        if not isinstance(link, tuple):
+        # Once either has stopped, nothing more is observed of the pair.
+        together = min(k for k in (present, conducts[i].stopped, conducts[j].stopped) if k is not None)
+        so_far = actual[i].until(together - 1), actual[j].until(together - 1)
+        stated = given.get((i, j))
+        if stated is not None:
+            link, holds = _with_planned_future(stated, link, together), True
+        elif not isinstance(link, tuple):
             holds = not link or _are_in_step(*so_far)
         elif (inner := _nested_one(link, planned, i, j)) is not None:
-            own = dict(zip(actual[inner].analyses, actual[inner].information, strict=True))
+            at_looks = dict(zip(actual[inner].analyses, actual[inner].information, strict=True))
             untested = conducts[inner].information or link  # The count is known even without a look.
-            found[i, j] = tuple(own.get(k, x) for k, x in enumerate((*untested, *link[len(untested) :])))
+            link = tuple(at_looks.get(k, x) for k, x in enumerate((*untested, *link[len(untested) :])))
             holds = True
         else:
             as_planned = _is_as_planned(so_far[0], planned[i]) and _is_as_planned(so_far[1], planned[j])
             holds = as_planned or not any(link) or not needed(*so_far)
         if not holds:
             raise InputError(
-                f"By analysis {present}, the information of {names[i]!r} and {names[j]!r} is not as "
+                f"By analysis {together}, the information of {names[i]!r} and {names[j]!r} is not as "
                 f"planned, so their planned {'overlap' if isinstance(link, tuple) else 'correlation'} does "
                 "not hold. Give the information that they share, as overlap=gmtp.Overlap(...) (in the "
                 "command, --overlap)."
             )
-    return found
+        if together < present and isinstance(link, tuple):
+            assumed_from = max(together, len(trimmed(stated))) if isinstance(stated, tuple) else together
+            link = _possible_from(assumed_from, link, actual[i], actual[j])
+        observed[i, j] = link
+    return observed
+
+
+def _possible_from(analysis: int, counts: Counts, first: Schedule, second: Schedule) -> Counts:
+    """The counts, with those from this analysis on cut to what the information of the two allows.
+
+    Those describe looks that never take place, so any that is possible keeps the error rate.
+    """
+    possible, before, shared_before = list(counts), -1, 0.0
+    for k in needed(first, second):
+        if k >= len(possible):
+            break
+        shared = possible[k] or 0.0
+        if k >= analysis:
+            room = [s.information[bisect.bisect_left(s.analyses, k)] for s in (first, second)]
+            for schedule in (first, second):
+                if k in schedule.analyses and before in schedule.analyses:
+                    room.append(shared_before + schedule.information_at(k) - schedule.information_at(before))
+            shared = possible[k] = min(max(shared, shared_before), *room)
+        before, shared_before = k, shared
+    return tuple(possible)
 
 
 def links_at(
@@ -198,6 +224,7 @@ def _with_planned_future(seen: Counts | float, planned: Counts | float, present:
     """The observed overlaps of a pair, followed by the planned ones for the analyses to come."""
     if not isinstance(seen, tuple):
         return seen
+    seen = trimmed(seen)
     known = (*seen, *[None] * (present - len(seen)))
     return (*known, *planned[len(known) :]) if isinstance(planned, tuple) else known
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gmtp.common._errors import InputError, listed
-from gmtp.common._types import Matrix
+from gmtp.common._types import Matrix, Vector
 from gmtp.procedure._sides import PValues
 from gmtp.sequential._conduct import Departures, after_last_look, cautions_on, notes_on, timetable_of
 from gmtp.sequential._design import SequentialDesign
@@ -53,17 +53,19 @@ def read_observations(
 ) -> Observations:
     """Check the p-values ``series``, which the user gave as ``given``, against the looks."""
     p = np.full((len(series), departures.present), np.nan)
-    absent, conducts = [], []
-    for j, (name, plan, conduct) in enumerate(
-        zip(design.names, design.plans, departures.conducts, strict=True)
-    ):
+    each = list(enumerate(zip(design.names, design.plans, departures.conducts, strict=True)))
+    for j, (name, plan, conduct) in each:
         for k, value in enumerate(series[j]):
             if value is not None:
                 _check_p_value(name, plan, conduct, k, value)
                 p[j, k] = value
+    values, absent, conducts = with_directions(design, given, p, benefit), [], []
+    for j, (_, plan, conduct) in each:
+        futile = bool((values.one_sided[j] > plan.futility_at(range(departures.present))).any())
         absent.append(_absent_looks(plan, conduct, p[j]))
-        conducts.append(_without_unknown_looks(plan, conduct, absent[-1], p[j]))
-    timetable = timetable_of(design, replace(departures, conducts=conducts))
+        conducts.append(_with_absent_looks(plan, conduct, absent[-1], p[j], futile))
+    departures = replace(departures, conducts=conducts)
+    timetable = timetable_of(design, departures)
     for j, (name, schedule) in enumerate(zip(design.names, timetable.schedules, strict=True)):
         if len(trimmed(series[j])) - 1 > schedule.last:
             raise after_last_look(name, "a p-value", len(trimmed(series[j])) - 1, schedule)
@@ -77,7 +79,7 @@ def read_observations(
             cautions.append(sentence)
         else:
             notes.append(sentence)
-    return Observations(timetable, with_directions(design, given, p, benefit), absent, notes, cautions)
+    return Observations(timetable, values, absent, notes, cautions)
 
 
 def _check_p_value(name: str, plan: Plan, conduct: Conduct, k: int, value: float) -> None:
@@ -107,24 +109,25 @@ def _absent_looks(plan: Plan, conduct: Conduct, p: Matrix) -> list[int]:
     return absent
 
 
-def _without_unknown_looks(plan: Plan, conduct: Conduct, absent: list[int], p: Matrix) -> Conduct:
-    """Mark as skipped each absent look without new information, and the later looks if the data end.
+def _with_absent_looks(plan: Plan, conduct: Conduct, absent: list[int], p: Vector, futile: bool) -> Conduct:
+    """The conduct, where some looks have no p-value and no new information.
 
-    A look that was missed after a futile one still counts as spent, as planned, if testing resumes. To pass
-    its share on would make the later bounds depend on the results.
+    If the data end there, the hypothesis has stopped. A look that was missed after a futile one still counts
+    as spent, as planned, if testing resumes: to pass its share on would make the later boundaries depend on
+    the results. Any other is skipped.
     """
     if not conduct.information:
         return conduct
     if plan.futility:
         conduct = _with_planned_gaps(plan, conduct, [k for k in absent if not np.isnan(p[k:]).all()])
-    unknown = set()
     for k in absent:
         amount, before = conduct.observed(k), max((x or 0 for x in conduct.information[:k]), default=0)
-        if amount is None or overtakes(before, amount):
-            unknown.add(k)
-            if np.isnan(p[k:]).all():
-                unknown.update(later for later in plan.analyses if later > k)
-    return replace(conduct, skipped=conduct.skipped | unknown)
+        if amount is not None and not overtakes(before, amount):
+            continue
+        if np.isnan(p[k:]).all():
+            return conduct.stopping_at(k, for_futility=futile)
+        conduct = replace(conduct, skipped=conduct.skipped | {k})
+    return conduct
 
 
 def _with_planned_gaps(plan: Plan, conduct: Conduct, gaps: list[int]) -> Conduct:

@@ -30,9 +30,20 @@ class Conduct:
     skipped: frozenset[int] = frozenset()
     #: The analysis that was declared to be its last.
     final: int | None = None
+    #: The analysis from which it was no longer tested. So that this changes no other boundary, its looks from
+    #: there on count as if they were still to come.
+    stopped: int | None = None
 
     def observed(self, k: int) -> float | None:
         return self.information[k] if k < len(self.information) else None
+
+    def stopping_at(self, k: int, *, for_futility: bool) -> "Conduct":
+        """The conduct of a hypothesis that is not tested from analysis k on.
+
+        After futility its information is not asked for again, even if another borrows its spending time.
+        """
+        information = self.information[:k] if for_futility else self.information
+        return replace(self, information=information, stopped=k)
 
 
 AS_PLANNED = Conduct()
@@ -85,6 +96,7 @@ class Plan:
     def schedule(self, conduct: Conduct = AS_PLANNED, borrowed: Series = ()) -> Schedule:
         """The looks that took place and those to come. ``borrowed`` holds the times of the lender."""
         last = self.analyses[-1] if conduct.final is None else conduct.final
+        conduct = replace(conduct, information=conduct.information[: conduct.stopped])
         analyses: list[int] = []
         information: list[float] = []
         times: list[float] = []

@@ -18,7 +18,7 @@ from gmtp.procedure._p_values import FromFile, as_two_sided, halving_cautions, o
 from gmtp.procedure._sides import as_sides
 from gmtp.sequential._boundaries import boundaries
 from gmtp.sequential._bounds import bounds_figure, table_of_bounds
-from gmtp.sequential._conduct import cautions_on, notes_on, read_departures, timetable_of, unspent
+from gmtp.sequential._conduct import cautions_on, notes_on, read_departures, timetable_of, unspent, with_stops
 from gmtp.sequential._description import findings, timing
 from gmtp.sequential._design import LOOK_BACK, SequentialDesign
 from gmtp.sequential._history import decided
@@ -212,7 +212,8 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         members : str or sequence of str, optional
             By default, all hypotheses.
         information, overlap, skipped, final : optional
-            As observed so far; see `test`. Later looks are as planned.
+            As observed so far; see `test`. Later looks are as planned, and so are those of a hypothesis
+            whose information ends early.
 
         Examples
         --------
@@ -313,7 +314,7 @@ def read_timetable(
     final: Any = False,
 ) -> tuple[Timetable, list[str]]:
     """The looks as a user says they went, and notes on them. It warns of likely slips."""
-    departures = read_departures(design, information, overlap, skipped, final, None)
+    departures = with_stops(design, read_departures(design, information, overlap, skipped, final, None))
     timetable = timetable_of(design, departures)
     cautions = cautions_on(design, departures, timetable)
     for name, schedule in zip(design.names, timetable.schedules, strict=True):
