@@ -14,6 +14,7 @@ from gmtp.sequential._plan import overtakes
 from gmtp.trial._accrual import Accrual
 from gmtp.trial._calendar import Timing, timings
 from gmtp.trial._comparisons import Comparison, TimeToEvent
+from gmtp.trial._control_names import misplaced_control
 from gmtp.trial._input import Description, comparison_of
 
 #: A trial of more months than this has likely been given days or weeks.
@@ -56,7 +57,7 @@ class TrialModel(Uncached):
     @property
     def cautions(self) -> list[str]:
         """What is legal, but probably not meant."""
-        last, sentences = self.timings[-1].month, []
+        last, sentences = self.timings[-1].month, misplaced_control(list(self.description.arms))
         if self.accrual.has_months and last > _LONGEST:
             sentences.append(
                 f"The last analysis is expected after {last / 12:.0f} years. All times are in months: check "

@@ -134,7 +134,9 @@ def test_a_trial_cannot_be_changed_after_its_checks():
     assert trial.endpoints["OS"].hazard_ratio == {"high": 0.6, "low": 0.8}
     with pytest.raises(TypeError):
         trial.endpoints["OS"].hazard_ratio["high"] = 2
-    assert trial != TRIAL == Trial(**PARTS) != Trial(**PARTS | {"arms": {"treated": 1, "control": 1}})
+    assert trial != TRIAL == Trial(**PARTS)
+    with pytest.warns(DesignWarning, match="Put the control first"):
+        assert Trial(**PARTS | {"arms": {"treated": 1, "control": 1}}) != TRIAL
 
 
 def test_estimates_on_another_scale_are_noticed():
