@@ -16,7 +16,9 @@ from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 from gmtp.trial._trial import Trial
 from gmtp.trial._values import arguments_of
 
-FORMAT = 1
+FORMAT = 2
+#: For each part of a trial, the keys that format 1 does not have.
+_SINCE_FORMAT_2: dict[type, Names] = {Survival: ("stratified",)}
 KINDS: dict[str, type] = {"survival": Survival, "binary": Binary, "continuous": Continuous}
 _KEYS = ("trial_format", "arms", "strata", "enrolment", "endpoints", "hypotheses", "analyses", "correlation")
 
@@ -46,7 +48,7 @@ def load_trial(path: FilePath) -> Trial:
 
 def trial_text(trial: Trial) -> str:
     """The TOML of a trial. It is loaded once, to make sure that it opens again."""
-    before: dict[str, Any] = {"trial_format": FORMAT, "arms": trial.arms}
+    before: dict[str, Any] = {"trial_format": _least_format(trial), "arms": trial.arms}
     if trial.strata:
         before["strata"] = {name: readable(float(share)) for name, share in trial.strata.items()}
     before["enrolment"] = _entries(trial.enrolment)
@@ -74,6 +76,14 @@ def trial_text(trial: Trial) -> str:
     return text
 
 
+def _least_format(trial: Trial) -> int:
+    """A trial that needs nothing new keeps format 1, so that earlier versions open it."""
+    parts = [trial.enrolment, *trial.endpoints.values(), *trial.hypotheses.values(), *trial.analyses]
+    if any(key in _SINCE_FORMAT_2.get(type(part), ()) for part in parts for key in arguments_of(part)):
+        return 2
+    return 1
+
+
 def _entries(part: object) -> dict[str, Any]:
     """The entries of the table for one part of a trial."""
 
@@ -87,18 +97,19 @@ def _entries(part: object) -> dict[str, Any]:
 
 def _build(document: dict[str, Any]) -> Trial:
     """The trial that a parsed trial file describes."""
-    _check_format(document)
+    version = _format_of(document)
     trial = Section(document, "the trial", _KEYS)
     analyses = None
     if "analyses" in trial:
-        analyses = [_part(Analysis, own) for own in trial.each("analyses", "analyses", _keys_of(Analysis))]
+        sections = trial.each("analyses", "analyses", _keys_of(Analysis))
+        analyses = [_part(Analysis, section, version) for section in sections]
     return Trial(
         arms=_numbers(trial, "arms"),
         strata=_numbers(trial, "strata") if "strata" in trial else None,
-        enrolment=_part(Enrolment, Section(trial["enrolment"], "[enrolment]", _keys_of(Enrolment))),
-        endpoints={name: _endpoint(name, own) for name, own in _by_name(trial, "endpoints").items()},
+        enrolment=_part(Enrolment, Section(trial["enrolment"], "[enrolment]", _keys_of(Enrolment)), version),
+        endpoints={name: _endpoint(name, own, version) for name, own in _by_name(trial, "endpoints").items()},
         hypotheses={
-            name: _part(Hypothesis, _named_section("hypothesis", name, own, _keys_of(Hypothesis)))
+            name: _part(Hypothesis, _named_section("hypothesis", name, own, _keys_of(Hypothesis)), version)
             for name, own in _by_name(trial, "hypotheses").items()
         },
         analyses=analyses,
@@ -106,7 +117,7 @@ def _build(document: dict[str, Any]) -> Trial:
     )
 
 
-def _check_format(document: dict[str, Any]) -> None:
+def _format_of(document: dict[str, Any]) -> int:
     """The format comes first: a newer file may well have keys that are unknown here."""
     if "trial_format" not in document:
         if "alpha" in document:
@@ -122,14 +133,18 @@ def _check_format(document: dict[str, Any]) -> None:
             f"The file has trial_format {brief(version)}, and this version of gmtp reads up to trial_format "
             f"{FORMAT}. Upgrade gmtp."
         )
+    return version
 
 
 def _keys_of(part: type) -> list[str]:
     return [field.name for field in dataclasses.fields(part)]
 
 
-def _part(part: type, section: Section) -> Any:
+def _part(part: type, section: Section, version: int) -> Any:
     """A part of a trial, from a table whose keys are its arguments."""
+    for key in _SINCE_FORMAT_2.get(part, ()):
+        if key in section and version < 2:
+            raise InputError(f"The key {key!r} in {section.where} needs trial_format = 2.")
     arguments = {
         field.name: section[field.name]
         for field in dataclasses.fields(part)
@@ -167,13 +182,13 @@ def _unquoted(where: str, start: str, rest: str) -> InputError:
     return InputError(f'In {where}: Put a name with a point in quotes, as in "{start}.{rest}".')
 
 
-def _endpoint(name: str, table: Any) -> Endpoint:
+def _endpoint(name: str, table: Any, version: int) -> Endpoint:
     keys = list(dict.fromkeys(key for part in KINDS.values() for key in _keys_of(part)))
     section = _named_section("endpoint", name, table, ["kind", *keys])
     kind = section["kind"]
     _checks.check_choice(kind, list(KINDS), f"The kind of {section.where}")
     section.forbid([key for key in keys if key not in _keys_of(KINDS[kind])], f"the kind {kind!r}")
-    return _part(KINDS[kind], section)
+    return _part(KINDS[kind], section, version)
 
 
 def _correlation(trial: Section) -> dict[Names, float]:

@@ -8,6 +8,7 @@ from gmtp.common._errors import as_warnings, listed
 from gmtp.display import _clinical
 from gmtp.report._blocks import Block, Bullets, Table, see, sentences
 from gmtp.trial._dependence import unstated_correlations
+from gmtp.trial._endpoints import Survival
 from gmtp.trial._model import TrialModel, doubtful_approximations
 from gmtp.trial._tables import assumed_values, follow_up_in_words, patients_in_words
 
@@ -20,6 +21,7 @@ def assumptions(trial: TrialModel) -> Iterator[Block]:
     yield sentences(
         f"The trial randomises {patients_in_words(trial)}. The control is {description.control}.",
         f"The strata are {listed(strata, len(description.strata))}." if description.strata else "",
+        _stratification(trial),
         _enrolment(trial),
         f"{see('endpoints')} gives the assumed effects.",
     )
@@ -46,6 +48,14 @@ def assumptions(trial: TrialModel) -> Iterator[Block]:
 
 def _periods(trial: TrialModel) -> list[tuple[float, float]]:
     return list(zip(trial.accrual.patients.tolist(), np.diff(trial.accrual.edges).tolist(), strict=True))
+
+
+def _stratification(trial: TrialModel) -> str:
+    endpoints = trial.description.endpoints
+    names = [name for name, x in endpoints.items() if isinstance(x, Survival) and x.stratified]
+    if not names:
+        return ""
+    return f"The log-rank tests of {listed(names, len(names))} are stratified by these strata."
 
 
 def _enrolment(trial: TrialModel) -> str:

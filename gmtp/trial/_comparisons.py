@@ -104,6 +104,11 @@ class TimeToEvent(Comparison):
     medians: Vector
     ratios: Vector
 
+    @property
+    def pools_unlike_strata(self) -> bool:
+        """Whether its test is unstratified, although its strata differ in their medians."""
+        return not self.endpoint.stratified and bool(np.ptp(self.medians[self.shares > 0]))
+
     def _events(self, month: float) -> tuple[Vector, Vector]:
         """By stratum, the events of both arms before and after the effect sets in."""
         hazard, dropout = math.log(2) / self.medians, -math.log1p(-self.endpoint.dropout) / 12

@@ -36,6 +36,9 @@ class Survival(Part):
         The share of the patients who would be lost in a year without events.
     effect_from : float, default 0
         The ratio is 1 until so many months after randomisation.
+    stratified : bool, default False
+        Whether the log-rank test is stratified by the trial's strata. Where their medians differ, the power
+        and the overlap of two populations hold only if it is.
 
     Examples
     --------
@@ -48,6 +51,7 @@ class Survival(Part):
     _: KW_ONLY
     dropout: float = 0
     effect_from: float = 0
+    stratified: bool = False
 
     def __post_init__(self) -> None:
         self._keep(
@@ -55,6 +59,7 @@ class Survival(Part):
             hazard_ratio=varying(self.hazard_ratio, "The hazard ratio", _RATIO, depth=2),
             dropout=number(self.dropout, "The dropout", LOST),
             effect_from=number(self.effect_from, "effect_from", DELAY),
+            stratified=_checks.as_flag(self.stratified, "stratified"),
         )
 
 

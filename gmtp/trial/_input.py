@@ -98,6 +98,11 @@ def read_description(
     for name, endpoint in checked_endpoints.items():
         with prefixed(f"In the endpoint {name!r}"):
             _check_keys(endpoint, description)
+            if isinstance(endpoint, Survival) and endpoint.stratified and not description.strata:
+                raise InputError(
+                    "Its test is stratified by the trial's strata, but the trial has none. Give the strata, "
+                    "or leave out stratified."
+                )
     least = np.linalg.eigvalsh(description.endpoint_correlation())[0]
     if is_negative(least, len(checked_endpoints)):
         given = listed(f"{value:g} for {a} and {b}" for (a, b), value in description.correlation)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gmtp.common._errors import InputError, prefixed
+from gmtp.common._errors import InputError, listed, prefixed
 from gmtp.common._frozen import Uncached
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Names
@@ -114,9 +114,10 @@ def doubtful_approximations(model: TrialModel) -> list[str]:
             "With fewer treated patients than controls, Schoenfeld's approximation overstates the power, by "
             "a few points if the effect is large."
         )
-    if any(np.ptp(own.medians[own.shares > 0]) for own in survival):
+    if pooled := dict.fromkeys(own.endpoint_name for own in survival if own.pools_unlike_strata):
         sentences.append(
-            "The strata differ in their medians, so the power is that of a stratified log-rank test."
+            f"The strata differ in their medians of {listed(pooled)}, so the power is that of a stratified "
+            "log-rank test. The test is not stated to be stratified, and an unstratified one has less power."
         )
     return sentences
 

@@ -78,6 +78,8 @@ def follow_up_in_words(endpoint: Endpoint) -> list[str]:
             phrases.append(f"{100 * endpoint.dropout:.6g}% dropout a year")
         if endpoint.effect_from:
             phrases.append(f"no effect in the first {endpoint.effect_from:g} months")
+        if endpoint.stratified:
+            phrases.append("stratified log-rank test")
         return phrases
     phrases.append(f"{'lower' if endpoint.lower_is_better else 'higher'} is better")
     if endpoint.delay:

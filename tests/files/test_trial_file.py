@@ -66,6 +66,16 @@ def test_the_frozen_samples_give_their_trials():
     )
 
 
+def test_only_a_trial_that_needs_format_2_is_saved_in_it(tmp_path):
+    sample, path = SAMPLES.parent / "trial2/stratified.toml", tmp_path / "trial.toml"
+    trial, medians = gmtp.load_trial(sample), {"poor": 7, "good": 21}
+    assert trial.endpoints == {"OS": Survival(medians, 0.7, stratified=True)}
+    gmtp.save(trial, path)
+    assert tomllib.loads(path.read_text("utf-8")) == tomllib.loads(sample.read_text("utf-8"))
+    gmtp.save(trial.with_endpoints({"OS": Survival(medians, 0.7, stratified=False)}), path)
+    assert tomllib.loads(path.read_text("utf-8"))["trial_format"] == 1
+
+
 def test_a_loaded_trial_knows_its_file():
     path = SAMPLES / "minimal.toml"
     assert core_of(gmtp.load_trial(path)).file.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
@@ -138,7 +148,10 @@ def test_a_file_from_windows_opens(encoding, file):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("trial_format = 1", "trial_format = 2\nsites = 3", "trial_format 2.*Upgrade gmtp"),
+        ("trial_format = 1", "trial_format = 3\nsites = 3", "trial_format 3.*Upgrade gmtp"),
+        ("effect_from = 2", "stratified = true", "'stratified' in the endpoint 'OS' needs trial_format = 2"),
+        ("effect_from = 2", "stratified = false", "'stratified' in the endpoint 'OS' needs trial_format = 2"),
+        ("sd = 2.5", "sd = 2.5\nstratified = true", "'stratified'.*no meaning beside the kind 'continuous'"),
         ("trial_format = 1", "", "'trial_format' is missing"),
         ("[enrolment]", "[enrollment]", "Unknown key 'enrollment' in the trial.*'enrolment'"),
         ("dropout", "drop_out", "Unknown key 'drop_out' in the endpoint 'OS'.*'dropout'"),
