@@ -40,6 +40,10 @@ class Accrual:
             return self.total
         return float(np.interp(month, self.edges, np.append(0, self.patients.cumsum())))
 
+    def followed(self, month: float, times: Vector) -> Vector:
+        """For each time, the patients who by this month were randomised at least so long ago."""
+        return np.interp(month - times, self.edges, np.append(0, self.patients.cumsum()))
+
     def month_of(self, patients: float) -> float:
         """The first month by which so many are randomised."""
         so_far = self.patients.cumsum()

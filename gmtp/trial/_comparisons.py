@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy.special import expit
 
 from gmtp.common._errors import listed
 from gmtp.common._types import Names, Vector
@@ -16,6 +17,9 @@ from gmtp.trial._endpoints import Binary, Continuous, Survival
 #: An average log hazard ratio this close to the margin is on it, whatever the rounding.
 _ON_THE_MARGIN = 1e-12
 _EXTREME_RATE = 1e-9
+#: The steps of an integral over the time since randomisation, and the medians after which nobody is left.
+_STEPS, _ALL_GONE = 400, 20
+_EXTREME_LOG_RATIO = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,8 @@ class Comparison(ABC):
     #: The shares of all patients who are in its treated arm, and in the control.
     treated_share: float
     control_share: float
+    #: By stratum, the assumed effect: treated less control, or the log of the hazard ratio.
+    effects: Vector
 
     @property
     def allocation(self) -> float:
@@ -87,6 +93,34 @@ class Comparison(ABC):
     def null_hypothesis(self) -> str:
         """Such as "hazard ratio ≥ 1"."""
 
+    @property
+    @abstractmethod
+    def edge(self) -> float:
+        """The effect at which its null hypothesis just holds, on the scale of `effects`."""
+
+    @abstractmethod
+    def variances(self, effects: Vector, shares: Vector, month: float) -> Vector:
+        """What the control and the treated arm add to the variance of its score, for a unit of information.
+
+        That is in the strata that have these shares, if they have these effects. A constant factor is free.
+        """
+
+    @abstractmethod
+    def offsets(self, effects: Vector, shares: Vector) -> Vector:
+        """How far each arm's mean in these strata is from that in all its strata, scaled as `variances`."""
+
+    @property
+    def control_part(self) -> float:
+        """The part of its variance that comes from the control, under the assumed effects."""
+        return self.allocation / (1 + self.allocation)
+
+    def control_part_at_edge(self, month: float) -> float:
+        """The same if the effect is on the edge of the null hypothesis in every stratum."""
+        if self.margin is None:
+            return self.allocation / (1 + self.allocation)
+        control, treated = self.variances(np.full(len(self.shares), self.edge), self.shares, month)
+        return float(control / (control + treated))
+
     def arms(self, information: float) -> tuple[float, float]:
         """The information, split between the treated arm and the control as the patients are."""
         control = information / (1 + self.allocation)
@@ -105,13 +139,21 @@ class TimeToEvent(Comparison):
     ratios: Vector
 
     @property
+    def edge(self) -> float:
+        return math.log(self.margin or 1)
+
+    @property
+    def _dropout_hazard(self) -> float:
+        return -math.log1p(-self.endpoint.dropout) / 12
+
+    @property
     def pools_unlike_strata(self) -> bool:
         """Whether its test is unstratified, although its strata differ in their medians."""
         return not self.endpoint.stratified and bool(np.ptp(self.medians[self.shares > 0]))
 
     def _events(self, month: float) -> tuple[Vector, Vector]:
         """By stratum, the events of both arms before and after the effect sets in."""
-        hazard, dropout = math.log(2) / self.medians, -math.log1p(-self.endpoint.dropout) / 12
+        hazard, dropout = math.log(2) / self.medians, self._dropout_hazard
         change = self.endpoint.effect_from
         control = self.accrual.events_around(month, hazard, hazard, change, dropout)
         treated = self.accrual.events_around(month, hazard, hazard * self.ratios, change, dropout)
@@ -148,11 +190,42 @@ class TimeToEvent(Comparison):
         # With an event for every patient, the arms are the events.
         return statistic_of(HazardRatio(ratio, 1, margin=margin), *self.arms(self.information(month)))
 
+    def variances(self, effects: Vector, shares: Vector, month: float) -> Vector:
+        """The score adds -p for a control's event and 1 - p for a treated patient's, in each stratum.
+
+        p is the chance that an event falls in the treated arm if the ratio is the margin. It moves with the
+        numbers at risk. Another arm can count on sharing only its mean, so only that is the control's part.
+        """
+        hazard = math.log(2) / self.medians[shares > 0, None]
+        ratio = np.exp(np.clip(effects[shares > 0, None], -_EXTREME_LOG_RATIO, _EXTREME_LOG_RATIO))
+        step = np.minimum(month, _ALL_GONE * self.medians[shares > 0, None] / np.minimum(ratio, 1)) / _STEPS
+        time = step * (np.arange(_STEPS) + 0.5)
+        followed = self.accrual.followed(month, time) * np.exp(-self._dropout_hazard * time)
+        exposure = shares[shares > 0, None] * followed * step
+        control_events = exposure * hazard * np.exp(-hazard * time)
+        treated_events = exposure * self.allocation * ratio * hazard * np.exp(-ratio * hazard * time)
+        p = expit(math.log(self.allocation) + self.edge - (ratio - 1) * hazard * time)
+        whole = (p**2 * control_events + (1 - p) ** 2 * treated_events).sum()
+        control = (p * control_events).sum() ** 2 / control_events.sum()
+        return np.array([control, whole - control]) / (control_events + treated_events).sum()
+
+    def offsets(self, effects: Vector, shares: Vector) -> Vector:
+        """To first order, an event moves the score by p (1 - p) times the distance from the edge."""
+        p = expit(math.log(self.allocation) + self.edge)
+        return np.array([0, p * (1 - p) * (np.average(effects, weights=shares) - self.edge)])
+
+    def control_part_at_edge(self, month: float) -> float:
+        """Against a margin it starts above that of the allocation, and falls as the treated arm is used up.
+
+        A gain would be lost if events came faster than assumed, so only a loss counts.
+        """
+        return min(super().control_part_at_edge(month), self.control_part)
+
     def effect_at(self, z: float, information: float) -> float | None:
         return (self.margin or 1) * math.exp(-z * self.standard_error(information))
 
     def benefit(self, estimate: float) -> float:
-        return math.log(self.margin or 1) - estimate
+        return self.edge - estimate
 
     def standard_error(self, information: float) -> float:
         return (1 + self.allocation) / math.sqrt(self.allocation * information)
@@ -196,9 +269,13 @@ class FixedTime(Comparison):
         return self._sign * estimate + (self.margin or 0)
 
     @property
+    def edge(self) -> float:
+        return 0.0 - self._sign * (self.margin or 0)
+
+    @property
     def null_hypothesis(self) -> str:
-        edge = 0.0 - self._sign * (self.margin or 0)
-        return f"{self.measure} {'≥' if self.endpoint.lower_is_better else '≤'} {edge:.10g}".replace("-", "−")
+        side = "≥" if self.endpoint.lower_is_better else "≤"
+        return f"{self.measure} {side} {self.edge:.10g}".replace("-", "−")
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,6 +287,32 @@ class DifferenceInRates(FixedTime):
     #: The rates, pooled over its strata.
     treated: float
     control: float
+    #: By stratum.
+    control_rates: Vector
+
+    def variances(self, effects: Vector, shares: Vector, month: float) -> Vector:
+        rates = self._rates(effects, shares)
+        return rates * (1 - rates) / [1, self.allocation]
+
+    def offsets(self, effects: Vector, shares: Vector) -> Vector:
+        return (self._rates(effects, shares) - self._rates(effects, self.shares)) / np.sqrt(
+            [1, self.allocation]
+        )
+
+    def _rates(self, effects: Vector, shares: Vector) -> Vector:
+        """Those of the control and of the treated arm, pooled over the strata that have these shares."""
+        by_stratum = np.array([self.control_rates, self.control_rates + effects])
+        return np.clip(np.average(by_stratum, axis=1, weights=shares), 0, 1)
+
+    @property
+    def control_part(self) -> float:
+        control, treated = self.variances(self.effects, self.shares, math.inf)
+        return float(control / (control + treated))
+
+    def control_part_at_edge(self, month: float) -> float:
+        if not 0 < self.control + self.edge < 1:  # The null cannot hold at this control rate.
+            return self.allocation / (1 + self.allocation)
+        return super().control_part_at_edge(month)
 
     def _at(self, treated: float, information: float) -> Statistic:
         margin, is_lower = self.margin or 0, self.endpoint.lower_is_better
@@ -244,6 +347,15 @@ class DifferenceInMeans(FixedTime):
 
     difference: float
     sd: float
+
+    def variances(self, effects: Vector, shares: Vector, month: float) -> Vector:
+        """Effects that differ by stratum spread the treated arm's results."""
+        between = np.average((effects - np.average(effects, weights=shares)) ** 2, weights=shares)
+        return np.array([1, (1 + between / self.sd**2) / self.allocation])
+
+    def offsets(self, effects: Vector, shares: Vector) -> Vector:
+        offset = np.average(effects, weights=shares) - np.average(effects, weights=self.shares)
+        return np.array([0, offset / self.sd / math.sqrt(self.allocation)])
 
     def statistic(self, month: float) -> Statistic:
         margin, is_lower = self.margin or 0, self.endpoint.lower_is_better

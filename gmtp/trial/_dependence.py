@@ -1,46 +1,53 @@
 """The correlations that shared patients and events give the statistics of a trial."""
 
-import math
-from collections.abc import Iterator
 from itertools import combinations
-from typing import cast
 
 import numpy as np
 
 from gmtp.common._errors import listed
 from gmtp.common._types import Flags, Indices, Matrix
 from gmtp.distribution._overlap import Counts
-from gmtp.trial._comparisons import Comparison, DifferenceInRates, TimeToEvent
-from gmtp.trial._endpoints import Binary
+from gmtp.trial._edge import through_arms, through_arms_at_edge
 from gmtp.trial._model import TrialModel, exact_count
 
-#: A correlation that is overstated by less than this share adds under 0.0001 to an error rate of 0.025.
-_NEGLIGIBLE = 0.005
-
-
-def through_arms(first: Comparison, second: Comparison) -> float:
-    """The correlation of two comparisons in the same patients: 1, or less if they share only the control."""
-    if first.arm == second.arm:
-        return 1.0
-    r, s = first.allocation, second.allocation
-    return math.sqrt(r * s / ((1 + r) * (1 + s)))
+#: Enough to change a count that is kept to 11 digits.
+_HAIR = 1e-9
 
 
 def overlaps(model: TrialModel) -> dict[tuple[str, str], Counts]:
-    """For each pair on one endpoint, its shared information by analysis; none if it is independent."""
-    found: dict[tuple[str, str], Counts] = {}
+    """For each pair on one endpoint, its shared information by analysis; none if it is independent.
+
+    It stands for the correlation where the null hypotheses just hold.
+    """
+    by_pair: dict[tuple[str, str], Counts] = {}
+    arms = through_arms_at_edge(model)
     for (i, first), (j, second) in combinations(enumerate(model.comparisons), 2):
         if first.endpoint_name != second.endpoint_name:
             continue
-        shared = np.sqrt(model.by_stratum[i] * model.by_stratum[j]).sum(axis=1) * through_arms(first, second)
+        shared = np.sqrt(model.by_stratum[i] * model.by_stratum[j]).sum(axis=1) * arms[i, j]
+        is_all_of_one = np.isclose(shared, model.information[[i, j]], rtol=_HAIR / 10, atol=0).any()
+        if is_all_of_one and first.arm != second.arm:
+            # A procedure would take the two as nested, and off plan let the overlap follow that one's count.
+            shared *= 1 - _HAIR
         last = min(first.analyses[-1], second.analyses[-1])
         counts = tuple(map(exact_count, shared[: last + 1].tolist()))
-        found[model.names[i], model.names[j]] = counts if any(counts) else ()
-    return found
+        by_pair[model.names[i], model.names[j]] = counts if any(counts) else ()
+    return by_pair
 
 
 def true_correlation(model: TrialModel) -> Matrix:
-    """The correlation of the statistics at all looks, by hypothesis and then by analysis.
+    """The correlation of all looks under the assumed effects, by hypothesis and then by analysis."""
+    parts = [comparison.control_part for comparison in model.comparisons]
+    return _correlation(model, through_arms(model.comparisons, parts))
+
+
+def null_correlation(model: TrialModel) -> Matrix:
+    """The same where the null hypotheses just hold, which is what a test may count on."""
+    return _correlation(model, through_arms_at_edge(model))
+
+
+def _correlation(model: TrialModel, arms: Matrix) -> Matrix:
+    """The correlation of all looks, from that which the hypotheses have through their arms.
 
     Each arm has in each stratum one Brownian motion, with a correlated coordinate for each endpoint. Its time
     is the fraction of the endpoint's information that has come. A statistic sums the increments of its
@@ -55,7 +62,6 @@ def true_correlation(model: TrialModel) -> Matrix:
         loadings = _loadings(information, model.looks, endpoint)
         covariance += loadings @ loadings.T
     through_strata = covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
-    arms = np.array([[through_arms(a, b) for b in model.comparisons] for a in model.comparisons])
     between_endpoints = model.description.endpoint_correlation()[np.ix_(endpoint[owner], endpoint[owner])]
     matrix = np.clip(between_endpoints * arms[np.ix_(owner, owner)] * through_strata, -1, 1)
     np.fill_diagonal(matrix, 1)
@@ -77,61 +83,6 @@ def _loadings(information: Matrix, looks: Flags, endpoint: Indices) -> Matrix:
         so_far = np.interp(steps, clock, np.append(0, information[j, : k + 1]))
         rows.append(np.sqrt(np.maximum(np.diff(so_far), 0)))
     return np.array(rows)
-
-
-def _nested_pairs(model: TrialModel) -> Iterator[tuple[str, Comparison, Comparison]]:
-    """The pairs on one endpoint whose populations overlap and differ, each with its names in words."""
-    for (a, first), (b, second) in combinations(zip(model.names, model.comparisons, strict=True), 2):
-        is_related = first.endpoint_name == second.endpoint_name and (first.shares * second.shares).any()
-        if is_related and first.strata != second.strata:
-            yield f"{a} and {b}", first, second
-
-
-def overstated_by_rates(model: TrialModel) -> list[str]:
-    """A caution where shared patients overstate a correlation, as the strata differ in their variance.
-
-    Without an effect, two pooled rates have the covariance of their shared patients alone.
-    """
-    found = []
-    for pair, first, second in _nested_pairs(model):
-        if not (isinstance(first, DifferenceInRates) and isinstance(second, DifferenceInRates)):
-            continue
-        shares = np.minimum(first.shares, second.shares)
-        strata = [name for name, share in zip(model.description.strata, shares, strict=True) if share]
-        control = cast(Binary, first.endpoint).control
-        rates = [model.description.value_of(control, first.arm, name, "control rate") for name in strata]
-        shared = float(np.average(rates, weights=shares[shares > 0]))
-        variances = [rate * (1 - rate) for rate in (shared, first.control, second.control)]
-        if (factor := variances[0] / math.sqrt(variances[1] * variances[2])) < 1 - _NEGLIGIBLE:
-            found.append(f"{pair} (it is about {factor:.2f} times as large)")
-    if not found:
-        return []
-    return [
-        f"The control rates differ by stratum, so the shared patients overstate the correlation of "
-        f"{listed(found)}. A parametric test that counts on it would exceed alpha. Give those pairs the "
-        "Bonferroni test."
-    ]
-
-
-def resting_on_hazards(model: TrialModel) -> list[str]:
-    """A caution where a correlation of one analysis depends on hazards that are only assumed."""
-
-    def strata_differ(own: Comparison) -> bool:
-        return isinstance(own, TimeToEvent) and any(
-            np.ptp(x[own.shares > 0]) for x in (own.medians, own.ratios)
-        )
-
-    pairs = [
-        pair for pair, first, second in _nested_pairs(model) if strata_differ(first) or strata_differ(second)
-    ]
-    if not pairs:
-        return []
-    return [
-        f"The correlation of {listed(pairs)} follows from the events that the assumed medians and hazard "
-        "ratios give each stratum. It serves for planning, but the test needs the observed events. To have "
-        "it ask for them, use a GroupSequentialProcedure with trial.looks() and trial.overlap(), even for "
-        "one analysis."
-    ]
 
 
 def unstated_correlations(model: TrialModel) -> list[str]:

@@ -9,7 +9,8 @@ from gmtp.procedure._design import Design
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT
 from gmtp.sequential._conduct import FAR_FROM_PLAN
 from gmtp.sequential._looks import MAX_ANALYSES
-from gmtp.trial._dependence import overlaps, true_correlation
+from gmtp.trial._dependence import null_correlation, overlaps
+from gmtp.trial._edge import through_arms_at_edge
 from gmtp.trial._model import TrialModel
 
 _MOST_NAMED = 3
@@ -123,19 +124,23 @@ def _other_look(design: Design, model: TrialModel) -> list[str]:
 
 def _too_correlated(design: Design, model: TrialModel) -> list[str]:
     """A test that counts on more correlation than the trial gives does not keep its level."""
-    assumed = conducted(design, model).model
-    if design.has_overlap or not (assumed.known & ~np.eye(len(design.names), dtype=bool)).any():
+    assumed = design.model if design.has_overlap else conducted(design, model).model
+    if not (assumed.known & ~np.eye(len(design.names), dtype=bool)).any():
         return []
-    last = model.looks.sum(axis=1).cumsum()[[model.names.index(name) for name in design.names]] - 1
-    true = true_correlation(model)[np.ix_(last, last)]
-    excess = np.where(assumed.known, assumed.correlation - true, 0)
+    rows = [model.names.index(name) for name in design.names]
+    if design.has_overlap:  # What the strata share follows the observed information; what arms share cannot.
+        most = through_arms_at_edge(model)[np.ix_(rows, rows)]
+    else:
+        last = model.looks.sum(axis=1).cumsum()[rows] - 1
+        most = null_correlation(model)[np.ix_(last, last)]
+    excess = np.where(assumed.known, assumed.correlation - most, 0)
     if excess.max() <= _SAME_CORRELATION:
         return []
     i, j = np.unravel_index(excess.argmax(), excess.shape)
     return [
         f"The test counts on the correlation {assumed.correlation[i, j]:.3g} for {design.names[i]} and "
-        f"{design.names[j]}, but the trial gives them {true[i, j]:.3g}. The familywise error can then exceed "
-        "alpha."
+        f"{design.names[j]}, but the trial gives them {most[i, j]:.3g} where their null hypotheses just "
+        "hold. The familywise error can then exceed alpha."
     ]
 
 

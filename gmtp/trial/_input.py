@@ -252,18 +252,22 @@ def comparison_of(hypothesis: Hypothesis, description: Description, accrual: Acc
         "control_share": description.share_of(description.control),
     }
     if isinstance(endpoint, Continuous):
-        return DifferenceInMeans(
-            **common, difference=pooled(endpoint.difference, "difference"), sd=endpoint.sd
-        )
+        effects = by_stratum(endpoint.difference, "difference")
+        difference = pooled(endpoint.difference, "difference")
+        return DifferenceInMeans(**common, effects=effects, difference=difference, sd=endpoint.sd)
     if isinstance(endpoint, Binary):
         treated, control = pooled(endpoint.treated, "treated rate"), pooled(endpoint.control, "control rate")
-        return DifferenceInRates(**common, treated=treated, control=control)
+        rates = by_stratum(endpoint.control, "control rate")
+        effects = by_stratum(endpoint.treated, "treated rate") - rates
+        return DifferenceInRates(
+            **common, effects=effects, treated=treated, control=control, control_rates=rates
+        )
     if not accrual.has_months:
         raise InputError(
             "A survival endpoint needs the months of the enrolment: Enrolment(patients, months)."
         )
     medians, ratios = by_stratum(endpoint.median, "median"), by_stratum(endpoint.hazard_ratio, "hazard ratio")
-    return TimeToEvent(**common, medians=medians, ratios=ratios)
+    return TimeToEvent(**common, effects=np.log(ratios), medians=medians, ratios=ratios)
 
 
 def _arm_of(hypothesis: Hypothesis, description: Description) -> str:

@@ -21,11 +21,12 @@ from gmtp.sequential._looks import Looks
 from gmtp.sequential._spending import OBrienFleming
 from gmtp.trial import _tables
 from gmtp.trial._bounds import bounds_table
-from gmtp.trial._dependence import overlaps, overstated_by_rates, resting_on_hazards, true_correlation
+from gmtp.trial._dependence import null_correlation, overlaps
 from gmtp.trial._endpoints import Endpoint
 from gmtp.trial._estimates import p_values
 from gmtp.trial._input import read_description, read_endpoints
 from gmtp.trial._model import TrialModel, model_of
+from gmtp.trial._overstated import overstated, resting_on_hazards
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 
 if TYPE_CHECKING:
@@ -163,17 +164,21 @@ class Trial(Shell[TrialModel], Tabular):
     def overlap(self) -> Overlap:
         """The information that each pair of hypotheses on one endpoint shares, for a test across analyses.
 
-        Pairs on different endpoints stay unknown, since their correlation is only assumed.
+        It stands for their correlation where the null hypotheses just hold, and a `DesignWarning` names
+        the pairs that may have less. Pairs on different endpoints stay unknown, since their correlation is
+        only assumed.
 
         Examples
         --------
         >>> test = gmtp.SubsetParametric(gmtp.examples.buparlisib_trial().overlap())
         """
-        warn(overstated_by_rates(self._core))
+        warn(overstated(self._core))
         return Overlap({pair: counts or 0 for pair, counts in overlaps(self._core).items()})
 
     def known_correlation(self) -> dict[Names, Matrix]:
         """The correlations of the hypotheses on each endpoint, for a test with one analysis.
+
+        As with `overlap`, they are those where the null hypotheses just hold.
 
         Examples
         --------
@@ -193,8 +198,8 @@ class Trial(Shell[TrialModel], Tabular):
                 f"The trial has {model.count} analyses, and its correlations differ between them. Use "
                 "trial.overlap(), in a GroupSequentialProcedure."
             )
-        warn([*overstated_by_rates(model), *resting_on_hazards(model)])
-        matrix, groups = true_correlation(model), dict[str, list[int]]()
+        warn([*overstated(model), *resting_on_hazards(model)])
+        matrix, groups = null_correlation(model), dict[str, list[int]]()
         for j, own in enumerate(model.comparisons):
             groups.setdefault(own.endpoint_name, []).append(j)
         return {

@@ -35,7 +35,7 @@ USUAL, STRONG = Survival(14, 0.7, dropout=0.05), Survival(14, 0.5, dropout=0.05)
 SUBGROUP = one_endpoint(
     EQUAL,
     400,
-    Survival({"poor": 8, "good": 20}, {"poor": 0.6, "good": 0.85}, dropout=0.05),
+    Survival({"poor": 8, "good": 20}, {"poor": 0.6, "good": 0.85}, dropout=0.05, stratified=True),
     [100, 150],
     strata={"poor": 0.5, "good": 0.5},
     hypotheses={"poor": Hypothesis("E", strata=["poor"]), "all": Hypothesis("E")},

@@ -13,16 +13,21 @@ STUDIES = {
 KINDS = {"survival": Survival, "binary": Binary, "continuous": Continuous}
 
 
+def endpoint_of(entries):
+    """The reference values are for a stratified log-rank test, where that matters."""
+    arguments = {key: value for key, value in entries.items() if key != "kind"}
+    if isinstance(entries.get("median"), dict):
+        arguments["stratified"] = True
+    return KINDS[entries["kind"]](**arguments)
+
+
 def trial_of(name):
     study = STUDIES[name]
     return Trial(
         arms=study["arms"],
         strata=study.get("strata"),
         enrolment=Enrolment(**study["enrolment"]),
-        endpoints={
-            name: KINDS[own["kind"]](**{key: value for key, value in own.items() if key != "kind"})
-            for name, own in study["endpoints"].items()
-        },
+        endpoints={name: endpoint_of(entries) for name, entries in study["endpoints"].items()},
         hypotheses={name: Hypothesis(**own) for name, own in study["hypotheses"].items()},
         analyses=[Analysis(**own) for own in study["analyses"]] if "analyses" in study else None,
         correlation={tuple(own["endpoints"]): own["value"] for own in study.get("correlation", [])},

@@ -72,14 +72,14 @@ def test_months_information_and_means_are_the_twins(seed):
 
 
 @each_seed
-@pytest.mark.filterwarnings("ignore:The control rates differ by stratum")
+@pytest.mark.filterwarnings("ignore:.*exceed alpha")
 def test_overlaps_are_the_twins_and_only_on_one_endpoint(seed):
     trial, twin, months = case(seed)
     expected = {}
     for a, b in itertools.combinations(twin.hypotheses, 2):
         if twin.hypotheses[a].endpoint == twin.hypotheses[b].endpoint:
             last = min(twin.looks(a)[-1], twin.looks(b)[-1])
-            counts = [twin.overlap(a, b, month) for month in months[:last]]
+            counts = [twin.overlap(a, b, month, months) for month in months[:last]]
             expected[a, b] = pytest.approx(counts if any(counts) else 0, rel=1e-8)
     assert trial.overlap().counts == expected
 

@@ -143,18 +143,53 @@ class Twin:
         null = farrington_manning(*true, 1 / r, margin if endpoint.lower_is_better else -margin)
         return math.sqrt(sum(true * (1 - true) / [r, 1]) / sum(null * (1 - null) / [r, 1]))
 
-    def through_arms(self, first, second):
-        """The covariance of two differences in means, over their standard deviations."""
-        a, b = (np.array([self.contrast(name, arm) for arm in self.arms]) for name in (first, second))
-        variances = 1 / np.array(list(self.arms.values()))
-        return (a * b) @ variances / math.sqrt((a**2 @ variances) * (b**2 @ variances))
+    def variance_ratio(self, name, months):
+        """A treated patient's variance over a control's: at the edge of the null if the months are given."""
+        endpoint, margin, r = self.parts(name)[0], self.hypotheses[name].margin, self.allocation(name)
+        if isinstance(endpoint, Binary):
+            control, treated = self.pooled(name, endpoint.control), self.pooled(name, endpoint.treated)
+            if months:
+                treated = control + (margin or 0) * (1 if endpoint.lower_is_better else -1)
+            return treated * (1 - treated) / (control * (1 - control))
+        if isinstance(endpoint, Continuous) or not (margin and months):
+            return 1
+        month = months[self.looks(name)[-1] - 1]
 
-    def contrast(self, name, arm):
-        return (arm == self.parts(name)[1]) - (arm == self.control)
+        def over_control_events(weight):
+            def integrand(t, hazard):
+                at_risk = math.exp(-hazard * t), r * math.exp(-margin * hazard * t)
+                followed = (1 - endpoint.dropout) ** (t / 12) * self.enrolled(month - t)
+                return weight(*at_risk) * hazard * at_risk[0] * followed
 
-    def overlap(self, first, second, month):
+            hazards = {s: math.log(2) / value(endpoint.median, None, s) for s in self.parts(name)[2]}
+            kinks = [t for t in month - self.ends if 0 < t < month]
+            return sum(
+                self.shares[s] * integrate.quad(integrand, 0, month, (x,), points=kinks)[0]
+                for s, x in hazards.items()
+            )
+
+        p = over_control_events(lambda a, b: margin * b / (a + margin * b)) / over_control_events(
+            lambda *_: 1
+        )
+        return max(1, r * (1 - p) / p)
+
+    def through_arms(self, first, second, months=None):
+        """The covariance of two differences, over their standard deviations. An arm has one variance."""
+        if len({self.parts(name)[1] for name in self.hypotheses}) == 1:
+            return 1
+        a, b = (self.loadings(name, months) for name in (first, second))
+        return a @ b / math.sqrt((a @ a) * (b @ b))
+
+    def loadings(self, name, months):
+        endpoint, treated, _ = self.parts(name)
+        alike = [h for h in self.hypotheses if self.parts(h)[0] is endpoint and self.parts(h)[1] == treated]
+        ratio = max(self.variance_ratio(h, months) for h in alike)
+        contrast = [math.sqrt(ratio) * (arm == treated) - (arm == self.control) for arm in self.arms]
+        return np.array(contrast) / np.sqrt(list(self.arms.values()))
+
+    def overlap(self, first, second, month, months=None):
         a, b = self.by_stratum(first, month), self.by_stratum(second, month)
-        return self.through_arms(first, second) * sum(math.sqrt(a[s] * b[s]) for s in a if s in b)
+        return self.through_arms(first, second, months) * sum(math.sqrt(a[s] * b[s]) for s in a if s in b)
 
 
 def value(given, arm, stratum):
