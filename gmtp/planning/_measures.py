@@ -1,13 +1,12 @@
 """What a simulation estimates, and the running sums from which it does so."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from gmtp.common._errors import InputError, brief, suggestion
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
-from gmtp.planning._criteria import Criterion, evaluate
 from gmtp.planning._stopping import REASONS
 
 OVERALL = ("at_least_one", "all", "expected_rejections", "familywise_error")
@@ -55,8 +54,11 @@ class Measures:
         """The measures that a chart shows by default."""
         return [*range(len(self.names) + 2), *self.of_criteria]
 
-    def values(self, history: Flags, stops: Flags, nulls: Flags, criteria: Mapping[str, Criterion]) -> Matrix:
-        """A row for each measure, and a column for each row of what `Stopping.apply` gives."""
+    def values(self, history: Flags, stops: Flags, nulls: Flags, criteria: Sequence[Vector]) -> Matrix:
+        """A row for each measure, and a column for each row of what `Stopping.apply` gives.
+
+        ``criteria`` holds the values of each success criterion in those rows.
+        """
         rejected = history[:, -1]
         overall = [
             rejected.any(axis=1),
@@ -64,10 +66,9 @@ class Measures:
             rejected.sum(axis=1),
             rejected[:, nulls].any(axis=1),
         ]
-        own = [evaluate(label, criterion, history, self.names) for label, criterion in criteria.items()]
         early = history[:, :-1].T.reshape(-1, len(history))
         ends = stops.reshape(len(stops), -1).T if self.stops else ()
-        return np.vstack([rejected.T, *overall, *own, early, *ends], dtype=float)
+        return np.vstack([rejected.T, *overall, *criteria, early, *ends], dtype=float)
 
 
 class Moments:

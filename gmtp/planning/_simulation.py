@@ -15,7 +15,7 @@ from gmtp.common._errors import InputError, as_warnings, brief, listed, quoted, 
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.planning import _blocks
-from gmtp.planning._criteria import asks_for_an_analysis, read_criteria
+from gmtp.planning._criteria import read_criteria
 from gmtp.planning._effects import TrueEffects, read_effects
 from gmtp.planning._measures import Measures, Moments
 from gmtp.planning._result import Estimates
@@ -124,15 +124,6 @@ class Simulation:
         if (trial := effects.pop("trial", None)) is not None:
             check_trial_stands_alone(effects)
             source = TrialScenario(as_trial(trial), self.names, replans)
-            if (
-                source.model.count > 1
-                and not self.measures.interims
-                and any(map(asks_for_an_analysis, self._criteria.values()))
-            ):
-                raise InputError(
-                    "A criterion asks for the rejections by some analysis, but the procedure has none of the "
-                    "trial's interim analyses. Build it from trial.looks()."
-                )
             return replace(self.drawn(source.effects(self.designs)), source=source)
         distribution = self._distribution(effects.pop("correlation", None))
         alpha = self.designs[0].marginal_alpha
@@ -219,9 +210,11 @@ class Simulation:
     def values(self, flags: Flags, design: Design, scenario: Scenario) -> Matrix:
         """A row for each measure, and a column for each row of a simulated design's flags."""
         nulls = np.zeros(len(self.names), dtype=bool) if scenario.nulls is None else scenario.nulls
-        return self.measures.values(
-            *self.stopping.apply(flags, self.names, design.count), nulls, self._criteria
-        )
+        history, stops = self.stopping.apply(flags, self.names, design.count)
+        trial_has_interims = scenario.source is not None and scenario.source.model.count > 1
+        skips_interims = trial_has_interims and not self.measures.interims
+        criteria = [criterion.evaluate(history, skips_interims) for criterion in self._criteria.values()]
+        return self.measures.values(history, stops, nulls, criteria)
 
     @cached_property
     def _simulated(self) -> list[SimulatedDesign]:

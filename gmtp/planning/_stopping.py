@@ -9,7 +9,7 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Names
-from gmtp.planning._criteria import Criterion, evaluate, read_criteria
+from gmtp.planning._criteria import CheckedCriterion, read_criteria
 from gmtp.procedure._design import Design
 from gmtp.sequential._series import read_series
 
@@ -22,7 +22,7 @@ REASONS = ("success", "futility")
 class Stopping:
     """The rules that stop a trial for success or for futility. It is false if there are none."""
 
-    success: Criterion | None
+    success: CheckedCriterion | None
     futility: Futility
 
     def __bool__(self) -> bool:
@@ -42,7 +42,7 @@ class Stopping:
         for k in range(own_analyses - 1):
             if self.success:
                 so_far = rejected[:, np.minimum(np.arange(count), k)]
-                stops[:, 0, k] = running & (evaluate("stop", self.success, so_far, names) != 0)
+                stops[:, 0, k] = running & (self.success.evaluate(so_far) != 0)
             stops[:, 1, k] = running & ~stops[:, 0, k] & flags[:, count * len(names) + k]
             ends = stops[:, :, k].any(axis=1)
             rejected[ends, k + 1 :], running = rejected[ends, k, None], running & ~ends
