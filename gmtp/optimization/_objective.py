@@ -69,8 +69,15 @@ class Objective:
         """The largest gain less the smallest, or 1 if they are equal."""
         return float(np.ptp(self.tables)) or 1.0
 
+    def design_at(self, point: Matrix) -> Design:
+        return replace(self.design, scheme=self.space.weights(point))
+
+    def penalty(self, power: Vector) -> float:
+        """What it costs that these powers miss the least powers, in units of the range of the gain."""
+        return float(_SHORTFALL * np.maximum(self.floors - power, 0).sum())
+
     def __call__(self, point: Matrix) -> Score:
-        design, values = replace(self.design, scheme=self.space.weights(point)), np.zeros(1)
+        design, values = self.design_at(point), np.zeros(1)
         try:
             design.check_scheme()
         except InputError:  # Hochberg's test takes only some graphs.
@@ -86,7 +93,7 @@ class Objective:
                 + case.share * case.simulation.values(flags, design, case.scenario) @ counts / counts.sum()
             )
         gain, power = float(values[self.measure]), values[: len(self.floors)]
-        return Score(gain, power, gain / self.range - _SHORTFALL * np.maximum(self.floors - power, 0).sum())
+        return Score(gain, power, gain / self.range - self.penalty(power))
 
     @cached_property
     def climb(self) -> Climb:

@@ -13,7 +13,6 @@ from gmtp.common._frozen import core_of, wrap
 from gmtp.common._progress import progress
 from gmtp.common._types import (
     LookBack,
-    Matrix,
     Members,
     Names,
     OneOrEach,
@@ -25,6 +24,8 @@ from gmtp.common._types import (
 )
 from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._bonferroni import Bonferroni
+from gmtp.optimization._choice import is_no_worse, set_aside
+from gmtp.optimization._fresh_trials import Simulate, on_fresh_trials
 from gmtp.optimization._objective import Case, Objective, as_scores, draw_scores
 from gmtp.optimization._result import Found, Measured, Optimum
 from gmtp.optimization._search import search, simplified
@@ -37,7 +38,6 @@ from gmtp.planning._arguments import (
 from gmtp.planning._criteria import Criterion
 from gmtp.planning._designs import read_scenarios
 from gmtp.planning._power import own_trials
-from gmtp.planning._result import Estimates
 from gmtp.planning._simulation import Scenario, Simulation, as_executor
 from gmtp.procedure._base import Procedure
 from gmtp.procedure._closed import ClosedProcedure
@@ -119,7 +119,8 @@ def optimize_graph(
     **scenario
         A ``trial``, or the effects and the ``correlation``, as for `simulate_power`. A trial with interim
         analyses needs ``looks``, such as ``trial.looks()``. Of your own ``p_values``, every other
-        trial serves the search and the rest measure the gain.
+        trial serves the search and the rest measure the gain. If the simplified graph beats the optimum in
+        the search, half of that rest chooses between the two instead.
 
     Returns
     -------
@@ -178,8 +179,13 @@ def optimize_graph(
     with progress("Optimizing", None):
         best = search(objective, generator, as_executor(executor), gradient_is_exact)
         simple = simplified(objective, best, tolerance * objective.range)
-        if objective(simple.astype(float)).merit > objective(best.astype(float)).merit:
-            best = simple  # Rounding row by row can find what a search without gradients has missed.
+        best_merit, simple_merit = (objective(point.astype(float)).merit for point in (best, simple))
+        if best_merit == -np.inf:  # The test does not take that graph.
+            best = simple
+        elif simple_merit > best_merit:
+            for_choice, cases = set_aside(cases, simulation, generator)
+            if is_no_worse(simple.astype(float), best.astype(float), objective, for_choice, simulation):
+                best = simple
         even = space.equal_shares()
         graphs: dict[str, BaseGraph] = {
             "optimum": space.graph(best),
@@ -188,7 +194,7 @@ def optimize_graph(
         if baseline is not None or np.isfinite(objective(even.astype(float)).gain):
             graphs["equal shares" if baseline is None else "baseline"] = baseline or space.graph(even)
         rows, notes = _measured(
-            {name: procedure(graph) for name, graph in graphs.items()}, objective, simulation
+            {name: procedure(graph) for name, graph in graphs.items()}, objective, cases, simulation
         )
     notes += [
         f"The search had rng = {seed}.",
@@ -253,28 +259,14 @@ def _read_cases(
 
 
 def _measured(
-    procedures: dict[str, Procedure[Design]], objective: Objective, simulation: Callable[..., Simulation]
+    procedures: dict[str, Procedure[Design]], objective: Objective, cases: Sequence[Case], simulate: Simulate
 ) -> tuple[dict[str, Measured], list[str]]:
-    """The gain and the powers of each graph on fresh trials, and the notes on them.
-
-    Scenarios have random streams of their own, so their standard errors add in squares.
-    """
+    """The gain and the powers of each graph on the fresh trials of ``cases``, and the notes on them."""
     designs = list(map(core_of, procedures.values()))
-    outcomes = [
-        simulation(designs, case.simulation.n, case.simulation.seed).run([case.scenario])[0]
-        for case in objective.cases
-    ]
-    shares = np.array([case.share for case in objective.cases])
-
-    def mean(powers: list[Estimates]) -> Matrix:
-        return np.array(
-            [shares @ [x.values for x in powers], np.sqrt(shares**2 @ [x.errors**2 for x in powers])]
-        )
-
-    rows, m = {}, len(objective.floors)
+    powers, differences, assumptions = on_fresh_trials(designs, cases, simulate)
+    rows, gain, m = {}, objective.measure, len(objective.floors)
     for k, (name, procedure) in enumerate(procedures.items()):
-        own, less = mean([o.powers[k] for o in outcomes]), mean([o.differences[k] for o in outcomes])
-        rows[name] = Measured(procedure, own[:, objective.measure], less[:, objective.measure], own[:, :m])
+        rows[name] = Measured(procedure, powers[k][:, gain], differences[k][:, gain], powers[k][:, :m])
     notes, (power, error) = [], rows["optimum"].power
     for j in np.flatnonzero(objective.floors):
         name, floor = objective.space.names[j], objective.floors[j]
@@ -287,8 +279,8 @@ def _measured(
             f"{name} has the power {power[j]:.4f} ({rows['simplified'].power[0, j]:.4f} if "
             f"simplified), where {floor:g} was asked."
         )
-    notes += dict.fromkeys(note for outcome in outcomes for note in outcome.powers[0].all_notes())
-    return rows, [*notes, f"The gains are measured on {objective.cases[0].simulation.n:,} fresh trials."]
+    notes += assumptions
+    return rows, [*notes, f"The gains are measured on {cases[0].simulation.n:,} fresh trials."]
 
 
 def _stand_in(names: Names) -> Graph:
