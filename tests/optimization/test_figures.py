@@ -74,3 +74,13 @@ def test_the_chart_has_the_change_in_gain_along_a_weight(best):
     assert (x[0], x[-1]) == (0, 1)
     assert change == pytest.approx(gains - VALUES @ mean_powers(best.graph.weights["H1"]), abs=2e-3)
     assert optimum == pytest.approx(np.array([[best.graph.weights[name], 0]]))
+
+
+def test_the_difference_of_the_simplified_graph_has_its_own_error(best):
+    row, weights = (
+        best.to_frame().loc["simplified"],
+        (best.graph.weights["H1"], best.simplified.weights["H1"]),
+    )
+    changes = {name: abs(powers(weights[0], name) - powers(weights[1], name)) for name in MEANS}
+    assert row["difference"] == pytest.approx(best.gains["simplified"] - best.gain)
+    assert row["its standard error"] == pytest.approx(error_of(changes), rel=0.1)
