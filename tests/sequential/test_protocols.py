@@ -1,23 +1,16 @@
-"""The calls of data/protocols.json. Their values come from a slow recursion, gsDesign and rpact."""
+"""The calls of data/protocols.json and data/decisions.json.
 
-import json
+The first come from a slow recursion, gsDesign and rpact; the second from the boundaries themselves.
+"""
 
-import numpy as np
-import pytest
-from numpy.testing import assert_allclose
-
-import gmtp
-from tests.reference import DATA
-
-CASES = json.loads((DATA / "protocols.json").read_text(encoding="utf-8"))
-NAMES = {name: getattr(home, name) for home in (gmtp.catalog, gmtp.spending) for name in home.__all__}
-NAMES |= {"G": gmtp.GroupSequentialProcedure, "Looks": gmtp.Looks}
+from tests.reference import check_call, every_call
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@every_call("protocols.json")
 def test_a_call_gives_its_reference_value(case):
-    found = np.array(eval(case["call"], dict(NAMES)), dtype=float)
-    if "tolerance" in case:
-        assert_allclose(found, case["value"], rtol=0, atol=case["tolerance"])
-    else:
-        assert_allclose(found, case["value"], rtol=1e-6)
+    check_call(case)
+
+
+@every_call("decisions.json")
+def test_a_hard_decision_is_that_of_the_reference(case):
+    check_call(case)
