@@ -99,6 +99,8 @@ def deciding_boundaries(history: History) -> list[list[Boundary]]:
     for j in range(len(history.design.names)):
         own: dict[bytes, Boundary] = {}
         analyses = history.data.timetable.schedules[j].analyses
+        if ended := [k for k in history.data.absent[j] if np.isnan(history.data.p[j, k:]).all()]:
+            analyses = tuple(k for k in analyses if k < ended[0])
         for members in (
             np.ones(len(history.design.names), dtype=bool),
             history.intersection(j, history.decisive(j)),
