@@ -53,10 +53,10 @@ def closure(
         for members, weights in intersections:
             ceiling = None if earlier is None else _least_of_members(earlier, members)
             upper = rule.upper_bounds(p, weights)
-            if upper is None:
+            if upper is None or ceiling is not None:
                 found = least(rule.settled_p_values(p, weights, alpha), ceiling)
             else:  # These p-values are costly, so the fast form leaves out those that cannot be the largest.
-                members, found = those_that_matter(members, weights, rule, p, alpha, upper, ceiling, adjusted)
+                members, found = those_that_matter(members, weights, rule, p, alpha, upper, adjusted)
             advance(len(weights))
             if not len(members):
                 continue
