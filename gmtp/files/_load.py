@@ -23,7 +23,7 @@ from gmtp.intersection._simes import Simes
 from gmtp.intersection._xie import XieExhaustive
 from gmtp.procedure._closed import ClosedProcedure, mixture_procedure
 from gmtp.procedure._single_step import SingleStepDunnett
-from gmtp.sequential._procedure import GroupSequentialProcedure
+from gmtp.sequential._procedure import GroupSequentialProcedure, stored_procedure
 from gmtp.weighting._base import BaseGraph, with_diagram
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
@@ -148,7 +148,7 @@ def _sequential(design: Section, test: Section, alpha: float) -> GroupSequential
     if test["kind"] == SINGLE_STEP:
         raise InputError("A design with [looks] needs a closed test, not the single-step test.")
     options = {key: design[key] for key in (*_SEQUENTIAL[1:], "two_sided") if key in design}
-    return GroupSequentialProcedure(
+    return stored_procedure(
         _scheme(design, alpha), _looks.read(design["looks"]), _test(test, "test"), alpha, **options
     )
 

@@ -132,6 +132,23 @@ def findings(design: "SequentialDesign") -> list[str]:
     return [*_idle_edges(design), *_costly_fixed_levels(design)]
 
 
+def exhausting_fixed_levels(design: "SequentialDesign") -> list[str]:
+    """Cautions on fixed looks that would spend all of alpha."""
+    cautions = []
+    for name, schedule in zip(design.names, design.planned.schedules, strict=True):
+        if not isinstance(schedule, FixedSchedule):
+            continue
+        spent = design.scale * schedule.spent_by_fixed
+        if spent[-1] >= design.alpha:
+            look = int(np.argmax(spent >= design.alpha))
+            cautions.append(
+                f"The fixed nominal levels of {name} spend {decimal(spent[look])} by analysis "
+                f"{schedule.analyses[look] + 1}, and alpha is {design.alpha:g}. So its later looks can never "
+                "reject. A fixed level is a p-value, such as 0.001 for 0.1%."
+            )
+    return cautions
+
+
 def _costly_fixed_levels(design: "SequentialDesign") -> list[str]:
     """Sentences on fixed looks that would spend all of a level which their hypothesis can have."""
     fixed = {j: s for j, s in enumerate(design.planned.schedules) if isinstance(s, FixedSchedule)}

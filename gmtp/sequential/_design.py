@@ -255,7 +255,8 @@ class SequentialDesign(Design):
 
     @property
     def cautions(self) -> list[str]:
-        return cautions_on(self.scheme, self.alpha, self.structure.raises_weights)
+        on_weights = cautions_on(self.scheme, self.alpha, self.structure.raises_weights)
+        return [*on_weights, *_description.exhausting_fixed_levels(self)]
 
     def findings(self) -> list[str]:
         return [*super().findings(), *_description.findings(self)]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief
+from gmtp.common._errors import InputError, brief, warn
 from gmtp.common._frozen import Shell, core_of, wrap
 from gmtp.common._types import ByAnalysis, Names, Sides, Vector
 from gmtp.procedure._sides import as_sides
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from gmtp.sequential._spending import SpendingFunction
 
 MAX_ANALYSES = 20
+_USUAL_ALPHA = 0.025  # one-sided
 _DEFAULT = OBrienFleming()
 
 
@@ -42,7 +43,7 @@ class Looks(Shell[Plan]):
     nominal : sequence of float, optional
         Fixed nominal levels for the first looks, whatever level the hypothesis has. They are two-sided if the
         design is. The later looks spend what the spending function leaves. Fix all interims for the rule of
-        Haybittle and Peto.
+        Haybittle and Peto. A procedure refuses one that is above its alpha.
     futility : sequence of float or None, optional
         Non-binding bounds at the interims: the one-sided p-values above which the hypothesis is futile, even
         in a two-sided design. They change no efficacy bound and pass no level on. This list and ``nominal``
@@ -72,6 +73,12 @@ class Looks(Shell[Plan]):
             raise InputError(
                 f"The spending is {brief(spending)}. It must be one of gmtp.spending, such as "
                 "gmtp.spending.OBrienFleming()."
+            )
+        if type(spending).__call__ is not Spending.__call__:
+            raise InputError(
+                f"{type(spending).__name__} defines its own __call__, but gmtp would not use it: boundaries "
+                "are proved to rise with the level only for its own spending functions. Give the shape "
+                "that you want as points of gmtp.spending.Linear, or as gmtp.spending.Shares."
             )
         time = spending_time
         if time is not None and not isinstance(time, str):
@@ -196,8 +203,12 @@ class Looks(Shell[Plan]):
                 f"These looks borrow the time of {self._core.lender!r}. Ask the procedure for local_levels."
             )
         scale = 2 if as_sides(two_sided) else 1
-        schedule = self._core.one_sided(scale).schedule()
-        return schedule, schedule.levels(np.array([_checks.as_alpha(alpha) / scale]))[0]
+        schedule, level = self._core.one_sided(scale).schedule(), _checks.as_alpha(alpha)
+        # The level may be a small share of the trial's alpha, so a fixed level above it alone is no slip.
+        highest = max((x for x in self._core.nominal if x is not None), default=0)
+        if highest > max(level, _USUAL_ALPHA * scale):
+            warn([f"The fixed nominal level {highest:g} is above {level:g}, so later looks get nothing."])
+        return schedule, schedule.levels(np.array([level / scale]))[0]
 
     def _by_analysis(self, by_look: Sequence[float | None]) -> list[float | None]:
         found = dict(zip(self._core.analyses, by_look, strict=True))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, as_warnings, brief, warn
-from gmtp.common._frozen import core_of, wrap
+from gmtp.common._frozen import assembled, core_of, wrap
 from gmtp.common._progress import progress
 from gmtp.common._types import LookBack, Members, Names, OneOrEach, Sharing, Sides
 from gmtp.display._table import Table
@@ -82,25 +82,8 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         two_sided: Sides = False,
     ) -> None:
         scheme = as_scheme(graph_or_scheme)
-        _checks.check_choice(look_back, LOOK_BACK, "look_back")
-        _checks.check_choice(spending, ("separate", "shared"), "spending")
-        plans = _read_plans(looks, scheme.names)
-        design = SequentialDesign(
-            core_of(scheme),
-            as_test(test),
-            _checks.as_alpha(alpha),
-            stated_two_sided=as_sides(two_sided),
-            plans=plans,
-            look_back=look_back,
-            shared=spending == "shared",
-        )
-        if design.shared and not design.structure.can_share_spending:
-            raise InputError(
-                "Shared spending is for parametric tests. Under Bonferroni, each hypothesis spends its own."
-            )
-        design.check_looks()
-        if design.structure.groups:
-            check_enumerable(len(plans))
+        design = _checked_design(scheme, looks, test, alpha, look_back, spending, two_sided)
+        _check_fixed_levels(design)
         self._start(design, scheme)
 
     @property
@@ -304,6 +287,60 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
     def _table_data(self) -> TableData:
         table = super()._table_data()
         return replace(table, notes=[*timing(self._core), *table.notes])
+
+
+def _checked_design(
+    scheme: WeightingScheme,
+    looks: Any,
+    test: Any,
+    alpha: Any,
+    look_back: Any = "never",
+    spending: Any = "separate",
+    two_sided: Any = False,
+) -> SequentialDesign:
+    _checks.check_choice(look_back, LOOK_BACK, "look_back")
+    _checks.check_choice(spending, ("separate", "shared"), "spending")
+    plans = _read_plans(looks, scheme.names)
+    design = SequentialDesign(
+        core_of(scheme),
+        as_test(test),
+        _checks.as_alpha(alpha),
+        stated_two_sided=as_sides(two_sided),
+        plans=plans,
+        look_back=look_back,
+        shared=spending == "shared",
+    )
+    if design.shared and not design.structure.can_share_spending:
+        raise InputError(
+            "Shared spending is for parametric tests. Under Bonferroni, each hypothesis spends its own."
+        )
+    design.check_looks()
+    if design.structure.groups:
+        check_enumerable(len(plans))
+    return design
+
+
+def _check_fixed_levels(design: SequentialDesign) -> None:
+    for name, plan in zip(design.names, design.plans, strict=True):
+        for k, level in enumerate(plan.nominal):
+            if level is not None and level > design.alpha:
+                raise InputError(
+                    f"The fixed nominal level of {name!r} at analysis {k + 1} is {level:g}, above alpha = "
+                    f"{design.alpha:g}. Give it as a p-value, such as 0.001 for 0.1%. A share of the level "
+                    "is gmtp.spending.Shares, and a boundary for futility is futility=."
+                )
+
+
+def stored_procedure(
+    scheme: WeightingScheme, looks: Any, test: Any, alpha: float, **options: Any
+) -> GroupSequentialProcedure:
+    """The procedure of a design file.
+
+    A fixed level above alpha could once be saved, and such a file must still open. It gets a warning.
+    """
+    procedure = assembled(GroupSequentialProcedure)
+    procedure._start(_checked_design(scheme, looks, test, alpha, **options), scheme)  # noqa: SLF001
+    return procedure
 
 
 def read_timetable(

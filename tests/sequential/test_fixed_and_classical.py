@@ -1,5 +1,7 @@
 """Fixed nominal levels, the bounds of Wang and Tsiatis, and piecewise linear spending, on and off plan."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from scipy import optimize, stats
 
 import gmtp
 from gmtp import GroupSequentialProcedure, InputError, Looks, catalog
+from gmtp.sequential._procedure import stored_procedure
 from gmtp.spending import Linear, Pocock, WangTsiatis
 from tests import strategies
 from tests.sequential import cases, twins
@@ -166,9 +169,11 @@ def test_an_adjusted_p_value_is_the_least_alpha_that_rejects(kind, data):
     procedure, p, information = data.draw(trials(kind))
 
     def rejected(alpha):
-        other = GroupSequentialProcedure(
-            procedure.graph, procedure.looks, alpha=alpha, look_back=procedure.look_back
-        )
+        # Alpha may be below a fixed level here, which only a saved design can have.
+        with warnings.catch_warnings(action="ignore", category=gmtp.DesignWarning):
+            other = stored_procedure(
+                procedure.scheme, procedure.looks, gmtp.Bonferroni(), alpha, look_back=procedure.look_back
+            )
         return other.test(p, information=information).rejected
 
     for name, alpha in procedure.test(p, information=information).adjusted_p.items():
@@ -284,3 +289,44 @@ def test_review_says_where_a_level_cannot_pay_for_the_fixed_looks(level, analysi
     assert len(on_fixed) == (0 if analysis is None else 1)
     for text in on_fixed:
         assert all(part in text for part in ("OS", str(level), f"analysis {analysis}"))
+
+
+@pytest.mark.parametrize(("alpha", "sides"), [(0.025, False), (0.05, "benefit")])
+def test_a_fixed_level_above_alpha_is_refused(alpha, sides):
+    looks = Looks([100, 200, 300], nominal=[0.001, 1.01 * alpha])
+    with pytest.raises(InputError, match="fixed nominal level of 'H1' at analysis 2 .* above alpha"):
+        gmtp.GroupSequentialProcedure(gmtp.catalog.holm(1), looks, alpha=alpha, two_sided=sides)
+    with pytest.warns(gmtp.DesignWarning, match="later looks get nothing"):
+        looks.levels(alpha, two_sided=sides)
+
+
+@pytest.mark.parametrize("fixed", [[0.025], [0.02, 0.02]])
+def test_fixed_levels_that_spend_all_of_alpha_are_warned_of(fixed):
+    looks = Looks([100, 200, 300], nominal=fixed)
+    gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), looks, alpha=0.04)
+    with pytest.warns(gmtp.DesignWarning, match="its later looks can never reject"):
+        gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), looks)
+
+
+def test_a_saved_design_with_a_fixed_level_above_alpha_still_opens(tmp_path):
+    path = tmp_path / "design.toml"
+    path.write_text(
+        "format = 3\nalpha = 0.025\n[weights]\nOS = 1\n[looks]\ninformation = [100, 200]\nnominal = [0.1]\n"
+    )
+    with pytest.warns(gmtp.DesignWarning, match="spend 0.1 by analysis 1"):
+        assert gmtp.load(path).looks["OS"].nominal == [0.1]
+
+
+def test_a_spending_function_with_a_call_of_its_own_is_refused():
+    class Late(Pocock):
+        def __call__(self, level, time):
+            return level * time**3
+
+    class Renamed(Pocock):
+        pass
+
+    with pytest.raises(InputError, match="Late defines its own __call__"):
+        Looks(PLANNED, Late())
+    with pytest.raises(InputError, match="Late defines its own __call__"):
+        Looks(PLANNED).futility_bounds(0.025, 3, beta=0.1, spending=Late())
+    assert Looks(PLANNED, Renamed()).levels(0.025) == Looks(PLANNED, Pocock()).levels(0.025)
