@@ -23,6 +23,11 @@ _BY_REMOVAL = "The weights of an intersection are those that are left once all o
 _SHORTCUT_OF = (
     "This is the closed test of Marcus et al. (1976), with a weighted Bonferroni test of each intersection."
 )
+_STAYS = "A rejected intersection stays rejected."
+_TESTED_ANEW = (
+    "A rejected hypothesis stays rejected, and so does every intersection that holds it. Any other "
+    "intersection is tested anew at each analysis."
+)
 #: The most hypotheses in a table of correlations.
 _MOST_CORRELATED = 40
 
@@ -84,15 +89,17 @@ def across_analyses(design: SequentialDesign) -> Iterator[Block]:
             f"{_SHORTCUT_OF}"
         )
     else:
+        carried_over = _STAYS if design.look_back == "always" else _TESTED_ANEW
         yield sentences(
             _CLOSURE,
             _BY_REMOVAL if design.scheme.graph else "",
             "They are then raised in proportion until they sum to 1."
             if design.structure.raises_weights
             else "",
-            "In an intersection, the level of each member sets its boundary at each of its analyses. The "
-            "intersection is rejected, and stays so, once a p-value that counts is at "
-            "or below its boundary there.",
+            "In an intersection, the level of each member sets its boundary at each of its analyses. At an "
+            "analysis, the intersection is rejected if a p-value that counts is at or below its boundary "
+            "there.",
+            carried_over if design.count > 1 else "",
         )
     if design.count > 1:
         yield LOOKS_THAT_COUNT[design.look_back]
