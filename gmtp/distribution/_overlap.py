@@ -94,6 +94,8 @@ class Overlap(Shell[Pairs]):
     def shared_control(cls, names: Members, control: ByAnalysis, *, allocation: OneOrEach[float]) -> Self:
         """For several arms that are each compared with one control.
 
+        With a margin on rates or survival it can overstate the correlation. Then use `Trial.overlap`.
+
         Parameters
         ----------
         names : sequence of str

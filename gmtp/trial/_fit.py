@@ -12,6 +12,7 @@ from gmtp.sequential._looks import MAX_ANALYSES
 from gmtp.trial._dependence import null_correlation, overlaps
 from gmtp.trial._edge import through_arms_at_edge
 from gmtp.trial._model import TrialModel
+from gmtp.trial._overstated import overstated
 
 _MOST_NAMED = 3
 #: Information fractions this close differ only by the rounding of events.
@@ -135,7 +136,11 @@ def _too_correlated(design: Design, model: TrialModel) -> list[str]:
         most = null_correlation(model)[np.ix_(last, last)]
     excess = np.where(assumed.known, assumed.correlation - most, 0)
     if excess.max() <= _SAME_CORRELATION:
-        return []
+        # It may still count on all that the shared patients give, where the strata take some of that away.
+        in_full = assumed.known & (assumed.correlation > 0)
+        if not design.has_overlap:
+            in_full &= excess >= -_SAME_CORRELATION
+        return overstated(model, {frozenset(design.names[j] for j in pair) for pair in np.argwhere(in_full)})
     i, j = np.unravel_index(excess.argmax(), excess.shape)
     return [
         f"The test counts on the correlation {assumed.correlation[i, j]:.3g} for {design.names[i]} and "

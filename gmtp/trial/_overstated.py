@@ -1,6 +1,6 @@
 """Cautions where a test must not count on the correlation that shared patients or events give."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import combinations
 
 import numpy as np
@@ -13,26 +13,33 @@ from gmtp.trial._model import TrialModel
 #: A correlation that is overstated by less than this share adds under 0.0001 to an error rate of 0.025.
 _NEGLIGIBLE = 0.005
 _CONSEQUENCE = "A parametric test that counts on it would exceed alpha."
+_Pair = tuple[str, Comparison, Comparison]
 
 
-def overstated(model: TrialModel) -> list[str]:
-    """Cautions on the pairs whose overlap is more than they have where their null hypotheses just hold."""
-    return [*_unstratified(model), *_unlike_variances(model)]
+def overstated(model: TrialModel, among: Collection[frozenset[str]] | None = None) -> list[str]:
+    """Cautions on the pairs whose overlap is more than they have where their null hypotheses just hold.
+
+    ``among`` holds the pairs that matter, if not all do.
+    """
+    pairs = list(_related_pairs(model, among))
+    return [*_unstratified(pairs), *_unlike_variances(model, pairs)]
 
 
-def _related_pairs(model: TrialModel) -> Iterator[tuple[str, Comparison, Comparison]]:
+def _related_pairs(model: TrialModel, among: Collection[frozenset[str]] | None = None) -> Iterator[_Pair]:
     """The pairs with their names in words, if they are different comparisons that share some patients."""
     for (a, first), (b, second) in combinations(zip(model.names, model.comparisons, strict=True), 2):
+        if among is not None and frozenset((a, b)) not in among:
+            continue
         is_related = first.endpoint_name == second.endpoint_name and (first.shares * second.shares).any()
         if is_related and (first.arm, first.strata) != (second.arm, second.strata):
             yield f"{a} and {b}", first, second
 
 
-def _unstratified(model: TrialModel) -> list[str]:
+def _unstratified(related: list[_Pair]) -> list[str]:
     """An unstratified test ranks a patient among other patients in each population, and so scores anew."""
     pairs = [
         pair
-        for pair, first, second in _related_pairs(model)
+        for pair, first, second in related
         if first.strata != second.strata
         and any(isinstance(x, TimeToEvent) and x.pools_unlike_strata for x in (first, second))
     ]
@@ -46,12 +53,12 @@ def _unstratified(model: TrialModel) -> list[str]:
     ]
 
 
-def _unlike_variances(model: TrialModel) -> list[str]:
+def _unlike_variances(model: TrialModel, related: list[_Pair]) -> list[str]:
     """An overlap counts each patient or event alike, but at the edge the strata may differ in variance."""
     if not model.description.strata:
         return []
     stated, by_cause = through_arms_at_edge(model), dict[str, list[str]]()
-    for pair, first, second in _related_pairs(model):
+    for pair, first, second in related:
         i, j = model.comparisons.index(first), model.comparisons.index(second)
         factor = correlation_at_edge(model, i, j) / stated[i, j]
         if factor < 1 - _NEGLIGIBLE:

@@ -1,5 +1,7 @@
 """A stratified log-rank test is stated once, and is then said wherever the trial is described."""
 
+import warnings
+
 import pytest
 
 import gmtp
@@ -33,3 +35,17 @@ def test_a_stratified_test_needs_strata_and_a_flag():
         Trial(**PARTS, endpoints={"OS": Survival(14, 0.7, stratified=True)})
     with pytest.raises(InputError, match="stratified"):
         Survival(14, 0.7, stratified="no")
+
+
+@pytest.mark.parametrize(("correlation", "is_warned"), [(None, True), (0.8, True), (0.5, False)])
+def test_a_design_that_was_typed_is_warned_of_where_it_counts_on_a_stratified_test(correlation, is_warned):
+    trial = Trial(
+        **PARTS | {"hypotheses": {"OS": Hypothesis("OS"), "poor": Hypothesis("OS", strata=["poor"])}},
+        strata={"poor": 0.5, "good": 0.5},
+        endpoints={"OS": Survival({"poor": 7, "good": 21}, 0.7)},
+    )
+    test = gmtp.SubsetParametric(correlation or gmtp.Overlap.nested(trial.information))
+    procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(["OS", "poor"]), trial.looks(), test)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        trial.bounds_table(procedure)
+    assert any("only if the log-rank test is stratified" in str(x.message) for x in caught) == is_warned
