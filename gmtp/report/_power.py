@@ -89,9 +89,7 @@ def _by_hypothesis(subject: Subject, figures: Estimates, key: str) -> Table:
     rows, calendar, by_analysis = [], figures.calendar, figures.by_analysis
     for name, label in zip(subject.names, subject.labels, strict=True):
         *early, last = by_analysis[name]
-        row = {"Hypothesis": label} | {
-            f"By analysis {k + 1}": _clinical.percent(x) for k, x in enumerate(early)
-        }
+        row = {"Hypothesis": label} | {f"By analysis {k + 1}": _power(x) for k, x in enumerate(early)}
         row["By the end" if early else "Power"] = _power(last)
         if calendar is not None and early:
             month = calendar.rejection[name]
