@@ -23,7 +23,7 @@ class InputError(ValueError):
 
 
 class NumericalWarning(UserWarning):
-    """An adjusted p-value is closer to alpha than its numerical error, even after refinement.
+    """A decision lies within the numerical error of its boundary, or of its adjusted p-value.
 
     Examples
     --------
