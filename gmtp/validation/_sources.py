@@ -16,8 +16,8 @@ WPGSD = Source(
 R_STATS = Source("R 4.5.3", "Computed with p.adjust and power.t.test.")
 MVTNORM = Source(
     "mvtnorm 1.4-2",
-    "Computed from the probabilities of pmvnorm and pmvt in this R package, by the algorithms TVPACK and "
-    "Miwa.",
+    "Computed from the probabilities of pmvnorm and pmvt in this R package, by the algorithms TVPACK, "
+    "Miwa and GenzBretz.",
 )
 GSDESIGN = Source(
     "gsDesign 3.9.0",

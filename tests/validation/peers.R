@@ -48,6 +48,44 @@ show("Holm: at least one, both", c(
   both(0.0125, 0.025) + both(0.025, 0.0125) - both(0.0125, 0.0125)
 ))
 
+# Parametric boundaries of nested populations. `n` and `base` are hypotheses by analyses.
+# The last of these takes some minutes.
+nested_boundaries <- function(n, base, spent) {
+  for (k in seq_along(spent)) {
+    counts <- c(n[, 1:k])
+    shared <- outer(seq_along(counts), seq_along(counts), function(a, b) {
+      look <- pmin(col(n)[a], col(n)[b])
+      pmin(n[cbind(row(n)[a], look)], n[cbind(row(n)[b], look)])
+    })
+    crossing <- function(constant) {
+      tried <- base
+      tried[, k] <- constant * base[, k]
+      set.seed(1)
+      algorithm <- if (length(counts) <= 8) Miwa(512) else GenzBretz(5e6, abseps = 1e-7)
+      1 - pmvnorm(upper = -qnorm(c(tried[, 1:k])), sigma = cov2cor(shared), algorithm = algorithm)
+    }
+    largest <- spent[k] / max(base[, k])
+    base[, k] <- base[, k] * uniroot(function(x) crossing(x) - spent[k], c(0.99, 1.01 * largest), tol = 1e-7)$root
+  }
+  base
+}
+obrien_fleming <- function(alpha, t) 2 * pnorm(qnorm(alpha / 2) / sqrt(t))
+shared_boundaries <- function(n, alpha) {
+  spent <- obrien_fleming(alpha, n[1, ] / max(n[1, ]))
+  nested_boundaries(n, outer(rep(1 / nrow(n), nrow(n)), diff(c(0, spent))), spent)
+}
+show("after futility", shared_boundaries(rbind(c(200, 400), c(100, 200)), 0.025)[2, 2])
+n <- rbind(c(200, 350, 380, 400), c(100, 175, 190, 200))
+last_boundary <- function(alpha) {
+  t <- n[1, ] / 400
+  spent <- alpha * rbind(0.02 * expm1(-t) / expm1(-1), 0.98 * log1p((exp(1) - 1) * t))
+  alone <- function(j) nested_boundaries(n[j, , drop = FALSE], rbind(diff(c(0, spent[j, ]))), spent[j, ])
+  nested_boundaries(n, rbind(alone(1), alone(2)), colSums(spent))[2, 4]
+}
+show("a last look that adds little", uniroot(function(a) last_boundary(a) - 0.00745, c(0.024, 0.026), tol = 1e-8)$root)
+n <- rbind(c(200, 360, 400), c(180, 324, 360), c(100, 180, 200))
+show("a late interim", uniroot(function(a) shared_boundaries(n, a)[1, 3] - 0.009, c(0.022, 0.024), tol = 1e-7)$root)
+
 # gsDesign and rpact
 events <- c(150, 250, 350)
 design <- function(..., type = 1) gsDesign(k = 3, test.type = type, timing = events / 350, tol = 1e-9, r = 80, ...)
