@@ -140,16 +140,11 @@ def with_stops(design: SequentialDesign, departures: Departures) -> Departures:
     conducts = []
     for plan, conduct in zip(design.plans, departures.conducts, strict=True):
         known = trimmed(conduct.information)
-        missed = [
-            k
-            for k in plan.analyses
-            if known
-            and len(known) <= k < departures.present
-            and k not in conduct.skipped
-            and not overtakes(cast(float, known[-1]), plan.at(k))
-        ]
-        if missed and (conduct.final is None or missed[0] <= conduct.final):
-            conduct = conduct.stopping_at(missed[0], for_futility=bool(plan.futility))
+        end = departures.present if conduct.final is None else min(departures.present, conduct.final + 1)
+        missed = [k for k in plan.analyses if known and len(known) <= k < end and k not in conduct.skipped]
+        # A look that was overtaken has no information either, but only futility makes that a stop.
+        if any(plan.futility or not overtakes(cast(float, known[-1]), plan.at(k)) for k in missed):
+            conduct = conduct.stopping_at(len(known), for_futility=bool(plan.futility))
         conducts.append(conduct)
     return replace(departures, conducts=conducts)
 
@@ -194,8 +189,8 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
             own.append(f"Analysis {conduct.final + 1} is declared final")
         if conduct.stopped is not None:
             own.append(
-                f"Testing ends before analysis {conduct.stopped + 1}, and the boundaries are those that the "
-                "planned information would give from there on,"
+                f"From analysis {conduct.stopped + 1} on, the boundaries take the planned information, as "
+                "testing has ended,"
             )
         is_to_come = schedule.last >= departures.present and schedule.last in schedule.analyses
         if is_to_come and schedule.information[-1] != plan.at(schedule.last):
@@ -218,7 +213,7 @@ def cautions_on(design: SequentialDesign, departures: Departures, timetable: Tim
     cautions = []
     for name, plan, conduct, schedule in _each(design, departures, timetable):
         for k in schedule.analyses:
-            amount = conduct.observed(k)
+            amount = conduct.observed(k) if conduct.stopped is None or k < conduct.stopped else None
             if amount is not None and not plan.at(k) / FAR_FROM_PLAN <= amount <= plan.at(k) * FAR_FROM_PLAN:
                 cautions.append(
                     f"The information of {name} at analysis {k + 1} is {amount:g}, where {plan.at(k):g} was "

@@ -149,7 +149,8 @@ def observed_links(
             holds = not link or _are_in_step(*so_far)
         elif (inner := _nested_one(link, planned, i, j)) is not None:
             at_looks = dict(zip(actual[inner].analyses, actual[inner].information, strict=True))
-            untested = conducts[inner].information or link  # The count is known even without a look.
+            # The count is known even without a look.
+            untested = conducts[inner].information[: conducts[inner].stopped] or link
             link = tuple(at_looks.get(k, x) for k, x in enumerate((*untested, *link[len(untested) :])))
             holds = True
         else:

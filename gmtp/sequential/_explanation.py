@@ -160,11 +160,14 @@ def _outlook(history: History, j: int, unit: str) -> str:
     """Whether hypothesis j may yet be rejected, and what it needs at its next look."""
     design, schedule = history.design, history.data.timetable.schedules[j]
     to_come = [k for k in schedule.analyses if k >= history.data.present]
-    missed = [k for k in history.data.absent[j] if history.futile_at[j] is not None]
-    if missed and not to_come and design.plans[j].analyses[-1] >= history.data.present:
-        return (
-            f"It was not tested at analysis {missed[0] + 1}. If its testing resumes, it may yet be rejected."
-        )
+    if missed := [k for k in history.data.absent[j] if np.isnan(history.data.p[j, k:]).all()]:
+        if not to_come:
+            return f"It was not tested at analysis {missed[-1] + 1}, and has no look left."
+        if history.may_yet_be_rejected[j]:
+            return (
+                f"It was not tested at analysis {missed[0] + 1}. If its testing resumes, it may yet be "
+                "rejected."
+            )
     if not history.may_yet_be_rejected[j]:
         if to_come:
             return "It can no longer be rejected, since no weight can reach it in time."

@@ -64,7 +64,7 @@ def read_observations(
         futile = bool((values.one_sided[j] > plan.futility_at(range(departures.present))).any())
         absent.append(_absent_looks(plan, conduct, p[j]))
         conducts.append(_with_absent_looks(plan, conduct, absent[-1], p[j], futile))
-    departures = replace(departures, conducts=conducts)
+    as_said, departures = departures.conducts, replace(departures, conducts=conducts)
     timetable = timetable_of(design, departures)
     for j, (name, schedule) in enumerate(zip(design.names, timetable.schedules, strict=True)):
         if len(trimmed(series[j])) - 1 > schedule.last:
@@ -73,6 +73,8 @@ def read_observations(
             raise InputError(f"For {name!r}: The information at analysis {overtaken[0] + 1} is missing.")
         absent[j] = [k for k in absent[j] if k <= schedule.last]
     notes, cautions = notes_on(design, departures, timetable), cautions_on(design, departures, timetable)
+    for j, one_sided in enumerate(values.one_sided):
+        cautions += _cautions_after_futility(design, j, as_said, absent[j], one_sided)
     if assumed := _taken_as_planned(design, departures, p):
         sentence = f"No observed information was given for {listed(assumed)}, so it is taken as planned."
         if any(conduct.information for conduct in departures.conducts):
@@ -118,16 +120,52 @@ def _with_absent_looks(plan: Plan, conduct: Conduct, absent: list[int], p: Vecto
     """
     if not conduct.information:
         return conduct
+    end = int(max(np.flatnonzero(~np.isnan(p)), default=-1)) + 1
     if plan.futility:
-        conduct = _with_planned_gaps(plan, conduct, [k for k in absent if not np.isnan(p[k:]).all()])
+        conduct = _with_planned_gaps(plan, conduct, [k for k in absent if k < end])
+    if futile and any(end <= k < len(p) for k in plan.analyses):
+        conduct = conduct.stopping_at(end, for_futility=True)
     for k in absent:
         amount, before = conduct.observed(k), max((x or 0 for x in conduct.information[:k]), default=0)
-        if amount is not None and not overtakes(before, amount):
-            continue
-        if np.isnan(p[k:]).all():
-            return conduct.stopping_at(k, for_futility=futile)
-        conduct = replace(conduct, skipped=conduct.skipped | {k})
+        is_known = amount is not None and not overtakes(before, amount)
+        if k < end and not is_known:
+            conduct = replace(conduct, skipped=conduct.skipped | {k})
+        elif k >= end and is_known:
+            end = k + 1
+        elif k >= end and conduct.stopped is None:
+            conduct = conduct.stopping_at(end, for_futility=False)
     return conduct
+
+
+def _cautions_after_futility(
+    design: SequentialDesign, j: int, conducts: Sequence[Conduct], absent: list[int], one_sided: Vector
+) -> list[str]:
+    """Cautions on what is said of hypothesis j after it has crossed a futility boundary."""
+    name, plan, conduct = design.names[j], design.plans[j], conducts[j]
+    crossed = np.flatnonzero(one_sided > plan.futility_at(range(len(one_sided)))).tolist()
+    if not crossed:
+        return []
+    latest, cautions = int(np.flatnonzero(~np.isnan(one_sided))[-1]), []
+    if latest > crossed[-1] and (forgotten := [k for k in absent if k > latest]):
+        cautions.append(
+            f"{name} went on after it crossed its futility boundary, but has no p-value at analysis "
+            f"{forgotten[0] + 1}. If that look took place, give its p-value."
+        )
+    unused = [k for k in plan.analyses if k > latest and conduct.observed(k) not in (None, plan.at(k))]
+    if unused and any(j in group for group in design.groups):
+        cautions.append(
+            f"{name} has stopped for futility, so the boundaries of the others rest on its planned "
+            f"information, not on that given for analysis {unused[0] + 1}. Leave that out, here and in "
+            "local_levels."
+        )
+    others = list(zip(design.plans, conducts, strict=True))
+    held = {k for other, its in others for k in other.analyses if k not in its.skipped}
+    if skipped := [k for k in sorted(conduct.skipped & held) if k > crossed[0]]:
+        cautions.append(
+            f"{name} skips analysis {skipped[0] + 1} after it crossed its futility boundary. If that is why, "
+            "leave it out of skipped: a choice that depends on the results must not move any boundary."
+        )
+    return cautions
 
 
 def _with_planned_gaps(plan: Plan, conduct: Conduct, gaps: list[int]) -> Conduct:

@@ -42,7 +42,7 @@ class Conduct:
 
         After futility its information is not asked for again, even if another borrows its spending time.
         """
-        information = self.information[:k] if for_futility else self.information
+        information = trimmed(self.information) if for_futility else self.information
         return replace(self, information=information, stopped=k)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gmtp import GroupSequentialProcedure, InputError, Looks, Overlap, SubsetParametric
+from gmtp import DesignWarning, GroupSequentialProcedure, InputError, Looks, Overlap, SubsetParametric
 from gmtp.catalog import holm
 
 EVENTS = {"all": [200, 300, 400], "sub": [100, 150, 200]}
@@ -34,7 +34,12 @@ def test_off_plan_the_other_keeps_the_boundary_of_the_planned_information(sharin
     assert procedure.local_levels(information=stopped) == expected
     assert rejects_exactly_at(expected[goes_on][1], procedure, stops, goes_on, information=stopped)
     frozen = seen | {stops: seen[stops][:1] * 2}  # Its count is repeated, since no more was collected.
-    assert rejects_exactly_at(expected[goes_on][1], procedure, stops, goes_on, information=frozen)
+    later = seen | {stops: [seen[stops][0], seen[stops][0] + 20]}
+    for information in (frozen, later):
+        with pytest.warns(DesignWarning, match="rest on its planned information"):
+            assert rejects_exactly_at(
+                expected[goes_on][1], procedure, stops, goes_on, information=information
+            )
 
 
 @SHARING
@@ -82,4 +87,25 @@ def test_the_result_and_the_table_say_what_was_assumed():
         procedure.test([[0.6], [0.2, 0.1]], information=seen),
         procedure.bounds_table(information=seen),
     ):
-        assert "Testing ends before analysis 2" in " ".join(str(table).split())
+        assert "From analysis 2 on, the boundaries take the planned information" in " ".join(
+            str(table).split()
+        )
+
+
+@SHARING
+def test_a_stop_at_a_look_that_overtook_the_next_needs_no_later_count(sharing):
+    procedure, seen = design(sharing), [[290, 340, 400], [150]]
+    boundary = procedure.local_levels(information=seen)["all"][2]
+    for factor, rejected in [(0.999, ("all",)), (1.001, ())]:
+        assert procedure.test([[0.1, 0.1, factor * boundary], [0.8]], information=seen).rejected == rejected
+
+
+def test_a_look_that_is_skipped_or_forgotten_after_futility_is_warned_of():
+    procedure = design("separate")
+    with pytest.warns(DesignWarning, match="sub skips analysis 2 after it crossed its futility boundary"):
+        procedure.test([[0.1, 0.1, 0.5], [0.8, None, 0.3]], skipped={"sub": [2]})
+    procedure.test([[0.1, None, 0.5], [0.8, None, 0.3]], skipped=[2])
+    with pytest.warns(DesignWarning, match="sub went on .* no p-value at analysis 3"):
+        procedure.test([[0.1, 0.1, 0.5], [0.8, 0.02]])
+    stopped = procedure.test([[0.1, 0.1, 0.5], [0.8]])
+    assert stopped.explain("sub").endswith("It was not tested at analysis 3, and has no look left.")
