@@ -1,5 +1,6 @@
 from . import catalog as catalog
 from . import effects as effects
+from . import estimates as estimates
 from . import examples as examples
 from . import spending as spending
 from . import trial as trial

@@ -21,7 +21,15 @@ def test_examples_in_docstrings_run(name, tmp_path, monkeypatch):
 def test_every_public_name_has_an_example():
     public = [
         getattr(home, name)
-        for home in (gmtp, gmtp.catalog, gmtp.examples, gmtp.effects, gmtp.spending, gmtp.trial)
+        for home in (
+            gmtp,
+            gmtp.catalog,
+            gmtp.examples,
+            gmtp.effects,
+            gmtp.estimates,
+            gmtp.spending,
+            gmtp.trial,
+        )
         for name in home.__all__
     ]
     public += [

@@ -86,7 +86,7 @@ MISTAKES = [
     'interim.plot(lables={"A": "PFS"})',
     "level_of(graph)",
 ]
-HOMES = (gmtp, gmtp.catalog, gmtp.examples, gmtp.effects, gmtp.spending, gmtp.trial)
+HOMES = (gmtp, gmtp.catalog, gmtp.examples, gmtp.effects, gmtp.estimates, gmtp.spending, gmtp.trial)
 # To users, a FromFile is a dict. An Editor cannot be imported without the extra "editor".
 NOT_EXPORTED = {"FromFile", "Editor"}
 PACKAGE = Path(gmtp.__file__).parent

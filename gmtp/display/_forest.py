@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -22,19 +22,24 @@ _MOST_RATIO = 2.0
 
 
 class Forest(NamedTuple):
-    """What a forest plot shows of each hypothesis."""
+    """What a forest plot shows of each hypothesis. A ratio is held as its logarithm."""
 
     estimates: Vector
     errors: Vector
-    #: A row of lower ends and a row of upper ends.
+    #: A row of lower ends and a row of upper ends, with NaN where there is no interval.
     ends: Matrix
     #: NaN where the null value is not known.
     null: Vector
     rejected: Flags
+    ratios: Flags
+    #: The numbers beside each row, unless they are to be written from the values.
+    texts: Sequence[str] = ()
 
     def of_rows(self, rows: Sequence[int]) -> "Forest":
         at = list(rows)
-        return Forest(self.estimates[at], self.errors[at], self.ends[:, at], self.null[at], self.rejected[at])
+        values = self.estimates[at], self.errors[at], self.ends[:, at], self.null[at]
+        texts = [self.texts[j] for j in at] if self.texts else ()
+        return Forest(*values, self.rejected[at], self.ratios[at], texts)
 
     def in_standard_errors(self) -> "Forest":
         """Each row in its own standard errors from its null value, or from 0 if that is not known."""
@@ -45,7 +50,13 @@ class Forest(NamedTuple):
             (self.ends - origin) / errors,
             self.null - origin,
             self.rejected,
+            np.zeros_like(self.ratios),
         )
+
+    def natural(self, values: Matrix) -> Matrix:
+        """Values with a column for each hypothesis, with ratios in place of their logarithms."""
+        with np.errstate(over="ignore"):
+            return np.where(self.ratios, np.exp(values), values)
 
 
 def plot(forest: Forest, names: Sequence[str], title: str, ax: "Axes | None") -> "Axes":
@@ -99,7 +110,10 @@ def _key(forest: Forest) -> str:
 def _draw_together(ax: "Axes", forest: Forest, font: float) -> str:
     """Draw rows whose units are not known, and return the label of their axis."""
     _print_beside(ax, forest, font)
-    if forest.errors.max() <= _MOST_RATIO * forest.errors.min():
+    if forest.ratios.all():
+        _draw(ax, forest)
+        return "Ratio and bounds"
+    if not forest.ratios.any() and forest.errors.max() <= _MOST_RATIO * forest.errors.min():
         _draw(ax, forest)
         return "Estimate and bounds"
     _draw(ax, forest.in_standard_errors())
@@ -109,7 +123,7 @@ def _draw_together(ax: "Axes", forest: Forest, font: float) -> str:
 
 def _draw(ax: "Axes", forest: Forest) -> None:
     """An open end is an arrow."""
-    estimates, _, ends, null, rejected = forest
+    estimates, ends, null, rejected = forest.estimates, forest.ends, forest.null, forest.rejected
     known = np.concatenate([estimates, ends[np.isfinite(ends)], null[np.isfinite(null)]])
     pad = 0.12 * (np.ptp(known) or 1)
     drawn = np.clip(ends, known.min() - pad, known.max() + pad)
@@ -120,16 +134,31 @@ def _draw(ax: "Axes", forest: Forest) -> None:
             ax.plot(x, y, marker=marker, color=COLOURS[0], markersize=size, markeredgewidth=width)
         ax.plot([null[y]] * 2, [y - 0.5, y + 0.5], color=FAINT, linestyle=":", linewidth=1, zorder=0)
         ax.plot(estimate, y, "o", color=INK, markerfacecolor=INK if rejected[y] else PAPER)
+    if forest.ratios.all():
+        _mark_ratios(ax)
+
+
+def _mark_ratios(ax: "Axes") -> None:
+    """Label an axis of logarithms with round ratios."""
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
+    limits = ax.get_xlim()
+    low, high = np.exp(np.clip(limits, -690, 690))
+    locator = (
+        MaxNLocator(6, steps=[1, 2, 5, 10])
+        if high < 5 * low
+        else LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,))
+    )
+    ticks = [x for x in locator.tick_values(low, high) if low <= x <= high]
+    ax.set_xticks(np.log(ticks), [_clinical.number(x) for x in ticks])
+    ax.set_xlim(limits)
 
 
 def _print_beside(ax: "Axes", forest: Forest, font: float) -> None:
     """To the right of each row, its estimate and its bounds in their own units."""
-    for y, error in enumerate(forest.errors):
-        estimate, lower, upper = (
-            _text(x, error, forest.null[y]) for x in (forest.estimates[y], *forest.ends[:, y])
-        )
+    for y, text in enumerate(forest.texts or _texts(forest)):
         ax.annotate(
-            f"{estimate} ({lower}, {upper})",
+            text,
             (1, y),
             xycoords=("axes fraction", "data"),
             xytext=(8, 0),
@@ -138,6 +167,13 @@ def _print_beside(ax: "Axes", forest: Forest, font: float) -> None:
             fontsize=font,
             usetex=False,
         )
+
+
+def _texts(forest: Forest) -> Iterator[str]:
+    values, null = forest.natural(np.vstack([forest.estimates, forest.ends])), forest.natural(forest.null)
+    for y, error in enumerate(forest.errors * np.where(forest.ratios, values[0], 1)):
+        estimate, lower, upper = (_text(x, error, null[y]) for x in values[:, y])
+        yield f"{estimate} ({lower}, {upper})"
 
 
 def _text(value: float, error: float, null: float) -> str:

@@ -11,6 +11,7 @@ from gmtp.common._frozen import Shell
 from gmtp.common._types import Flags, Members, Names, OneOrEach, PerHypothesis, Sides
 from gmtp.display._table import Tabular
 from gmtp.display._table_data import TableData
+from gmtp.estimates._stated import StatedEstimate
 from gmtp.procedure import _bounds
 from gmtp.procedure._confidence import Confidence
 from gmtp.procedure._design import Design, SingleStage
@@ -142,12 +143,12 @@ class SingleStageProcedure(Procedure[_SingleStage]):
 
     def confidence_bounds(
         self,
-        estimates: PerHypothesis[float],
-        standard_errors: OneOrEach[float],
+        estimates: PerHypothesis[float | StatedEstimate],
+        standard_errors: OneOrEach[float] | None = None,
         *,
         df: OneOrEach[float | None] = None,
-        alternative: Alternatives = "greater",
-        null: OneOrEach[float] = 0,
+        alternative: Alternatives | None = None,
+        null: OneOrEach[float] | None = None,
     ) -> Confidence:
         """Simultaneous bounds that agree with the test, with joint coverage of at least ``1 - alpha``.
 
@@ -159,11 +160,13 @@ class SingleStageProcedure(Procedure[_SingleStage]):
         Parameters
         ----------
         estimates : mapping or sequence
+            A `Difference` or a `Ratio` for each hypothesis, as in ``result.estimates``. The bounds are then
+            on their scales, and the other arguments are left out. Or plain numbers, with those.
         standard_errors : number, mapping or sequence
         df : number, mapping or sequence, optional
             Degrees of freedom for t statistics. By default those of the joint distribution, or normal.
         alternative : {"greater", "less"}, or one for each hypothesis
-            "greater" gives a lower bound, "less" an upper bound.
+            "greater", the default, gives a lower bound, "less" an upper bound.
         null : number, mapping or sequence, default 0
             The effect at the edge of each null hypothesis.
 
@@ -183,11 +186,11 @@ class SingleStageProcedure(Procedure[_SingleStage]):
 
     def confidence_intervals(
         self,
-        estimates: PerHypothesis[float],
-        standard_errors: OneOrEach[float],
+        estimates: PerHypothesis[float | StatedEstimate],
+        standard_errors: OneOrEach[float] | None = None,
         *,
         df: OneOrEach[float | None] = None,
-        null: OneOrEach[float] = 0,
+        null: OneOrEach[float] | None = None,
     ) -> Confidence:
         """Two-sided simultaneous intervals that leave out the null value exactly if the test rejects.
 
@@ -211,7 +214,7 @@ class SingleStageProcedure(Procedure[_SingleStage]):
         >>> [round(end, 3) for end in intervals["H1"]]
         [-6.212, -1.788]
         """
-        effects = _bounds.read_estimates(self._core, estimates, standard_errors, df, "greater", null)
+        effects = _bounds.read_estimates(self._core, estimates, standard_errors, df, None, null)
         return _bounds.intervals(self._core, effects)
 
 

@@ -1,11 +1,11 @@
 """What the results of all procedures offer."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Literal, Self, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
 
 from gmtp.common import _checks
 from gmtp.common._checks import names_in
-from gmtp.common._errors import as_warnings, listed
+from gmtp.common._errors import InputError, as_warnings, listed
 from gmtp.common._frozen import Frozen, assembled, core_of, with_core
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Names
@@ -15,14 +15,19 @@ from gmtp.display._escape import Prose, plain
 from gmtp.display._layout import LayoutOptions, PlotOptions, Size
 from gmtp.display._table import Tabular
 from gmtp.distribution._estimate import Estimate
+from gmtp.estimates._forest import estimates_figure
+from gmtp.estimates._given import GivenEstimates
+from gmtp.estimates._reading import Reading
 from gmtp.intersection._rule import in_doubt
 from gmtp.procedure import _pictures
 from gmtp.procedure._base import Procedure
 from gmtp.procedure._design import Design
 from gmtp.procedure._p_values import Origin
+from gmtp.procedure._sides import PValues
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class BaseResult(Frozen, Tabular, ABC):
@@ -48,6 +53,11 @@ class BaseResult(Frozen, Tabular, ABC):
     def adjusted_p(self) -> dict[str, float]:
         """By name, the least alpha at which each hypothesis would be rejected by now."""
         return _checks.by_name(self._adjusted().values, self.procedure.names)
+
+    @property
+    @abstractmethod
+    def estimates(self) -> dict[str, Any]:
+        """The estimates that were given, by name; with interim analyses, in lists by analysis."""
 
     @property
     def method(self) -> Literal["shortcut", "closure"]:
@@ -88,6 +98,22 @@ class BaseResult(Frozen, Tabular, ABC):
         """
         return _diagram.plot([_pictures.drawing(self.procedure, self.rejected, **options)], ax, dpi)
 
+    def plot_estimates(self) -> "Figure":
+        """Draw a forest plot of the estimates that decided, or else the latest, with their own intervals.
+
+        The intervals are not adjusted for multiplicity or for interim analyses. Ratios share one axis.
+
+        Examples
+        --------
+        >>> from gmtp.estimates import Ratio
+        >>> ratios = [Ratio(0.74, log_se=0.1, better="less"), Ratio(0.9, log_se=0.1, better="less")]
+        >>> figure = gmtp.ClosedProcedure(gmtp.catalog.holm(2)).test(ratios).plot_estimates()
+        """
+        if not (shown := deciding_estimates(self)):
+            raise InputError("There are no estimates to draw. Give test a Difference or a Ratio.")
+        names, rejected = self.procedure.names, self._is_rejected()
+        return estimates_figure([(names[j], stated, bool(rejected[j])) for j, (_, stated) in shown.items()])
+
     def plot_steps(
         self,
         ax: "Axes | None" = None,
@@ -111,6 +137,13 @@ class BaseResult(Frozen, Tabular, ABC):
         return _diagram.plot(panels, ax, dpi, page)
 
     @abstractmethod
+    def _p_values(self) -> PValues: ...
+
+    @abstractmethod
+    def _deciding_look(self, j: int) -> int | None:
+        """The analysis whose result decided hypothesis j, or else its latest; `None` if it has had none."""
+
+    @abstractmethod
     def _is_rejected(self) -> Flags: ...
 
     @abstractmethod
@@ -132,6 +165,12 @@ class BaseResult(Frozen, Tabular, ABC):
     def _stages(self) -> list[tuple[str, Names]]:
         """For the panels of a diagram: the title of each step, and what it rejects."""
 
+    def _tabled_estimates(self) -> GivenEstimates:
+        """The estimates that its tables show. Files that do not state their meaning keep their columns."""
+        if self._origin and not self._origin.is_stated:
+            return GivenEstimates()
+        return self._p_values().estimates
+
     def _notes(self) -> list[str]:
         """For the foot of its table: the numerical error, the source of the p-values, and all warnings."""
         notes, cautions = [], core_of(self.procedure).cautions
@@ -148,6 +187,20 @@ class BaseResult(Frozen, Tabular, ABC):
 
 def origin_of(result: BaseResult) -> Origin | None:
     return result._origin  # noqa: SLF001
+
+
+def p_values_of(result: BaseResult) -> PValues:
+    return result._p_values()  # noqa: SLF001
+
+
+def deciding_estimates(result: BaseResult) -> dict[int, tuple[int, Reading]]:
+    """By hypothesis: the analysis that decided, or else its latest, and the estimate there if it has one."""
+    estimates, shown = p_values_of(result).estimates, {}
+    for j in range(len(estimates.rows)):
+        k = result._deciding_look(j)  # noqa: SLF001
+        if k is not None and (stated := estimates.at(j, k)):
+            shown[j] = k, stated
+    return shown
 
 
 def explanation_of(result: BaseResult, j: int, unit: str) -> list[str]:

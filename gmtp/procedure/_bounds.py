@@ -14,9 +14,13 @@ from gmtp.display._forest import Forest
 from gmtp.display._table_data import Column, TableData, number_column
 from gmtp.distribution._joint import as_degrees
 from gmtp.distribution._margins import tails, thresholds
+from gmtp.estimates._given import GivenEstimates
+from gmtp.estimates._reading import Reading
+from gmtp.estimates._stated import StatedEstimate
 from gmtp.intersection._base import definition_of
 from gmtp.procedure._confidence import Confidence, as_bound
 from gmtp.procedure._design import Design, SingleStage
+from gmtp.procedure._estimates import as_p_values
 from gmtp.procedure._p_values import read_signs
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT
 
@@ -32,12 +36,18 @@ class Estimates:
     two_sided: Flags
     sign: Vector
     null: Vector
+    #: Where the values are the logarithms of ratios, which users see as ratios.
+    ratios: Flags
+    #: The p-values that decide, if they need not be those of the standard errors.
+    stated_p: Vector | None = None
 
     @property
     def statistics(self) -> Vector:
         return self.sign * (self.values - self.null) / self.errors
 
     def p_values(self) -> Vector:
+        if self.stated_p is not None:
+            return self.stated_p
         z = self.statistics
         return np.where(self.two_sided, 2 * tails(abs(z), self.df), tails(z, self.df))
 
@@ -51,13 +61,23 @@ def read_estimates(
 ) -> Estimates:
     """Check the arguments of `confidence_bounds` and `confidence_intervals`."""
     names, model = design.names, design.model
-    values = _checks.as_vector(estimates, names, "estimate")
+    items = _checks.per_hypothesis(estimates, names, "estimates")
+    if any(isinstance(x, StatedEstimate) for x in items):
+        if any(x is not None for x in (errors, df, alternative, null)):
+            raise InputError(
+                "A Difference or a Ratio states its own standard error, df, direction and null value. Leave "
+                "those arguments out."
+            )
+        return _stated(design, items)
+    if errors is None:
+        raise InputError("Plain estimates need their standard errors. Or give them as gmtp.estimates.")
+    values = _checks.as_vector(items, names, "estimate")
     spread = _checks.as_vector(errors, names, "standard error", shared=True)
     _checks.require(spread > 0, spread, names, "standard error", "be above 0")
-    sign, degrees = read_signs(alternative, names), model.df
+    sign, degrees = read_signs("greater" if alternative is None else alternative, names), model.df
     if df is not None:
-        items = zip(names, _checks.one_or_each(df, names, "degrees of freedom"), strict=True)
-        given = np.array([as_degrees(item, f"df of {name!r}") or np.inf for name, item in items])
+        pairs = zip(names, _checks.one_or_each(df, names, "degrees of freedom"), strict=True)
+        given = np.array([as_degrees(item, f"df of {name!r}") or np.inf for name, item in pairs])
         if definition_of(design.test).joint is not None and (given != degrees).any():
             j = int(np.argmax(given != degrees))
             raise InputError(
@@ -65,8 +85,38 @@ def read_estimates(
                 "Give df to the JointDistribution alone."
             )
         degrees = given
-    edge = _checks.as_vector(null, names, "null value", shared=True)
-    return Estimates(names, values, spread, degrees, design.sides, sign, edge)
+    edge = _checks.as_vector(0 if null is None else null, names, "null value", shared=True)
+    return Estimates(
+        names, values, spread, degrees, design.sides, sign, edge, np.zeros(len(names), dtype=bool)
+    )
+
+
+def _stated(design: Design, items: list[Any]) -> Estimates:
+    """From a `Difference` or a `Ratio` for each hypothesis."""
+    as_p_values([[x] for x in items], design)  # Refuses what the test would.
+    given = GivenEstimates.among([[x] for x in items])
+    readings = [with_error(given.at(j, 0), name) for j, name in enumerate(design.names)]
+    return Estimates(
+        design.names,
+        np.array([x.linear(x.value) for x in readings]),
+        np.array([x.error for x in readings]),
+        np.array([x.df or df for x, df in zip(readings, design.model.df, strict=True)]),
+        design.sides,
+        np.array([x.sign for x in readings], dtype=float),
+        np.array([x.linear(x.null) for x in readings]),
+        np.array([x.scale == "ratio" for x in readings]),
+        np.where(design.sides, [x.p_and_harm[0] for x in readings], [x.one_sided_p for x in readings]),
+    )
+
+
+def with_error(stated: Reading | None, name: str) -> Reading:
+    """The estimate of a hypothesis, if it can give a confidence bound."""
+    if stated is None or stated.error is None:
+        raise InputError(
+            f"A confidence bound for {name!r} needs its estimate, as a Difference or a Ratio with a standard "
+            "error or an interval."
+        )
+    return stated
 
 
 def bounds(stated: SingleStage, e: Estimates) -> Confidence:
@@ -85,15 +135,17 @@ def bounds(stated: SingleStage, e: Estimates) -> Confidence:
     everyone = rejected.all() or not design.passes_weight or (rejected != shown).any()
     levels = design.levels(design.weights.of(~rejected | everyone))[0]
     marginal = e.sign * e.values - e.reach(levels)
-    bound = e.sign * np.where(shown, np.maximum(marginal, e.sign * e.null), marginal) + 0.0
-    ends = np.sort([bound, e.sign * np.inf], axis=0)
+    # A p-value from another test than the standard error's decides on which side of the null the bound lies.
+    edge = e.sign * e.null
+    bound = e.sign * np.where(shown, np.maximum(marginal, edge), np.minimum(marginal, edge)) + 0.0
+    forest = Forest(e.values, e.errors, np.sort([bound, e.sign * np.inf], axis=0), e.null, rejected, e.ratios)
+    bound = forest.natural(bound)
     notes = []
     if other := names_in(rejected != shown, e.names):
         notes.append(f"{listed(other)}: rejected by an effect on the other side. See confidence_intervals.")
     sides = ["lower" if sign > 0 else "upper" for sign in e.sign]
     cells = {Column("side"): sides, Column("bound", as_bound): bound.tolist()}
-    table = _table(f"{_simultaneous(design)} bounds", e, cells, rejected, notes)
-    forest = Forest(e.values, e.errors, ends, e.null, rejected)
+    table = _table(f"{_simultaneous(design)} bounds", e.names, cells, forest, notes)
     return Confidence(_checks.by_name(bound, e.names), table, forest, stated.mark)
 
 
@@ -112,11 +164,12 @@ def intervals(design: SingleStage, e: Estimates) -> Confidence:
         )
     reach = e.reach(design.levels(design.weights.local.initial()[None])[0])
     ends = np.array([e.values - reach, e.values + reach])
+    forest = Forest(e.values, e.errors, ends, e.null, _rejected(design, e), e.ratios)
+    ends = forest.natural(ends)
     pairs = dict(zip(e.names, map(tuple, ends.T.tolist()), strict=True))
-    rejected = _rejected(design, e)
     cells = {Column("lower", as_bound): ends[0].tolist(), Column("upper", as_bound): ends[1].tolist()}
-    table = _table(f"{_simultaneous(design)} intervals", e, cells, rejected, [])
-    return Confidence(pairs, table, Forest(e.values, e.errors, ends, e.null, rejected), design.mark)
+    table = _table(f"{_simultaneous(design)} intervals", e.names, cells, forest, [])
+    return Confidence(pairs, table, forest, design.mark)
 
 
 def _simultaneous(design: SingleStage) -> str:
@@ -124,7 +177,7 @@ def _simultaneous(design: SingleStage) -> str:
 
 
 def _table(
-    title: str, e: Estimates, cells: dict[Column, list[Any]], rejected: Flags, notes: list[str]
+    title: str, names: Names, cells: dict[Column, list[Any]], forest: Forest, notes: list[str]
 ) -> TableData:
     """A row for each hypothesis, with ``cells`` between its estimate and its null value."""
     columns = [
@@ -134,7 +187,8 @@ def _table(
         Column("null", as_bound),
         Column("rejected"),
     ]
-    rows = zip(e.names, e.values.tolist(), *cells.values(), e.null.tolist(), rejected.tolist(), strict=True)
+    values, null = forest.natural(forest.estimates).tolist(), forest.natural(forest.null).tolist()
+    rows = zip(names, values, *cells.values(), null, forest.rejected.tolist(), strict=True)
     return TableData(title, columns, list(rows), notes=notes)
 
 

@@ -8,6 +8,7 @@ from gmtp.common._errors import InputError, quoted
 from gmtp.common._frozen import core_of
 from gmtp.common._types import OneOrEach, PerHypothesis, Sides
 from gmtp.display._table import Table
+from gmtp.estimates._stated import StatedEstimate
 from gmtp.intersection._base import IntersectionTest, as_test
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._mixture import Families, Mixture
@@ -88,7 +89,7 @@ class ClosedProcedure(SingleStageProcedure[ClosedDesign]):
 
     def test(
         self,
-        p: PerHypothesis[float],
+        p: PerHypothesis[float | StatedEstimate],
         method: Literal["auto", "closure", "shortcut"] = "auto",
         *,
         benefit: OneOrEach[bool] | None = None,
@@ -98,13 +99,14 @@ class ClosedProcedure(SingleStageProcedure[ClosedDesign]):
         Parameters
         ----------
         p : mapping or sequence
-            The unadjusted p-values.
+            For each hypothesis an estimate from `gmtp.estimates`, or an unadjusted p-value with the sides of
+            the design.
         method : {"auto", "closure", "shortcut"}
             "auto" takes the shortcut whenever it is valid. "shortcut" is refused where it is not.
         benefit : bool, or one for each hypothesis, optional
             Whether each two-sided result favours the treatment. With a margin, that is whether the estimate
-            is on the good side of the margin. A design with ``two_sided="benefit"`` needs it, unless the
-            p-values come from `to_one_sided` or from a file that was read with ``convert``.
+            is on the good side of the margin. A design with ``two_sided="benefit"`` needs it for plain
+            p-values, unless they come from `to_one_sided` or from a file that was read with ``convert``.
 
         Returns
         -------
@@ -136,7 +138,9 @@ class ClosedProcedure(SingleStageProcedure[ClosedDesign]):
         """
         return Table(all_levels(self._core))
 
-    def p_values_table(self, p: PerHypothesis[float], *, benefit: OneOrEach[bool] | None = None) -> Table:
+    def p_values_table(
+        self, p: PerHypothesis[float | StatedEstimate], *, benefit: OneOrEach[bool] | None = None
+    ) -> Table:
         """The p-values of all intersections, and whether each is rejected. The arguments are those of `test`.
 
         Examples

@@ -11,6 +11,7 @@ from gmtp.common._types import Members, PerHypothesis
 from gmtp.display._format import as_level, beside
 from gmtp.display._table import Table
 from gmtp.display._table_data import Column, TableData
+from gmtp.estimates._stated import StatedEstimate
 from gmtp.intersection._base import IntersectionTest, as_test
 from gmtp.procedure._closed import ClosedProcedure
 from gmtp.procedure._tables import all_levels
@@ -21,7 +22,7 @@ from gmtp.weighting._scheme import WeightingScheme
 def compare_tests(
     graph_or_scheme: BaseGraph | WeightingScheme,
     tests: Mapping[str, IntersectionTest] | Iterable[IntersectionTest],
-    p: PerHypothesis[float] | None = None,
+    p: PerHypothesis[float | StatedEstimate] | None = None,
     *,
     members: Members | None = None,
     alpha: float = 0.025,
@@ -34,7 +35,7 @@ def compare_tests(
     tests : mapping or sequence of IntersectionTest
         The keys of a mapping label the tests.
     p : mapping or sequence, optional
-        Compare the adjusted p-values and the decisions for these p-values.
+        Compare the adjusted p-values and the decisions for these p-values or estimates.
     members : sequence of str, optional
         Compare the local levels of this intersection. With neither, those of all intersections.
     alpha : float, default 0.025
@@ -63,7 +64,9 @@ def compare_tests(
     }
     first = next(iter(procedures.values()))
     if p is not None:
-        values = _checks.as_probabilities(p, first.names)
+        values = _checks.per_hypothesis(p, first.names, "p-values")
+        if not any(isinstance(x, StatedEstimate) for x in values):
+            values = _checks.as_probabilities(values, first.names).tolist()
         results = {key: procedure.test(values) for key, procedure in procedures.items()}
         columns = [Column(name, partial(beside, alpha=first.alpha)) for name in first.names]
         rows = [(key, *r.adjusted_p.values(), ", ".join(r.rejected) or "none") for key, r in results.items()]

@@ -72,6 +72,11 @@ def mark_of(confidence: Confidence) -> str:
     return confidence._mark  # noqa: SLF001
 
 
+def has_ratio(confidence: Confidence, name: str) -> bool:
+    """Whether the bounds of this hypothesis are ratios, and not their logarithms or differences."""
+    return bool(confidence._forest.ratios[list(confidence).index(name)])  # noqa: SLF001
+
+
 def forest_figure(
     confidence: Confidence, labels: Sequence[str], panels: Mapping[str, Sequence[int]] | None
 ) -> "Figure":

@@ -10,10 +10,11 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._types import Alternative, Matrix, Names, OneOrEach, PerHypothesis, Sides, Vector
+from gmtp.estimates._given import GivenEstimates
 from gmtp.procedure._design import Design, FileMark
+from gmtp.procedure._estimates import USUAL_ONE_SIDED, as_p_values, with_estimates
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT, PValues, check_direction_fits, read_harm
 
-_USUAL_ONE_SIDED = 0.025
 #: Advice for a file of two-sided p-values that meets a one-sided design.
 FOR_TWO_SIDED_FILE = (
     "Convert them with convert='greater' or 'less' (in the command, --convert), and give the design either "
@@ -39,10 +40,15 @@ class Origin:
     cautions: tuple[str, ...] = ()
     #: Whether they were made one-sided from two-sided ones.
     halved: bool = False
+    #: Whether the file states what its numbers mean, as the table of `read_estimates` does.
+    is_stated: bool = False
+    #: Why these are the results of an interim analysis, as the end of a sentence; empty if nothing says so.
+    interim: str = ""
 
     @property
     def notes(self) -> list[str]:
-        return [f"The p-values were read from {self.place} of {self.file.name}.", *self.remarks]
+        what = "results" if self.is_stated else "p-values"
+        return [f"The {what} were read from {self.place} of {self.file.name}.", *self.remarks]
 
 
 class FromFile(dict[str, Any]):
@@ -98,8 +104,13 @@ def were_halved(p: object) -> bool:
 
 
 def checked_p_values(p: Any, benefit: Any, design: Design) -> PValues:
-    """The p-values of one analysis, with their direction."""
-    values = _checks.as_probabilities(p, design.names)
+    """The p-values of one analysis, with their direction. Any of them may be given as an estimate."""
+    results = [[x] for x in _of_one_analysis(p, design.names)]
+    values = _checks.as_probabilities([x for (x,) in as_p_values(results, design)], design.names)
+    if estimates := GivenEstimates.among(results):
+        check_is_unmarked(p)
+        both = with_estimates(values[:, None], estimates, benefit, design)
+        return replace(both, stated=values, harm=None if both.harm is None else both.harm[:, 0])
     if design.for_benefit and holds_direction(p, benefit):
         return doubled_again(values, "benefit")
     if design.sides.any() and has_any(p, Halved):
@@ -112,6 +123,37 @@ def checked_p_values(p: Any, benefit: Any, design: Design) -> PValues:
         return doubled_again(values, True)
     check_direction_fits(benefit, design.two_sided, design.names)
     return PValues(values, read_harm(benefit, design.names), design.two_sided)
+
+
+def _of_one_analysis(p: Any, names: Names) -> list[Any]:
+    """A result for each hypothesis. Interim results are refused, as they would get all of alpha."""
+    results = _checks.per_hypothesis(p, names, "p-values")
+    if not isinstance(p, FromFile):
+        return results
+    advice = "Test them by a design with looks, a GroupSequentialProcedure."
+    if p.origin and p.origin.interim:
+        raise InputError(
+            f"These are interim results, since {p.origin.interim}. But the design has one analysis, and "
+            f"would give them all of alpha. {advice}"
+        )
+    for j, result in enumerate(results):
+        if not isinstance(result, list):
+            continue
+        if len(looks := [x for x in result if x is not None]) != 1:
+            raise InputError(
+                f"{names[j]!r} has results at {len(looks)} analyses, but the design has one. {advice}"
+            )
+        results[j] = looks[0]
+    return results
+
+
+def check_is_unmarked(p: object) -> None:
+    """Refuse p-values that gmtp has made one-sided beside estimates, where their mark would be ignored."""
+    if has_any(p, Halved):
+        raise InputError(
+            "Some of these results are estimates, and others are p-values from to_one_sided or "
+            "trial.p_values. Give those as estimates too."
+        )
 
 
 def check_has_no_margin(p: object) -> None:
@@ -162,9 +204,18 @@ def doubled_again(one_sided: Matrix, sides: Sides) -> PValues:
     return PValues(np.where(harm, np.round(2 * (1 - one_sided), 15), 2 * one_sided), harm, sides)
 
 
-def halving_cautions(p: object, alpha: float) -> list[str]:
-    """Whoever halves the p-values of a two-sided protocol must halve its alpha too."""
-    if alpha > _USUAL_ONE_SIDED and were_halved(p) and not has_any(p, FromEstimate):
+def cautions_on_marks(p: object, design: Design) -> list[str]:
+    """Cautions on p-values that gmtp has made one-sided."""
+    alpha = design.alpha
+    if design.sides.all() and has_any(p, Halved):
+        return [
+            "These p-values were made one-sided by gmtp, so this two-sided design doubles them again. Only "
+            "a mark on the numbers says so, which an array, a Series or a file loses: they would then be "
+            "tested as they stand, at twice their level. Give the results as gmtp.estimates.Difference or "
+            "Ratio."
+        ]
+    # Whoever halves the p-values of a two-sided protocol must halve its alpha too.
+    if not design.two_sided and alpha > USUAL_ONE_SIDED and were_halved(p) and not has_any(p, FromEstimate):
         return [
             f"The p-values were made one-sided, and are tested at the one-sided alpha = {alpha:g}. That is "
             f"{2 * alpha:g} two-sided. If {alpha:g} is the protocol's two-sided level, the design needs "
@@ -177,9 +228,9 @@ def received(p: object, design: Design) -> tuple[Origin | None, list[str]]:
     """The origin of these p-values, and cautions if their sides may not be those of the design."""
     origin = origin_of_p(p)
     if design.for_benefit or (design.sides.all() and has_any(p, Halved)):
-        return as_two_sided(origin), []
+        return as_two_sided(origin), cautions_on_marks(p, design)
     if origin is None or origin.two_sided is None or (design.sides == origin.two_sided).all():
-        return origin, halving_cautions(p, design.alpha)
+        return origin, cautions_on_marks(p, design)
     if origin.two_sided:
         expects = (
             "expects one-sided ones" if design.two_sided is False else "does not say that it expects those"
@@ -216,7 +267,8 @@ def to_one_sided(
 
     This is right for a statistic with a symmetric distribution, such as z or t. It is not for an exact
     test such as Fisher's. Test them at half of the two-sided alpha, or by a design with
-    ``two_sided="benefit"``, which doubles them again.
+    ``two_sided="benefit"``, which doubles them again. That rests on a mark which only dicts and lists keep,
+    so prefer `gmtp.estimates`.
 
     Parameters
     ----------

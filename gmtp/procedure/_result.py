@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gmtp.common import _checks
 from gmtp.common._boundary import reaches
@@ -14,13 +14,15 @@ from gmtp.common._types import Flags, Names, Vector
 from gmtp.display._format import beside, unadjusted
 from gmtp.display._table_data import Column, TableData
 from gmtp.distribution._estimate import Estimate
+from gmtp.estimates import _words
 from gmtp.procedure import _shortcut
 from gmtp.procedure._base import SingleStageProcedure
 from gmtp.procedure._base_result import BaseResult, open_decisions
 from gmtp.procedure._closure import Adjustment
 from gmtp.procedure._design import SingleStage
+from gmtp.procedure._estimates import cautions_on_estimates
 from gmtp.procedure._explanation import explain, harm_in_words, sides_note
-from gmtp.procedure._p_values import received
+from gmtp.procedure._p_values import origin_of_p, received
 from gmtp.procedure._sides import PValues, harmful_rejections
 
 if TYPE_CHECKING:
@@ -86,6 +88,12 @@ class Result(BaseResult):
         """The unadjusted p-values by name."""
         return _checks.by_name(self._p.stated, self.procedure.names)
 
+    @property
+    def estimates(self) -> dict[str, Any]:
+        """The estimates that were given, by name."""
+        rows = zip(self.procedure.names, self._p.estimates.rows, strict=False)
+        return {name: estimate for name, (estimate,) in rows if estimate}
+
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         """The rejections of the shortcut in order; empty for the closure.
@@ -129,6 +137,12 @@ class Result(BaseResult):
             )
         return self._adjustment.steps(self.procedure.alpha)
 
+    def _p_values(self) -> PValues:
+        return self._p
+
+    def _deciding_look(self, j: int) -> int:
+        return 0
+
     def _is_rejected(self) -> Flags:
         return self._adjustment.rejected(self.procedure.alpha)
 
@@ -140,9 +154,12 @@ class Result(BaseResult):
 
     def _explanation(self, j: int, unit: str = "") -> list[str]:
         first, *rest = explain(core_of(self.procedure), self._p.compared, self._adjustment, j)
+        lines = [first]
+        if stated := self._p.estimates.at(j, 0):
+            lines.append(_words.sentence(stated))
         if self._p.points_to_harm[j]:
-            return [first, harm_in_words(self._p.stated[j], self._p.sides), *rest]
-        return [first, *rest]
+            lines.append(harm_in_words(self._p.stated[j], self._p.sides))
+        return [*lines, *rest]
 
     def _stages(self) -> list[tuple[str, Names]]:
         names = (self.procedure.names[j] for j in self._order("steps"))
@@ -165,11 +182,20 @@ class Result(BaseResult):
             rows = [
                 (*row, "harm" if harm else "benefit") for row, harm in zip(rows, self._p.harm, strict=True)
             ]
+        if estimates := self._tabled_estimates():
+            columns += _words.COLUMNS
+            rows = [(*row, *_words.cells(estimates.at(j, 0))) for j, row in enumerate(rows)]
         notes = [f"Decided by the {self.method}. {self._reason}", sides_note(design), *self._notes()]
         return TableData(design.title, columns, rows, notes=notes)
 
     def _key(self) -> object:
-        return self.procedure, self._p.stated.tobytes(), self._p.points_to_harm.tobytes(), self.method
+        return (
+            self.procedure,
+            self._p.stated.tobytes(),
+            self._p.points_to_harm.tobytes(),
+            self._p.estimates,
+            self.method,
+        )
 
 
 def result_of(
@@ -181,10 +207,14 @@ def result_of(
 ) -> Result:
     """The result, with a warning of whatever is in doubt. ``given`` is ``p`` as the user gave it."""
     design = core_of(procedure)
-    origin, cautions = received(given, design)
-    cautions += harmful_rejections(
-        names_in(adjustment.rejected(design.alpha) & p.points_to_harm, design.names)
+    origin, cautions = (origin_of_p(given), []) if p.estimates else received(given, design)
+    cautions += cautions_on_estimates(
+        p, design, lambda other: design.decide(other.compared)[0].rejected(design.alpha).tolist()
     )
+    is_harm = p.points_to_harm.copy()
+    for j, _, stated in p.estimates.each():
+        is_harm[j] = design.tails_of(j) == 2 and stated.p_and_harm[1]
+    cautions += harmful_rejections(names_in(adjustment.rejected(design.alpha) & is_harm, design.names))
     doubts = open_decisions(adjustment.p, design)
     warn(cautions)
     warn(doubts, NumericalWarning)
@@ -203,10 +233,6 @@ def result_of(
 def compared_p(result: Result) -> Vector:
     """The p-values as the design compares them with its levels."""
     return result._p.compared  # noqa: SLF001
-
-
-def p_values_of(result: Result) -> PValues:
-    return result._p  # noqa: SLF001
 
 
 def adjustment_of(result: Result) -> Adjustment:

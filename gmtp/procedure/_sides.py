@@ -1,6 +1,6 @@
 """The sides of a design, and the direction of each result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,15 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Matrix, Names, Sides
 from gmtp.distribution._estimate import Estimate
+from gmtp.estimates._given import GivenEstimates
 
 #: Advice for a design in which an effect in either direction rejects.
 TO_CLAIM_ONLY_BENEFIT = "To claim only benefit, give the procedure two_sided='benefit'."
+_ESTIMATES_SAY_IT = (
+    "Results from gmtp.estimates say it themselves, and so does the table that 'gmtp form' writes. Another "
+    "file says it by its estimates: read it with convert='greater' or 'less' for the side that is good. In "
+    "the command, use --benefit."
+)
 
 
 def as_sides(two_sided: Any) -> Sides:
@@ -47,6 +53,8 @@ class PValues:
     #: Where a two-sided p-value points to harm; `None` if no direction was given.
     harm: Flags | None
     sides: Sides | None
+    #: The estimates from which they were taken, if any.
+    estimates: GivenEstimates = field(default_factory=GivenEstimates)
 
     @property
     def compared(self) -> Matrix:
@@ -81,9 +89,8 @@ def check_direction_fits(benefit: Any, sides: Sides | None, names: Names) -> Non
         raise InputError(
             f"The direction of {listed(names)} is missing. A two-sided p-value does not say whether a result "
             "favours the treatment, and this design claims only benefit. Give benefit=True if all results "
-            "do, or true or false for each. A file says it by its estimates: read it with convert='greater' "
-            "or 'less' for the side that is good. In the command, use --benefit. P-values that are one-sided "
-            "must be doubled first."
+            "do, or true or false for each. P-values that are one-sided must be doubled first. "
+            f"{_ESTIMATES_SAY_IT}"
         )
     if benefit is not None and not sides:
         raise InputError(
@@ -101,6 +108,34 @@ def read_harm(benefit: Any, names: Names) -> Flags | None:
     items = _checks.per_hypothesis(benefit, names, "directions in benefit")
     return np.array(
         [not _checks.as_flag(x, f"benefit for {name!r}") for name, x in zip(names, items, strict=True)]
+    )
+
+
+def read_directions(benefit: Any, names: Names, observed: Flags) -> Matrix:
+    """What ``benefit`` says of the ``observed`` results: 1 for benefit, 0 for harm, and NaN for nothing."""
+    if benefit is None or isinstance(benefit, bool | np.bool_):
+        benefit = [benefit] * len(names)
+    elif _checks.is_named(benefit):
+        _checks.check_known(benefit.keys(), names, "benefit")
+        benefit = [benefit.get(name) for name in names]
+    favours = np.full(observed.shape, np.nan)
+    for j, given in enumerate(_checks.per_hypothesis(benefit, names, "directions in benefit")):
+        what = f"benefit for {names[j]!r}"
+        if _checks.is_missing(given):
+            continue
+        if _checks.is_scalar(given) or isinstance(given, np.bool_):
+            given = [_checks.as_flag(given, what)] * observed.shape[1]
+        for k, flag in enumerate(_checks.as_list(given, what)[: observed.shape[1]]):
+            if observed[j, k] and not _checks.is_missing(flag):
+                favours[j, k] = _checks.as_flag(flag, f"{what} at analysis {k + 1}")
+    return favours
+
+
+def missing_direction(name: str, k: int, reason: str) -> InputError:
+    return InputError(
+        f"The direction of {name!r} at analysis {k + 1} is missing. {reason}, and a two-sided p-value does "
+        "not say whether a result favours the treatment. Give benefit=True if all results do; or for each "
+        f"hypothesis true or false, or a list of those by analysis. {_ESTIMATES_SAY_IT}"
     )
 
 

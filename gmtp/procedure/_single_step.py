@@ -11,6 +11,7 @@ from gmtp.common._frozen import core_of
 from gmtp.common._types import Flags, Indices, Matrix, Members, PerHypothesis, Share, Vector
 from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.distribution._joint import Correlation, JointDistribution, as_joint
+from gmtp.estimates._stated import StatedEstimate
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._parametric import CommonRule
 from gmtp.intersection._rule import in_doubt, settle, weighted
@@ -118,8 +119,8 @@ class SingleStepDunnett(SingleStageProcedure[SingleStepDesign]):
         """The joint distribution of the statistics."""
         return as_joint(cast(CommonCParametric, self._core.test).joint)
 
-    def test(self, p: PerHypothesis[float]) -> Result:
-        """Test the hypotheses, given their unadjusted p-values.
+    def test(self, p: PerHypothesis[float | StatedEstimate]) -> Result:
+        """Test the hypotheses, given their estimates or unadjusted p-values.
 
         Examples
         --------

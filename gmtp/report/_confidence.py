@@ -9,7 +9,7 @@ from gmtp.display import _clinical
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import TableData
 from gmtp.procedure._base_result import BaseResult
-from gmtp.procedure._confidence import Confidence, forest_figure
+from gmtp.procedure._confidence import Confidence, forest_figure, has_ratio
 from gmtp.report._blocks import Block, Picture, Table, capital
 from gmtp.report._subject import Subject
 from gmtp.trial._comparisons import Comparison
@@ -26,7 +26,7 @@ def confidence(subject: Subject, found: Confidence, result: BaseResult | None = 
     for name, *cells in table.first():
         row = {"Hypothesis": subject.label(name)}
         if subject.trial is not None:
-            row["Scale"] = _scale(subject.trial.comparison(name))
+            row["Scale"] = _scale(subject.trial.comparison(name), has_ratio(found, name))
         pairs = zip(table.headings[1:], cells, strict=True)
         rows.append(row | {capital(heading): _cell(heading, cell) for heading, cell in pairs})
     yield Table.of(table.title, rows, list(map(subject.labelled, table.notes)))
@@ -55,12 +55,14 @@ def _panels(subject: Subject, found: Confidence) -> dict[str, list[int]] | None:
     panels: dict[str, list[int]] = {}
     for row, name in enumerate(found):
         own = subject.trial.comparison(name)
-        panels.setdefault(f"{own.endpoint_name}: {_scale(own)}", []).append(row)
+        panels.setdefault(f"{own.endpoint_name}: {_scale(own, has_ratio(found, name))}", []).append(row)
     return panels
 
 
-def _scale(comparison: Comparison) -> str:
-    return "log hazard ratio" if comparison.unit == "events" else comparison.measure
+def _scale(comparison: Comparison, is_ratio: bool) -> str:
+    if is_ratio:
+        return comparison.measure_of("ratio")
+    return f"log {comparison.measure}" if comparison.scale == "ratio" else comparison.measure
 
 
 def _cell(heading: str, value: Any) -> str:

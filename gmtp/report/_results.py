@@ -8,10 +8,18 @@ from gmtp.common._frozen import core_of
 from gmtp.display import _clinical, _diagram
 from gmtp.display._drawing import MAX_PANELS
 from gmtp.procedure import _pictures
-from gmtp.procedure._base_result import BaseResult, explanation_of, notes_of, relabelled, stages_of
+from gmtp.procedure._base_result import (
+    BaseResult,
+    explanation_of,
+    notes_of,
+    p_values_of,
+    relabelled,
+    stages_of,
+)
 from gmtp.procedure._explanation import deciding_level
-from gmtp.procedure._result import Result, adjustment_of, p_values_of
+from gmtp.procedure._result import Result, adjustment_of
 from gmtp.report._blocks import NOTHING, Block, Bullets, Heading, Passage, Picture, Table, see, sentences
+from gmtp.report._estimates import estimates
 from gmtp.report._hypotheses import named_row
 from gmtp.report._subject import Subject
 from gmtp.report._testing import shared_information
@@ -45,6 +53,7 @@ def results(subject: Subject, original: BaseResult) -> Iterator[Block]:
     elif isinstance(result, Result):
         yield _at_one_analysis(subject, result)
     yield from notes_of(original)
+    yield from estimates(subject, original)
     yield Heading("Reasons")
     for j in range(min(len(subject.names), _MOST_EXPLAINED)):
         first, *rest = explanation_of(result, j, subject.unit(j))

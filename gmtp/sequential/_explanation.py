@@ -21,6 +21,7 @@ from gmtp.display._clinical import (
     sure_boundary,
     versus,
 )
+from gmtp.estimates import _words
 from gmtp.procedure._explanation import harm_in_words, p_value_in_words
 from gmtp.procedure._shortcut import weights_along
 from gmtp.sequential._history import History
@@ -35,6 +36,9 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
     then = p_beside(history.adjusted_at(k).values[j], design.alpha)
     verdict = f"was rejected at {when}" if rejected else f"was not rejected by {when}"
     lines = [f"{design.names[j]} {verdict} (adjusted p-value {then})."]
+    look = history.deciding_look(j)
+    if look is not None and (stated := history.data.values.estimates.at(j, look)):
+        lines.append(_words.sentence(stated, f" at analysis {look + 1}"))
     if decided := what_decided(history, j, unit):
         lines.append(decided)
     lines += _by_closure(history, j, k) if history.by_closure else _by_shortcut(history, j, k)

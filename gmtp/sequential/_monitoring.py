@@ -12,12 +12,19 @@ from gmtp.common._types import Flags, Names, Vector
 from gmtp.display._forest import Forest
 from gmtp.display._format import as_level
 from gmtp.display._table_data import Column, TableData
+from gmtp.distribution._margins import thresholds
+from gmtp.estimates._reading import Reading
+from gmtp.procedure._bounds import with_error
 from gmtp.procedure._confidence import Confidence, as_bound
 from gmtp.sequential import _power
 from gmtp.sequential._history import History
 
 #: A statistic from a p-value of 0 or 1 is taken as this far out.
 _FARTHEST_Z = 40.0
+_OF_THAT_LOOK = (
+    "Each estimate must be that of the analysis shown: the look that decided, or else the latest. A ratio "
+    "must be on the log scale."
+)
 
 
 def conditional_powers(history: History, noncentrality: Any) -> dict[str, float | None]:
@@ -78,14 +85,27 @@ def repeated_intervals(history: History, estimates: Any, standard_errors: Any) -
     design = history.design
     looks = {j: k for j in range(len(design.names)) if (k := history.deciding_look(j)) is not None}
     names = tuple(design.names[j] for j in looks)
-    values = _of_some(estimates, names, design.names, "estimate")
-    errors = _of_some(standard_errors, names, design.names, "standard error")
-    _checks.require(errors > 0, errors, names, "standard error", "be above 0")
     one_sided = np.array([history.levels(history.deciding_members(j, k))[1][j, k] for j, k in looks.items()])
     one_sided /= design.scale
-    reach = -ndtri(one_sided) * errors
-    ends = np.array([values - reach, values + reach])
     rejected = ~history.standing[list(looks)]
+    if estimates is None and standard_errors is None:
+        stated = [
+            with_error(history.data.values.estimates.at(j, k), design.names[j]) for j, k in looks.items()
+        ]
+        forest, notes = _of_stated(stated, one_sided, rejected), []
+    else:
+        z = np.array([history.data.values.z[j, k] for j, k in looks.items()])
+        values = _of_some(estimates, names, design.names, "estimate")
+        errors = _of_some(
+            {} if standard_errors is None else standard_errors, names, design.names, "standard error"
+        )
+        _checks.require(errors > 0, errors, names, "standard error", "be above 0")
+        ends = values + np.outer([1, -1], ndtri(one_sided) * errors)
+        forest = Forest(values, errors, ends, np.full(len(names), np.nan), rejected, np.zeros_like(rejected))
+        remarks, cautions = _misfit_estimates(names, values, errors, z)
+        warn(cautions)
+        notes = [_OF_THAT_LOOK, *remarks, *as_warnings(cautions)]
+    values, ends = forest.natural(forest.estimates), forest.natural(forest.ends)
     columns = {
         Column("hypothesis"): list(names),
         Column("analysis", str): [k + 1 for k in looks.values()],
@@ -95,23 +115,25 @@ def repeated_intervals(history: History, estimates: Any, standard_errors: Any) -
         Column("confidence level", as_level): (1 - 2 * one_sided).tolist(),
         Column("rejected"): rejected.tolist(),
     }
-    z = np.array([history.data.values.z[j, k] for j, k in looks.items()])
-    remarks, cautions = _misfit_estimates(names, values, errors, z)
-    warn(cautions)
-    notes = [
-        "Each estimate must be that of the analysis shown: the look that decided, or else the latest. A "
-        "ratio must be on the log scale.",
+    notes.append(
         "The confidence levels are nominal and two-sided. The intervals are simultaneous only at the initial "
-        "levels, not once a level has been passed on.",
-        *remarks,
-        *as_warnings(cautions),
-    ]
+        "levels, not once a level has been passed on."
+    )
     table = TableData(
         "Repeated confidence intervals", list(columns), list(zip(*columns.values(), strict=True)), notes=notes
     )
     pairs = dict(zip(names, map(tuple, ends.T.tolist()), strict=True))
-    forest = Forest(values, errors, ends, np.full(len(names), np.nan), rejected)
     return Confidence(pairs, table, forest, design.mark)
+
+
+def _of_stated(estimates: list[Reading], boundaries: Vector, rejected: Flags) -> Forest:
+    """The intervals of these estimates at these one-sided boundaries."""
+    values, errors = np.array([x.linear(x.value) for x in estimates]), np.array([x.error for x in estimates])
+    reach = thresholds(boundaries, np.array([x.df or np.inf for x in estimates])) * errors
+    null, ratios = [x.linear(x.null) for x in estimates], [x.scale == "ratio" for x in estimates]
+    return Forest(
+        values, errors, np.array([values - reach, values + reach]), np.array(null), rejected, np.array(ratios)
+    )
 
 
 def _misfit_estimates(names: Names, values: Vector, errors: Vector, z: Vector) -> tuple[list[str], list[str]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from gmtp.common._errors import InputError, listed
 from gmtp.common._types import Matrix, Vector
+from gmtp.estimates._given import GivenEstimates
 from gmtp.procedure._sides import PValues
 from gmtp.sequential._conduct import Departures, after_last_look, cautions_on, notes_on, timetable_of
 from gmtp.sequential._design import SequentialDesign
@@ -49,7 +50,12 @@ def analyses_so_far(design: SequentialDesign, p: Sequence[Series]) -> int:
 
 
 def read_observations(
-    design: SequentialDesign, series: Sequence[Series], departures: Departures, given: object, benefit: Any
+    design: SequentialDesign,
+    series: Sequence[Series],
+    departures: Departures,
+    given: object,
+    estimates: GivenEstimates,
+    benefit: Any,
 ) -> Observations:
     """Check the p-values ``series``, which the user gave as ``given``, against the looks."""
     p = np.full((len(series), departures.present), np.nan)
@@ -59,7 +65,7 @@ def read_observations(
             if value is not None:
                 _check_p_value(name, plan, conduct, k, value)
                 p[j, k] = value
-    values, absent, conducts = with_directions(design, given, p, benefit), [], []
+    values, absent, conducts = with_directions(design, given, p, estimates, benefit), [], []
     for j, (_, plan, conduct) in each:
         futile = bool((values.one_sided[j] > plan.futility_at(range(departures.present))).any())
         absent.append(_absent_looks(plan, conduct, p[j]))

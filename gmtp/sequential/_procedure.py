@@ -14,7 +14,7 @@ from gmtp.distribution._overlap import Overlap
 from gmtp.intersection._base import IntersectionTest, as_test
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.procedure._base import Procedure, as_scheme
-from gmtp.procedure._p_values import FromFile, as_two_sided, halving_cautions, origin_of_p
+from gmtp.procedure._p_values import FromFile, as_two_sided, cautions_on_marks, origin_of_p
 from gmtp.procedure._sides import as_sides
 from gmtp.sequential._boundaries import boundaries
 from gmtp.sequential._bounds import bounds_figure, table_of_bounds
@@ -26,7 +26,7 @@ from gmtp.sequential._looks import Looks, check_lenders
 from gmtp.sequential._observations import analyses_so_far, check_absent_looks, read_observations
 from gmtp.sequential._plan import Plan
 from gmtp.sequential._result import SequentialResult, by_look, result_of
-from gmtp.sequential._series import ByLook, DeclaredFinal, Directions, Skipped, read_series
+from gmtp.sequential._series import ByLook, DeclaredFinal, Directions, ResultsByLook, Skipped, read_results
 from gmtp.sequential._timetable import Timetable
 from gmtp.weighting._base import BaseGraph
 from gmtp.weighting._intersections import check_enumerable
@@ -114,7 +114,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
     @progress("Testing", None)
     def test(
         self,
-        p: ByLook,
+        p: ResultsByLook,
         *,
         benefit: Directions | None = None,
         information: ByLook | None = None,
@@ -128,13 +128,14 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         Parameters
         ----------
         p : mapping or sequence
-            For each hypothesis, its p-values in a list like that of `Looks`, up to the present analysis; or
-            what `read_analyses` gives. They have the sides of the design. A hypothesis that is rejected or
-            futile needs no later p-value or information. NaN means what `None` does.
+            For each hypothesis, its results in a list like that of `Looks`, up to the present analysis; or
+            what `read_estimates` or `read_analyses` gives. A result is an estimate from `gmtp.estimates`, or
+            a p-value with the sides of the design. A hypothesis that is rejected or futile needs no later
+            result or information. NaN means what `None` does.
         benefit : bool, or one for each hypothesis, optional
             Whether each two-sided result favours the treatment: one answer for all its looks, or a list by
-            analysis. A design with ``two_sided="benefit"`` needs it, unless the p-values come from a file
-            that was read with ``convert``.
+            analysis. A design with ``two_sided="benefit"`` needs it for plain p-values, unless they come
+            from a file that was read with ``convert``.
         information : mapping or sequence, optional
             The observed information, in the same shape. By default that of the file, or else the planned one.
         overlap : Overlap, optional
@@ -165,12 +166,11 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         if information is None and isinstance(p, FromFile):
             information = p.information
         try:
-            series = read_series(p, design.names, "p-value", design.count)
+            series, estimates = read_results(p, design)
             present = analyses_so_far(design, series)
             departures = read_departures(design, information, overlap, skipped, final, present)
-            data = read_observations(design, series, departures, p, benefit)
-            if not design.two_sided:
-                data = replace(data, cautions=[*data.cautions, *halving_cautions(p, design.alpha)])
+            data = read_observations(design, series, departures, p, estimates, benefit)
+            data = replace(data, cautions=[*data.cautions, *cautions_on_marks(p, design)])
             closure = method == "closure" or not design.has_shortcut
             history = decided(design, data, closure)
             check_absent_looks(design, data, history.rejected_at, history.futile_at)

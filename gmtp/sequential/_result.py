@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 from gmtp.common._errors import NumericalWarning, listed, warn
 from gmtp.common._frozen import assembled
@@ -14,13 +14,14 @@ from gmtp.distribution._estimate import Estimate
 from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._confidence import Confidence
 from gmtp.procedure._design import Design
+from gmtp.procedure._estimates import cautions_on_estimates
 from gmtp.procedure._p_values import Origin
-from gmtp.procedure._sides import harmful_rejections
+from gmtp.procedure._sides import PValues, harmful_rejections
 from gmtp.sequential._bounds import bounds_figure
 from gmtp.sequential._conduct import unspent
 from gmtp.sequential._design import SequentialDesign
 from gmtp.sequential._explanation import explain
-from gmtp.sequential._history import History
+from gmtp.sequential._history import History, decided
 from gmtp.sequential._monitoring import conditional_powers, repeated_intervals
 from gmtp.sequential._result_tables import deciding_boundaries, decisions_table, looks_table
 from gmtp.sequential._timetable import Timetable
@@ -66,6 +67,12 @@ class SequentialResult(BaseResult):
         return self._by_look(self._history.data.values.stated)
 
     @property
+    def estimates(self) -> dict[str, Any]:
+        """The estimates that were given, by name and then by analysis; `None` where there is none."""
+        rows = zip(self.procedure.names, self._p_values().estimates.rows, strict=False)
+        return {name: list(row) for name, row in rows if any(row)}
+
+    @property
     def repeated_p(self) -> dict[str, list[float | None]]:
         """By name, then by analysis: the least level of the hypothesis at which that look crosses."""
         return self._by_look(self._history.repeated)
@@ -79,7 +86,7 @@ class SequentialResult(BaseResult):
         >>> len(procedure.test([[0.0001], [0.01]]).looks_table())
         2
         """
-        return Table(looks_table(self._history))
+        return Table(looks_table(self._history, self._tabled_estimates()))
 
     def plot_bounds(self) -> "Figure":
         """Draw the observed statistics of each hypothesis, on its first bounds and on those that decide it.
@@ -116,7 +123,9 @@ class SequentialResult(BaseResult):
         return conditional_powers(self._history, noncentrality)
 
     def repeated_intervals(
-        self, estimates: PerHypothesis[float | None], standard_errors: OneOrEach[float | None]
+        self,
+        estimates: PerHypothesis[float | None] | None = None,
+        standard_errors: OneOrEach[float | None] = None,
     ) -> Confidence:
         """Repeated confidence intervals: each estimate plus and minus its bound times its standard error.
 
@@ -125,9 +134,10 @@ class SequentialResult(BaseResult):
 
         Parameters
         ----------
-        estimates, standard_errors : mapping or sequence
-            Those of that look, on the scale on which the statistic is normal, such as the log hazard ratio.
-            A hypothesis that has had no look needs none.
+        estimates, standard_errors : mapping or sequence, optional
+            Leave them out if `test` was given estimates: each interval is then on the scale of its estimate.
+            Otherwise give those of that look, on the scale on which the statistic is normal, such as the log
+            hazard ratio. A hypothesis that has had no look needs none.
 
         Returns
         -------
@@ -142,6 +152,12 @@ class SequentialResult(BaseResult):
         [-0.652, -0.048]
         """
         return repeated_intervals(self._history, estimates, standard_errors)
+
+    def _p_values(self) -> PValues:
+        return self._history.data.values
+
+    def _deciding_look(self, j: int) -> int | None:
+        return self._history.deciding_look(j)
 
     def _is_rejected(self) -> Flags:
         return ~self._history.standing
@@ -170,12 +186,13 @@ class SequentialResult(BaseResult):
         return by_look(values, self._history.data.timetable, self.procedure.names)
 
     def _table_data(self) -> TableData:
-        return decisions_table(self._history, self._notes())
+        return decisions_table(self._history, self._tabled_estimates(), self._notes())
 
     def _key(self) -> object:
         return (
             self.procedure,
             self._history.data.values.one_sided.tobytes(),
+            self._history.data.values.estimates,
             self._history.data.timetable.schedules,
             tuple(sorted(self._history.data.timetable.links.items())),
         )
@@ -186,6 +203,11 @@ def result_of(
 ) -> SequentialResult:
     """The result, with a warning of whatever is in doubt."""
     design, cautions = history.design, list(history.data.cautions)
+
+    def decide(values: PValues) -> list[int | None]:
+        return decided(design, replace(history.data, values=values), history.by_closure).rejected_at
+
+    cautions += cautions_on_estimates(history.data.values, design, decide)
     harmful = []
     for j, (name, schedule) in enumerate(zip(design.names, history.data.timetable.schedules, strict=True)):
         if history.standing[j] and history.futile_at[j] is None:

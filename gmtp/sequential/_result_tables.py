@@ -7,6 +7,8 @@ import numpy as np
 
 from gmtp.display._format import amount, as_level, beside, unadjusted
 from gmtp.display._table_data import Column, TableData
+from gmtp.estimates import _words
+from gmtp.estimates._given import GivenEstimates
 from gmtp.procedure._boundaries import Boundary
 from gmtp.sequential._description import LOOKS_THAT_COUNT
 from gmtp.sequential._explanation import harm_and_futility, what_decided
@@ -15,7 +17,7 @@ from gmtp.sequential._history import History
 _MOST_SUMMED_UP = 64  # hypotheses whose deciding bound is printed under the table
 
 
-def decisions_table(history: History, notes: list[str]) -> TableData:
+def decisions_table(history: History, estimates: GivenEstimates, notes: list[str]) -> TableData:
     alpha, values = history.design.alpha, history.data.values
     rows: list[list[Any]] = []
     for name, p, adjusted, k in zip(
@@ -44,6 +46,12 @@ def decisions_table(history: History, notes: list[str]) -> TableData:
         columns.append(Column("futile at analysis", str))
         for row, k in zip(rows, history.futile_at, strict=True):
             row.append(None if k is None else k + 1)
+    if estimates:
+        columns += _words.COLUMNS
+        for j, row in enumerate(rows):
+            row += _words.cells(
+                estimates.at(j, max(np.flatnonzero(~np.isnan(values.stated[j])).tolist(), default=None))
+            )
     decided = (
         " ".join([f"{name}:", what_decided(history, j), *harm_and_futility(history, j)])
         for j, name in enumerate(history.design.names[:_MOST_SUMMED_UP])
@@ -65,7 +73,7 @@ def _direction(harm: bool) -> str:
     return "harm" if harm else "benefit"
 
 
-def looks_table(history: History) -> TableData:
+def looks_table(history: History, estimates: GivenEstimates) -> TableData:
     values = history.data.values
     rows: list[list[Any]] = []
     for k, j in np.argwhere(~np.isnan(history.data.p.T)).tolist():
@@ -78,6 +86,8 @@ def looks_table(history: History) -> TableData:
         rows.append([history.design.names[j], k + 1, schedule.information_at(k), time, level, nominal, *seen])
         if values.harm is not None:
             rows[-1].append(_direction(values.harm[j, k]))
+        if estimates:
+            rows[-1] += _words.cells(estimates.at(j, k))
     columns = [
         Column("hypothesis"),
         Column("analysis", str),
@@ -87,6 +97,8 @@ def looks_table(history: History) -> TableData:
     ]
     if values.harm is not None:
         columns.append(Column("points to"))
+    if estimates:
+        columns += _words.COLUMNS
     note = "The level is the one that the hypothesis had when that look last counted, up to its rejection."
     if history.by_closure:
         note += " It is that of the intersection which blocked it then, or of one in which it crossed."

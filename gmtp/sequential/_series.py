@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, quoted, warn
 from gmtp.common._types import ByAnalysis, Names
+from gmtp.estimates._given import GivenEstimates
+from gmtp.estimates._stated import StatedEstimate
+from gmtp.procedure._design import Design
+from gmtp.procedure._estimates import as_p_values
 from gmtp.sequential._plan import Series
 
 
@@ -24,6 +28,9 @@ class Frame(Protocol):
 _OfOne: TypeAlias = ByAnalysis | float | None
 #: For each hypothesis, a list by analysis, or one number for the first analysis.
 ByLook: TypeAlias = Mapping[str, _OfOne] | Sequence[_OfOne] | NDArray[Any] | Frame
+_ResultsOfOne: TypeAlias = Iterable[float | StatedEstimate | None] | float | StatedEstimate | None
+#: The same for p-values, of which any may be an estimate.
+ResultsByLook: TypeAlias = Mapping[str, _ResultsOfOne] | Sequence[_ResultsOfOne] | NDArray[Any] | Frame
 _DirectionsOfOne: TypeAlias = bool | Sequence[bool | None] | NDArray[Any] | None
 #: Whether results favour the treatment: for all, or for each hypothesis, and there perhaps by analysis.
 Directions: TypeAlias = bool | Mapping[str, _DirectionsOfOne] | Sequence[_DirectionsOfOne] | NDArray[Any]
@@ -41,6 +48,20 @@ def read_series(values: Any, names: Names, what: str, analyses: int) -> list[Ser
     ]
 
 
+def read_results(results: Any, design: Design) -> tuple[list[Series], GivenEstimates]:
+    """The p-values of each hypothesis by analysis, and the estimates that stood in for any of them."""
+    names = design.names
+    lists = [
+        _checks.as_list(given, f"The p-value of {name!r}, by analysis,")
+        for name, given in zip(
+            names, lists_by_hypothesis(results, names, "p-value", design.count), strict=True
+        )
+    ]
+    return read_series(as_p_values(lists, design), names, "p-value", design.count), GivenEstimates.among(
+        lists
+    )
+
+
 def lists_by_hypothesis(values: Any, names: Names, what: str, analyses: int) -> list[Any]:
     """A list for each hypothesis, with unchecked entries. A lone value is that of the first analysis."""
     if _checks.is_frame(values):
@@ -53,7 +74,7 @@ def lists_by_hypothesis(values: Any, names: Names, what: str, analyses: int) -> 
     for name, own in zip(names, _checks.per_hypothesis(values, names, f"lists of {what}"), strict=True):
         if own is None:
             own = []
-        elif _checks.is_scalar(own):
+        elif _checks.is_scalar(own) or isinstance(own, StatedEstimate):
             own = [own]
         elif hasattr(own, "iloc") and own.ndim == 1:
             _check_index(own.index, f"the {what} of {name!r}", analyses)

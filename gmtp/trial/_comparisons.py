@@ -8,9 +8,10 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import expit
 
-from gmtp.common._errors import listed
-from gmtp.common._types import Names, Vector
+from gmtp.common._errors import InputError, listed
+from gmtp.common._types import Alternative, Names, Vector
 from gmtp.distribution._effects import HazardRatio, Means, Rates, Statistic, statistic_of
+from gmtp.estimates._reading import Reading, Scale
 from gmtp.trial._accrual import Accrual
 from gmtp.trial._endpoints import Binary, Continuous, Survival
 
@@ -20,6 +21,8 @@ _EXTREME_RATE = 1e-9
 #: The steps of an integral over the time since randomisation, and the medians after which nobody is left.
 _STEPS, _ALL_GONE = 400, 20
 _EXTREME_LOG_RATIO = 5
+#: Wald's interval for a difference in rates can reach a little beyond 1.
+_WIDEST_LIMIT = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,7 @@ class Comparison(ABC):
     #: What its information counts, and the scale of its effect.
     unit: ClassVar[str]
     measure: ClassVar[str]
+    scale: ClassVar[Scale]
 
     endpoint_name: str
     arm: str
@@ -110,6 +114,33 @@ class Comparison(ABC):
         """How far each arm's mean in these strata is from that in all its strata, scaled as `variances`."""
 
     @property
+    @abstractmethod
+    def better(self) -> Alternative:
+        """The side of its null value that favours the treatment."""
+
+    @property
+    def null(self) -> float:
+        """The edge of its null hypothesis, on the scale of its estimate."""
+        return (self.margin or 1) if self.scale == "ratio" else self.edge
+
+    @property
+    def scales(self) -> tuple[Scale, ...]:
+        """Those on which its estimate may be stated."""
+        return (self.scale,)
+
+    def measure_of(self, scale: Scale) -> str:
+        """What an estimate on this scale is called."""
+        return self.measure if scale == self.scale else scale
+
+    def possible_errors(self, stated: Reading, information: float) -> tuple[float, float]:
+        """The least and the most that the standard error of this estimate can be, whatever was assumed."""
+        return 0, math.inf
+
+    def check_value(self, stated: Reading) -> None:
+        """Refuse an estimate that its endpoint cannot give."""
+        return None
+
+    @property
     def control_part(self) -> float:
         """The part of its variance that comes from the control, under the assumed effects."""
         return self.allocation / (1 + self.allocation)
@@ -131,7 +162,7 @@ class Comparison(ABC):
 class TimeToEvent(Comparison):
     """The log-rank test, by Schoenfeld's approximation."""
 
-    unit, measure = "events", "hazard ratio"
+    unit, measure, scale = "events", "hazard ratio", "ratio"
 
     endpoint: Survival
     #: By stratum.
@@ -141,6 +172,23 @@ class TimeToEvent(Comparison):
     @property
     def edge(self) -> float:
         return math.log(self.margin or 1)
+
+    @property
+    def better(self) -> Alternative:
+        return "less"
+
+    def possible_errors(self, stated: Reading, information: float) -> tuple[float, float]:
+        """An event adds p (1 - p) to the information, where p is the treated arm's share of the hazard then.
+
+        That is at most 1/4, and far less at a ratio far from 1. Here it is averaged over the events, up to
+        the length of follow-up that gives the most.
+        """
+        ratio = min(max(stated.value, 1e-6), 1e6)
+        time = np.geomspace(1e-3 / max(ratio, 1), _ALL_GONE / min(ratio, 1), _STEPS)
+        p = expit(math.log(self.allocation * ratio) - (ratio - 1) * time)
+        events = -np.expm1(-time) - self.allocation * np.expm1(-ratio * time)
+        most = ((p * (1 - p) * np.diff(events, prepend=0)).cumsum() / events).max()
+        return 1 / math.sqrt(most * information), math.inf
 
     @property
     def _dropout_hazard(self) -> float:
@@ -239,7 +287,7 @@ class TimeToEvent(Comparison):
 class FixedTime(Comparison):
     """A result that each patient gives once, a fixed time after randomisation. Its strata are pooled."""
 
-    unit = "patients"
+    unit, scale = "patients", "difference"
 
     endpoint: Binary | Continuous
 
@@ -247,6 +295,10 @@ class FixedTime(Comparison):
     def _with_result(self) -> Vector:
         """By stratum, the share of all patients who are in its two arms and give a result."""
         return self.shares * (self.treated_share + self.control_share) * (1 - self.endpoint.missing)
+
+    @property
+    def better(self) -> Alternative:
+        return "less" if self.endpoint.lower_is_better else "greater"
 
     @property
     def _sign(self) -> int:
@@ -289,6 +341,29 @@ class DifferenceInRates(FixedTime):
     control: float
     #: By stratum.
     control_rates: Vector
+
+    @property
+    def scales(self) -> tuple[Scale, ...]:
+        """Without a margin, equal rates are also an odds ratio or a risk ratio of 1."""
+        return ("difference", "ratio") if self.margin is None else ("difference",)
+
+    def possible_errors(self, stated: Reading, information: float) -> tuple[float, float]:
+        """A rate has at most the variance 1/4 for each patient, and one patient at least differs."""
+        treated, control = self.arms(information)
+        at_one_half = math.sqrt(1 / treated + 1 / control) / 2
+        if stated.scale == "difference":
+            return 1 / information, at_one_half
+        ratio = stated.value  # A risk ratio varies least if the higher rate is 1.
+        of_risks = math.sqrt(max((1 / ratio - 1) / treated, (ratio - 1) / control))
+        return min(of_risks, 4 * at_one_half), math.inf
+
+    def check_value(self, stated: Reading) -> None:
+        largest = max((stated.value, *(stated.interval or ())), key=abs)
+        if stated.scale == "difference" and (abs(stated.value) > 1 or abs(largest) > _WIDEST_LIMIT):
+            raise InputError(
+                f"{largest:g} cannot be a difference in rates, which lies between -1 and 1. Write 12 points "
+                "as 0.12."
+            )
 
     def variances(self, effects: Vector, shares: Vector, month: float) -> Vector:
         rates = self._rates(effects, shares)
