@@ -17,6 +17,8 @@ MAX_ROWS, MAX_CELLS = 50_000, 500_000
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE]([+-]?\d+))?( ?%)?", re.ASCII)
 _MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "-", "–", "—", "?"}
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+#: The minus sign, and the hyphens and dashes that word processors put in its place.
+_DASHES = dict.fromkeys(map(ord, "−‐‑‒–—"), "-")
 _LONGEST_NUMBER = 400
 
 
@@ -53,7 +55,7 @@ def plain_number(cell: str) -> str | None:
     """The decimal in a cell, with a point. A comma is taken as the decimal mark."""
     if len(cell) > _LONGEST_NUMBER:
         return None
-    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", cell).removeprefix("'").translate(_DASHES)
     if not (found := _NUMBER.fullmatch(text)):
         return None
     text = text.replace(",", ".").rstrip(" %")
