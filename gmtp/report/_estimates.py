@@ -85,5 +85,4 @@ def _cells(subject: Subject, j: int, stated: Reading) -> dict[str, str]:
         "Estimate": _words.numbers(stated)[0],
         "Interval": _words.interval_in_words(stated) or NOTHING,
         "Tested for": f"{'<' if stated.better == 'less' else '>'}\u00a0{_clinical.number(stated.null, 10)}",
-        "Tested by": _words.source_of_p(stated),
     }
