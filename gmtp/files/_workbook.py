@@ -2,9 +2,11 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from gmtp.common import _checks
@@ -12,6 +14,8 @@ from gmtp.common._errors import InputError, quoted
 from gmtp.files._cells import SheetRow, check_size, clean
 
 MAX_UNPACKED = 30 * 2**20  # bytes
+#: In a number format: quoted or escaped text, a character for padding, and a colour or a condition.
+_NOT_A_CODE = re.compile(r'"[^"]*"|\\.|[_*].|\[[^]]*\]')
 
 
 def sheets(data: bytes, wanted: str | None) -> dict[str, list[SheetRow]]:
@@ -59,10 +63,10 @@ def _rows(values: Any, formulas: Any) -> Iterator[SheetRow]:
     values.reset_dimensions()  # Some programs state the size of a sheet wrongly.
     formulas.reset_dimensions()
     seen = 0
-    for number, (row, written) in enumerate(zip(values.values, formulas.values, strict=True), start=1):
+    for number, (row, written) in enumerate(zip(values.rows, formulas.values, strict=True), start=1):
         # Formatting can stretch a sheet far beyond its values, so empty rows count for nothing.
         seen += len(row)
-        is_filled = any(cell is not None for cell in row)
+        is_filled = any(cell.value is not None for cell in row)
         check_size(number if is_filled else 0, seen)
         if number > 2**20:
             raise InputError("A sheet has more rows than Excel allows.")
@@ -70,10 +74,27 @@ def _rows(values: Any, formulas: Any) -> Iterator[SheetRow]:
             yield SheetRow(number, cells)
 
 
-def _text(value: Any, written: Any) -> str:
+def _text(cell: Any, written: Any) -> str:
     """A cell as text. A date, or a formula without a value, becomes words that pass for no number."""
-    if value is None:
+    if (value := cell.value) is None:
         return "" if written is None else "a formula whose value was not saved"
     if isinstance(value, datetime.date):
         return f"the date {value:%Y-%m-%d}"
+    if type(value) in (int, float) and "%" in (cell.number_format or ""):
+        return _as_shown(value, cell.number_format)
     return clean(str(value))
+
+
+def _as_shown(value: float, number_format: str) -> str:
+    """A number with the percent sign that its format shows, and with all its digits.
+
+    A bare sign in the format shows 0.312 as 31.2%. One that is quoted or escaped shows 31.2 so.
+    """
+    # Only the codes are kept, and a quotation mark where a percent sign is mere text.
+    codes = _NOT_A_CODE.sub(lambda text: '"' if text[0].strip('"\\ ') == "%" else "", number_format)
+    if not re.search(r"\[[<>=]", number_format):  # Without conditions, a second section is for negatives.
+        sections = codes.split(";")
+        codes = sections[1] if value < 0 and len(sections) > 1 else sections[0]
+    if "%" in codes:
+        return f"{Decimal(repr(value)).scaleb(2):f}%"
+    return f"{value}%" if '"' in codes else str(value)
