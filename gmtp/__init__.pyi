@@ -22,6 +22,7 @@ from .files._matrices import read_transitions as read_transitions
 from .files._p_values import read_p_values as read_p_values
 from .files._r_code import to_r as to_r
 from .files._save import save as save
+from .files._stated import read_estimates as read_estimates
 from .files._trial import load_trial as load_trial
 from .intersection._base import IntersectionTest as IntersectionTest
 from .intersection._bonferroni import Bonferroni as Bonferroni
