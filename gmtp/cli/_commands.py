@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from gmtp.cli._output import Output, about
+from gmtp.cli._results import about_estimates, results_in_file
 from gmtp.cli._trial import refuse_beside_trial, trial_of
 from gmtp.cli._values import departures_of, series, values, values_of
 from gmtp.common import _checks
@@ -17,12 +18,10 @@ from gmtp.common._frozen import core_of
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import Column, TableData
 from gmtp.files._load import load
-from gmtp.files._p_values import Reading
-from gmtp.files._results import read_results
 from gmtp.procedure._base_result import origin_of
 from gmtp.procedure._closed import ClosedProcedure
 from gmtp.procedure._confidence import Confidence
-from gmtp.procedure._p_values import FromFile, Origin
+from gmtp.procedure._p_values import Origin
 from gmtp.procedure._result import Result, compared_p
 from gmtp.procedure._single_step import SingleStepDunnett
 from gmtp.procedure._tables import all_p_values, one_intersection
@@ -41,34 +40,17 @@ def result_of_file(
     procedure: Loaded, options: Namespace, trial: Trial | None = None
 ) -> Result | SequentialResult:
     method: Any = getattr(options, "method", "auto")
-    departures = departures_of(options, procedure.names)
+    departures, model = departures_of(options, procedure.names), None if trial is None else core_of(trial)
     if isinstance(procedure, GroupSequentialProcedure):
-        return procedure.test(_p_values(procedure, options, trial), method=method, **departures)
-    if options.information or departures:
+        return procedure.test(
+            results_in_file(core_of(procedure), model, options), method=method, **departures
+        )
+    if departures:
         raise InputError("--information, --overlap, --skipped and --final need a design with [looks].")
     if method != "auto" and not isinstance(procedure, ClosedProcedure):
         raise InputError("--method has no meaning for a single-step test.")
-    p = _p_values(procedure, options, trial)
+    p = results_in_file(core_of(procedure), model, options)
     return procedure.test(p, method) if isinstance(procedure, ClosedProcedure) else procedure.test(p)
-
-
-def _p_values(procedure: Loaded, options: Namespace, trial: Trial | None) -> FromFile:
-    """The p-values of the file, or with a trial those of its estimates."""
-    has_looks, convert = isinstance(procedure, GroupSequentialProcedure), options.convert
-    if options.benefit:
-        if procedure.two_sided != "benefit" and not (procedure.two_sided and has_looks):
-            raise InputError('--benefit needs a design with two_sided = "benefit".')
-        convert = values(options.benefit, "--benefit", str)
-    reading = Reading(options.column, convert, options.accept_bounds, needs_all=not has_looks)
-    return read_results(
-        options.p_values,
-        core_of(procedure),
-        None if trial is None else core_of(trial),
-        reading,
-        information=options.information,
-        sheet=options.sheet,
-        encoding=options.encoding,
-    )
 
 
 def run_test(options: Namespace) -> Output:
@@ -80,6 +62,7 @@ def run_test(options: Namespace) -> Output:
         for key in ("adjusted_p", "rejected", "method", *own, "p", "numerical_error")
     }
     data |= {"p_values_from": cast(Origin, origin_of(result)).place, **about(procedure, trial)}
+    data |= about_estimates(result)
     tables = {"decisions": table_data_of(result)}
     if isinstance(result, SequentialResult):
         tables["looks"] = table_data_of(result.looks_table())
@@ -197,9 +180,16 @@ def run_methods(options: Namespace) -> Output:
 def confidence_of(
     procedure: Loaded, result: Result | SequentialResult | None, options: Namespace
 ) -> Confidence:
+    origin = None if result is None else origin_of(result)
+    is_typed = bool(options.estimate or options.standard_error)
+    if result is not None and result.estimates and (not is_typed or (origin and origin.is_stated)):
+        return _confidence_from_estimates(result, options)
     arguments = values_of(options, "estimate", "standard_error", "df", "null")
     if not arguments.keys() >= {"estimate", "standard_error"}:
-        raise InputError("Confidence bounds need --estimate and --standard-error.")
+        raise InputError(
+            "Confidence bounds need a table of estimates, as 'gmtp form' writes it, or --estimate and "
+            "--standard-error."
+        )
     estimates, errors = arguments.pop("estimate"), arguments.pop("standard_error")
     estimates = [estimates] if isinstance(estimates, float) else estimates
     if isinstance(procedure, GroupSequentialProcedure):
@@ -212,20 +202,43 @@ def confidence_of(
         return result.repeated_intervals(estimates, errors)
     if options.intervals:
         return procedure.confidence_intervals(estimates, errors, **arguments)
-    alternative = values(options.alternative, "--alternative", str)
-    return procedure.confidence_bounds(estimates, errors, alternative=alternative, **arguments)
+    if options.alternative:
+        arguments["alternative"] = values(options.alternative, "--alternative", str)
+    return procedure.confidence_bounds(estimates, errors, **arguments)
+
+
+def _confidence_from_estimates(result: Result | SequentialResult, options: Namespace) -> Confidence:
+    for key in ("estimate", "standard_error", "df", "null", "alternative"):
+        if getattr(options, key):
+            raise InputError(
+                f"The estimates are those of {options.p_values}, with their errors, directions and null "
+                f"values. Leave out --{key.replace('_', '-')}."
+            )
+    if isinstance(result, SequentialResult):
+        return result.repeated_intervals()
+    if options.intervals:
+        return result.procedure.confidence_intervals(result.estimates)
+    return result.procedure.confidence_bounds(result.estimates)
 
 
 def run_bounds(options: Namespace) -> Output:
-    procedure = load(options.design)
+    trial = trial_of(options, procedure := load(options.design))
+    if trial is not None and not options.p_values:
+        raise InputError("--trial needs a file of results, which it checks.")
     has_looks = isinstance(procedure, GroupSequentialProcedure)
-    if options.p_values and not has_looks:
-        raise InputError("A file of p-values is for repeated intervals, in a design with [looks].")
-    found = confidence_of(
-        procedure, result_of_file(procedure, options) if options.p_values else None, options
-    )
+    if options.p_values and not has_looks and (options.estimate or options.standard_error):
+        raise InputError(
+            "A file of p-values is for repeated intervals, in a design with [looks]. Without looks, give "
+            "either a table of estimates, or --estimate and --standard-error."
+        )
+    result = result_of_file(procedure, options, trial) if options.p_values else None
+    found = confidence_of(procedure, result, options)
     finite = {name: np.where(np.isfinite(x), x, cast(Any, None)).tolist() for name, x in found.items()}
     return Output(
         [table_data_of(found)],
-        {"intervals" if options.intervals or has_looks else "bounds": finite, **about(procedure)},
+        {
+            "intervals" if options.intervals or has_looks else "bounds": finite,
+            **about_estimates(result),
+            **about(procedure, trial),
+        },
     )

@@ -1,16 +1,17 @@
 """The commands that write a picture or a report."""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
 from gmtp.cli._commands import Loaded, confidence_of, result_of_file
-from gmtp.cli._output import Output, about, check_spares_inputs
+from gmtp.cli._output import Output, about, check_spares_inputs, content_of
 from gmtp.cli._planning import check_trial_stands_alone, power_of, size_of
+from gmtp.cli._results import about_estimates
 from gmtp.cli._trial import trial_of
 from gmtp.cli._values import departures_of
 from gmtp.common._errors import InputError, brief
-from gmtp.common._output import write_atomically
 from gmtp.display import _diagram
 from gmtp.files._load import load
 from gmtp.procedure import _pictures
@@ -18,7 +19,7 @@ from gmtp.procedure._base import Procedure
 from gmtp.procedure._base_result import stages_of
 from gmtp.procedure._design import Design
 from gmtp.procedure._result import Result
-from gmtp.report._write import write_report
+from gmtp.report._write import check_target, write_report
 from gmtp.sequential._procedure import GroupSequentialProcedure
 from gmtp.sequential._result import SequentialResult
 from gmtp.trial._trial import Trial
@@ -29,9 +30,19 @@ def run_plot(options: Namespace) -> Output:
     kind = target.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf", "tex"):
         raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
-    result = _result_if_any(procedure, options)
+    if (trial := trial_of(options, procedure)) is not None and options.p_values is None:
+        raise InputError("--trial needs a file of results, which it checks.")
+    result = _result_if_any(procedure, options, trial)
     look: dict[str, Any] = {"alpha": procedure.alpha if options.levels else None, "size": options.size}
-    if options.bounds:
+    if options.estimates:
+        if kind == "tex" or options.bounds or options.steps or options.levels or options.size:
+            raise InputError(
+                "--estimates needs .png, .svg or .pdf, and no --bounds, --steps, --levels or --size."
+            )
+        if result is None or not result.estimates:
+            raise InputError("--estimates needs a table of estimates, as 'gmtp form' writes it.")
+        files = [_diagram.saved(result.plot_estimates(), kind, options.dpi)]
+    elif options.bounds:
         if not isinstance(procedure, GroupSequentialProcedure) or kind == "tex" or options.steps:
             raise InputError("--bounds needs a design with [looks], no --steps, and .png, .svg or .pdf.")
         files = [_diagram.saved(cast(Any, result or procedure).plot_bounds(), kind, options.dpi)]
@@ -43,34 +54,32 @@ def run_plot(options: Namespace) -> Output:
         drawing = _pictures.drawing(procedure, result.rejected if result else (), **look)
         files = _diagram.files([drawing], kind, options.dpi)
     targets = [target, *(target.with_stem(f"{target.stem}-{number + 1}") for number in range(1, len(files)))]
-    for path, content in zip(targets, files, strict=True):
-        write_atomically(path, content)
-    return _wrote(targets, procedure)
+    return _wrote(dict(zip(map(str, targets), files, strict=True)), procedure, trial, result)
 
 
 def run_report(options: Namespace) -> Output:
     procedure, target = load(options.design), _target(options, ".html")
     trial = trial_of(options, procedure, is_plan_kept=not options.target)
+    check_target(target, options.paper, options.template)
     wants_power = _wants_power(options)
     result = _result_if_any(procedure, options, trial)
     size = size_of(procedure, options, trial) if options.target else None
     # A size found from a trial belongs to the resized design, so the report is of that one.
     shown, shown_trial = (size.procedure, size.trial) if size and trial is not None else (procedure, trial)
-    write_report(
+    wants_confidence = options.confidence or options.estimate or options.standard_error
+    write = partial(
+        write_report,
         result or shown,
-        target,
         title=options.title,
         power=power_of(shown, options, shown_trial) if wants_power else None,
         sample_size=size,
-        confidence=confidence_of(procedure, result, options)
-        if options.estimate or options.standard_error
-        else None,
+        confidence=confidence_of(procedure, result, options) if wants_confidence else None,
         intersections=options.intersections,
         paper=options.paper,
         template=options.template,
         trial=shown_trial,
     )
-    return _wrote([target], procedure, trial)
+    return _wrote({str(target): content_of(write, target)}, procedure, trial, result)
 
 
 def _wants_power(options: Namespace) -> bool:
@@ -102,9 +111,16 @@ def _target(options: Namespace, suffix: str) -> Path:
     return target
 
 
-def _wrote(targets: list[Path], procedure: Procedure[Design], trial: Trial | None = None) -> Output:
-    """The output that lists the files which were written."""
-    paths = list(map(str, targets))
+def _wrote(
+    files: dict[str, bytes],
+    procedure: Procedure[Design],
+    trial: Trial | None,
+    result: Result | SequentialResult | None,
+) -> Output:
+    """The output that writes these files, and lists them."""
+    paths = list(files)
     return Output(
-        [f"Wrote {', '.join(paths)}"], {"output": paths[0], "pages": paths, **about(procedure, trial)}
+        [f"Wrote {', '.join(paths)}"],
+        {"output": paths[0], "pages": paths, **about_estimates(result), **about(procedure, trial)},
+        files=files,
     )

@@ -11,7 +11,6 @@ from typing import Any
 from gmtp import examples
 from gmtp.cli._output import Output
 from gmtp.common._errors import InputError
-from gmtp.common._output import write_atomically
 from gmtp.common._types import Names
 from gmtp.display import _diagram
 from gmtp.display._table import Table
@@ -108,6 +107,17 @@ OS subgroup,1,77,0.76,0.230
 OS full,2,353,0.74,0.107
 OS subgroup,2,134,0.72,0.174
 """
+#: The form of the trial, filled in up to its second analysis.
+_RESULTS = """hypothesis,analysis,date,events,scale,better,null,estimate,se,lower,upper,confidence,p,sides
+PFS full,1,2025-03-14,452,ratio,less,1,0.75,,0.62,0.90,95%,0.0012,1
+PFS subgroup,1,2025-03-14,171,ratio,less,1,0.66,,0.49,0.89,95%,0.0037,1
+OS full,1,2025-03-14,206,ratio,less,1,0.82,,0.62,1.08,95%,0.078,1
+OS subgroup,1,2025-03-14,77,ratio,less,1,0.76,,0.48,1.19,95%,0.116,1
+OS full,2,2026-01-30,353,ratio,less,1,0.74,,0.60,0.91,95%,0.0024,1
+OS subgroup,2,2026-01-30,134,ratio,less,1,0.72,,0.51,1.01,95%,0.0295,1
+OS full,3,,,ratio,less,1,,,,,,,
+OS subgroup,3,,,ratio,less,1,,,,,,,
+"""
 
 
 def run_example(options: Namespace) -> Output:
@@ -151,7 +161,9 @@ def run_example(options: Namespace) -> Output:
             f"# An illustrative design, with the looks of the trial.\n{design_text(planned)}".encode()
         )
         files["estimates.csv"] = _ESTIMATES.encode()
-    written = _write({Path(options.output, f"{options.name}.{kind}"): data for kind, data in files.items()})
+        files["results.csv"] = _RESULTS.encode()
+    written = {str(Path(options.output, f"{options.name}.{kind}")): data for kind, data in files.items()}
+    _make_room(written)
     text = "\n\n".join([example.introduction, *map(repr, tables), *decisions, f"Wrote {', '.join(written)}"])
     if "trial.toml" in files:
         text += f"\n\nTo plan and to test with the trial:\n{_trial_commands(options.output)}"
@@ -160,22 +172,23 @@ def run_example(options: Namespace) -> Output:
         "constants": constants,
         "levels": {key: procedure.local_levels(members) for key, procedure in procedures.items()},
         "adjusted_p": {key: procedure.test(example.p).adjusted_p for key, procedure in procedures.items()},
-        "files": written,
+        "files": list(written),
     }
-    return Output([text], data)
+    return Output([text], data, files=written)
 
 
 def _trial_commands(folder: str) -> str:
-    design, trial, estimates = (
+    design, trial, results = (
         _quoted(str(Path(folder, f"buparlisib.{kind}")))
-        for kind in ("plan.toml", "trial.toml", "estimates.csv")
+        for kind in ("plan.toml", "trial.toml", "results.csv")
     )
     commands = [
         f"schedule {trial}",
         f"levels {design} --trial {trial}",
         f"power {design} --trial {trial}",
         f'size {design} --trial {trial} --target "OS full=0.8"',
-        f"test {design} {estimates} --trial {trial}",
+        f"form {design} --trial {trial} -o form.csv",
+        f"test {design} {results} --trial {trial}",
     ]
     return "\n".join(f"  gmtp {command}" for command in commands)
 
@@ -185,9 +198,11 @@ def _quoted(path: str) -> str:
     return f'"{path}"' if os.name == "nt" else shlex.quote(path)
 
 
-def _write(files: dict[Path, bytes]) -> list[str]:
+def _make_room(files: dict[str, bytes]) -> None:
+    """Make the folder, and refuse to replace a file that may have been edited."""
     try:
-        for path, data in files.items():
+        for name, data in files.items():
+            path = Path(name)
             if path.suffix != ".png" and path.is_file() and path.read_bytes() != data:
                 raise InputError(
                     f"{path} exists and has other content. Move it, or choose a folder with --output."
@@ -195,6 +210,3 @@ def _write(files: dict[Path, bytes]) -> list[str]:
             path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {error.filename}: {error.strerror}.") from None
-    for path, data in files.items():
-        write_atomically(path, data)
-    return list(map(str, files))

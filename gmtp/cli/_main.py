@@ -5,14 +5,20 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from gmtp.cli._parser import build_parser
 from gmtp.common._errors import InputError
 from gmtp.common._version import __version__
 from gmtp.display._escape import plain
 
+if TYPE_CHECKING:
+    from gmtp.cli._output import Output
+
 _HOMES = {
+    "form": "form",
     "example": "example",
     "power": "planning",
     "size": "planning",
@@ -46,13 +52,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # Imported only now, so that --help need not wait for NumPy.
             home = importlib.import_module(f"gmtp.cli._{_HOMES.get(options.command, 'commands')}")
             output = getattr(home, f"run_{options.command}")(options)
+            # A long table is computed as it is printed, which would be too late for a refusal.
+            lines = list(_lines(output, options, [])) if options.strict else None
         notes = list(dict.fromkeys(str(warning.message) for warning in caught))
+        if notes and options.strict:
+            raise InputError(f"With --strict, a warning is a refusal. {' '.join(notes)}")
+        output.write_files()
         for note in notes:
             print(f"gmtp: warning: {plain(note)}", file=sys.stderr)
-        if options.json:
-            sys.stdout.writelines(output.json(warnings=notes, gmtp_version=__version__))
-        else:
-            sys.stdout.writelines(output.csv() if getattr(options, "csv", False) else output.text())
+        sys.stdout.writelines(lines or _lines(output, options, notes))
         sys.stdout.flush()
     except InputError as error:
         print(f"gmtp: error: {plain(str(error))}", file=sys.stderr)
@@ -63,3 +71,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return output.status
+
+
+def _lines(output: "Output", options: Namespace, notes: list[str]) -> Iterable[str]:
+    if options.json:
+        return output.json(warnings=notes, gmtp_version=__version__)
+    return output.csv() if getattr(options, "csv", False) else output.text()

@@ -2,13 +2,16 @@
 
 import json
 import os
+import tempfile
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
+from gmtp.common._output import write_atomically
 from gmtp.common._types import FilePath
 from gmtp.display._table_data import TableData
 from gmtp.procedure._base import Procedure
@@ -26,6 +29,12 @@ class Output:
     data: dict[str, Any]
     #: The exit status.
     status: int = 0
+    #: The content of each file to write. A command writes none itself, since --strict may yet refuse.
+    files: Mapping[str, str | bytes] = field(default_factory=dict)
+
+    def write_files(self) -> None:
+        for path, content in self.files.items():
+            write_atomically(path, content)
 
     def text(self) -> Iterator[str]:
         for number, part in enumerate(self.parts):
@@ -63,6 +72,13 @@ def about(procedure: Procedure[Design], trial: Trial | None = None) -> dict[str,
 def about_trial(trial: Trial | None) -> dict[str, Any]:
     file = None if trial is None else core_of(trial).file
     return {"trial_sha256": file.sha256} if file else {}
+
+
+def content_of(write: Callable[[Path], None], target: FilePath) -> bytes:
+    """What a function would write to a file with the suffix of the target."""
+    with tempfile.TemporaryDirectory() as folder:
+        write(draft := Path(folder, f"draft{Path(target).suffix}"))
+        return draft.read_bytes()
 
 
 def check_spares_inputs(target: FilePath, options: Namespace, flag: str) -> None:

@@ -7,6 +7,7 @@ from gmtp.common._version import __version__
 
 _EXAMPLES = {
     "example": "gmtp example bauer --files",
+    "form": "gmtp form bauer.toml -o results.xlsx",
     "test": "gmtp test bauer.toml bauer.csv --explain",
     "levels": "gmtp levels bauer.toml --intersection H2 H3 H4",
     "check": "gmtp check bauer.toml",
@@ -14,19 +15,22 @@ _EXAMPLES = {
     "power": "gmtp power bauer.toml --marginal-power 0.9 --correlation 0.5 --seed 1",
     "size": "gmtp size bauer.toml --effect-size 'Rates(0.45, 0.3)' --correlation 0.5 --target H1=0.9",
     "schedule": "gmtp schedule buparlisib.trial.toml",
-    "bounds": "gmtp bounds design.toml --estimate 3.1 1.2 --standard-error 1",
+    "bounds": "gmtp bounds design.toml results.xlsx",
     "methods": "gmtp methods bauer.toml",
     "report": "gmtp report bauer.toml bauer.csv -o report.docx",
     "validate": "gmtp validate -o validation.html",
 }
 
 _TRIAL_GIVES = {
-    "test": "with which PVALUES may hold estimates and standard errors",
+    "form": "which fills in the scale, the good direction and the null value of each hypothesis",
+    "test": "against which the results are checked",
+    "plot": "against which the results are checked",
+    "bounds": "against which the results are checked",
     "levels": "for the protocol's table of bounds, with months, effects and power",
     "power": "in place of the effects, the sizes and the correlation",
     "size": "in place of the effects, the allocation and the correlation",
     "methods": "whose assumptions the text then states",
-    "report": "for its assumptions, bounds and power; PVALUES may then hold estimates and standard errors",
+    "report": "for its assumptions, bounds and power, and to check the results against",
 }
 
 
@@ -58,6 +62,7 @@ def build_parser() -> argparse.ArgumentParser:
             own.add_argument("design", metavar="DESIGN", help="a design file in TOML")
         if name in _TRIAL_GIVES:
             own.add_argument("--trial", metavar="FILE", help=f"a trial file, {_TRIAL_GIVES[name]}")
+        own.add_argument("--strict", action="store_true", help="refuse, and write nothing, on any warning")
         forms = own.add_mutually_exclusive_group()
         forms.add_argument("--json", action="store_true", help="print JSON, with unrounded numbers")
         if name in ("test", "levels", "check", "power", "size", "schedule", "bounds", "validate"):
@@ -65,6 +70,9 @@ def build_parser() -> argparse.ArgumentParser:
                 "--csv", action="store_true", help="print the table as CSV, with unrounded numbers"
             )
         return own
+
+    form = command("form", "write a table for the results, with a row for each hypothesis and look")
+    form.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .xlsx or .csv")
 
     test = command("test", "give adjusted p-values and decisions")
     _add_p_values(test, required=True)
@@ -111,6 +119,7 @@ def build_parser() -> argparse.ArgumentParser:
     plot.add_argument("--levels", action="store_true", help="show levels in place of weights")
     plot.add_argument("--steps", action="store_true", help="draw a panel for each step or analysis")
     plot.add_argument("--bounds", action="store_true", help="draw the bounds at each look instead")
+    plot.add_argument("--estimates", action="store_true", help="draw a forest plot of the estimates instead")
     plot.add_argument(
         "--size", metavar="SIZE", help="page, landscape, slide, or inches such as 5x4; default: page"
     )
@@ -138,6 +147,11 @@ def build_parser() -> argparse.ArgumentParser:
         action=argparse.BooleanOptionalAction,
         help="with --trial: simulate its power; default: yes, unless there are results or a --target",
     )
+    report.add_argument(
+        "--confidence",
+        action="store_true",
+        help="add confidence bounds or, with looks, repeated intervals, from the estimates in PVALUES",
+    )
     _add_confidence(report)
     report.add_argument("--title", default="Multiple test procedure", help="the heading of the report")
 
@@ -163,7 +177,10 @@ def _add_word(parser: argparse.ArgumentParser) -> None:
 
 def _add_p_values(parser: argparse.ArgumentParser, *, required: bool) -> None:
     parser.add_argument(
-        "p_values", metavar="PVALUES", nargs=None if required else "?", help="a CSV, TSV or xlsx file"
+        "p_values",
+        metavar="PVALUES",
+        nargs=None if required else "?",
+        help="a filled form, or a file of p-values: CSV, TSV or xlsx",
     )
     parser.add_argument(
         "--column", help="the heading of the p-values or the estimates, where that is not evident"
@@ -237,7 +254,7 @@ _EACH = "Each takes one value for all hypotheses, one for each in order, or NAME
 
 
 def _add_confidence(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("confidence bounds", _EACH)
+    group = parser.add_argument_group("confidence bounds, if PVALUES has no estimates", _EACH)
     for option, summary in {
         "estimate": "the estimates",
         "standard-error": "their standard errors",
@@ -246,9 +263,7 @@ def _add_confidence(parser: argparse.ArgumentParser) -> None:
     }.items():
         group.add_argument(f"--{option}", nargs="+", metavar="X", help=summary)
     sides = group.add_mutually_exclusive_group()
-    sides.add_argument(
-        "--alternative", nargs="+", default=["greater"], metavar="X", help="greater or less; default: greater"
-    )
+    sides.add_argument("--alternative", nargs="+", metavar="X", help="greater or less; default: greater")
     sides.add_argument("--intervals", action="store_true", help="give two-sided intervals")
 
 

@@ -13,7 +13,6 @@ from gmtp.cli._values import series, values, values_of
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed
 from gmtp.common._frozen import core_of
-from gmtp.common._output import write_atomically
 from gmtp.common._types import Names
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import TableData
@@ -67,11 +66,9 @@ def run_size(options: Namespace) -> Output:
         path: trial_text(found.trial) if flag == "--save-trial" else design_text(found.procedure)
         for flag, path in targets.items()
     }
-    for path, text in texts.items():
-        write_atomically(path, text)
     if texts:
         parts.append(f"Wrote {', '.join(texts)}")
-    return Output(parts, data | {"power": _data(found.power)} | about(procedure, trial))
+    return Output(parts, data | {"power": _data(found.power)} | about(procedure, trial), files=texts)
 
 
 def _files_to_save(options: Namespace) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from gmtp.cli._output import Output
+from gmtp.cli._output import Output, content_of
 from gmtp.common._errors import InputError
 from gmtp.display._table_data import TableData
 from gmtp.report._write import check_target, write_blocks
@@ -25,11 +25,17 @@ def run_validate(options: Namespace) -> Output:
         "sources": {check.source.name: check.source.details for check in checks},
         "versions": _record.installation(),
     }
+    files = {}
     if options.output is not None:
-        write_blocks(options.output, _record.TITLE, _record.report(checks), options.paper, options.template)
+        files[options.output] = content_of(
+            lambda path: write_blocks(
+                path, _record.TITLE, _record.report(checks), options.paper, options.template
+            ),
+            options.output,
+        )
         parts.append(f"Wrote {options.output}")
         data["output"] = options.output
-    return Output(parts, data, status=0 if passed else 1)
+    return Output(parts, data, status=0 if passed else 1, files=files)
 
 
 def _as_json(check: Check) -> dict[str, Any]:

@@ -31,6 +31,14 @@ def read(
         return _parsed(data, parse, matcher, sheet, encoding), _text.fingerprint(path, data)
 
 
+def only_rows(path: FilePath) -> list[SheetRow]:
+    """All the rows of a file. A workbook must have just one sheet, hidden or not."""
+    with _text.reading(path) as data:
+        if data.startswith(b"PK\x03\x04") and _workbook.count_sheets(data) > 1:
+            raise InputError("The workbook has several sheets.")
+        return _parsed(data, lambda rows, _: rows, None, None, None)
+
+
 def _parsed(
     data: bytes, parse: Parser[_T], matcher: Matcher | None, sheet: str | None, encoding: str | None
 ) -> _T:

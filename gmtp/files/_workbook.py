@@ -58,6 +58,14 @@ def sheets(data: bytes, wanted: str | None) -> dict[str, list[SheetRow]]:
         raise InputError(f"This is not an xlsx file that can be read: {error}") from None
 
 
+def count_sheets(data: bytes) -> int:
+    try:
+        parts = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except zipfile.BadZipFile as error:
+        raise InputError(f"This is not an xlsx file that can be read: {error}") from None
+    return sum(bool(re.fullmatch(r"xl/\w+sheets/[^/]+\.xml", part)) for part in parts)
+
+
 def _rows(values: Any, formulas: Any) -> Iterator[SheetRow]:
     """The filled rows of a sheet, which is opened twice: for its saved values and for its formulas."""
     values.reset_dimensions()  # Some programs state the size of a sheet wrongly.
