@@ -16,7 +16,7 @@ from gmtp.files._results import read_results
 from gmtp.files._stated import estimates_in, holds_estimates
 from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._design import Design
-from gmtp.procedure._p_values import FromFile
+from gmtp.procedure._p_values import FromFile, check_analyses_fit
 from gmtp.trial._model import TrialModel
 
 #: The options that a table of estimates makes needless, and what it has in their place.
@@ -76,17 +76,11 @@ def _estimates(path: str, design: Design, model: TrialModel | None, options: Nam
         encoding=options.encoding,
         accept_bounds=options.accept_bounds,
     )
-    if design.count > 1:
-        if not any(isinstance(result, list) for result in results.values()):
-            raise InputError(
-                f"{path}: The design has interim analyses, so the table needs a column 'analysis'."
-            )
-    elif results.origin and results.origin.interim:
-        raise InputError(
-            f"{path}: These are interim results, since {results.origin.interim}. But the design has one "
-            "analysis, and would give them all of alpha. Test them by a design with interim [looks]."
-        )
-    elif missing := [name for name in design.names if name not in results]:
+    try:
+        check_analyses_fit(results, design.count)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if design.count == 1 and (missing := [name for name in design.names if name not in results]):
         raise InputError(f"{path}: There is no result for {quoted(missing)}.")
     return results
 

@@ -24,6 +24,8 @@ FOR_TWO_SIDED_FILE = (
 #: One for all hypotheses, or one for each. With `OneOrEach`, mypy would refuse {"A": "less"}.
 Alternatives: TypeAlias = Alternative | Mapping[str, Alternative] | Sequence[Alternative]
 
+_USE_LOOKS = "Test them by a design with interim looks: a GroupSequentialProcedure, or [looks] in its file."
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -125,23 +127,31 @@ def checked_p_values(p: Any, benefit: Any, design: Design) -> PValues:
     return PValues(values, read_harm(benefit, design.names), design.two_sided)
 
 
+def check_analyses_fit(p: object, analyses: int) -> None:
+    """Refuse results from a file that would be tested at another analysis than their own."""
+    if not isinstance(p, FromFile) or p.origin is None:
+        return
+    if analyses == 1 and p.origin.interim:
+        raise InputError(
+            f"These are interim results, since {p.origin.interim}. But the design has one analysis, and "
+            f"would give them all of alpha. {_USE_LOOKS}"
+        )
+    if analyses > 1 and p.origin.is_stated and not any(isinstance(x, list) for x in p.values()):
+        raise InputError("The design has interim analyses, so the table needs a column 'analysis'.")
+
+
 def _of_one_analysis(p: Any, names: Names) -> list[Any]:
     """A result for each hypothesis. Interim results are refused, as they would get all of alpha."""
+    check_analyses_fit(p, 1)
     results = _checks.per_hypothesis(p, names, "p-values")
     if not isinstance(p, FromFile):
         return results
-    advice = "Test them by a design with looks, a GroupSequentialProcedure."
-    if p.origin and p.origin.interim:
-        raise InputError(
-            f"These are interim results, since {p.origin.interim}. But the design has one analysis, and "
-            f"would give them all of alpha. {advice}"
-        )
     for j, result in enumerate(results):
         if not isinstance(result, list):
             continue
         if len(looks := [x for x in result if x is not None]) != 1:
             raise InputError(
-                f"{names[j]!r} has results at {len(looks)} analyses, but the design has one. {advice}"
+                f"{names[j]!r} has results at {len(looks)} analyses, but the design has one. {_USE_LOOKS}"
             )
         results[j] = looks[0]
     return results

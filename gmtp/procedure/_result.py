@@ -213,7 +213,8 @@ def result_of(
     )
     is_harm = p.points_to_harm.copy()
     for j, _, stated in p.estimates.each():
-        is_harm[j] = design.tails_of(j) == 2 and stated.p_and_harm[1]
+        if design.tails_of(j) == 2:
+            is_harm[j] = stated.p_and_harm[1]
     cautions += harmful_rejections(names_in(adjustment.rejected(design.alpha) & is_harm, design.names))
     doubts = open_decisions(adjustment.p, design)
     warn(cautions)

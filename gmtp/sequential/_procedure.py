@@ -14,7 +14,13 @@ from gmtp.distribution._overlap import Overlap
 from gmtp.intersection._base import IntersectionTest, as_test
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.procedure._base import Procedure, as_scheme
-from gmtp.procedure._p_values import FromFile, as_two_sided, cautions_on_marks, origin_of_p
+from gmtp.procedure._p_values import (
+    FromFile,
+    as_two_sided,
+    cautions_on_marks,
+    check_analyses_fit,
+    origin_of_p,
+)
 from gmtp.procedure._sides import as_sides
 from gmtp.sequential._boundaries import boundaries
 from gmtp.sequential._bounds import bounds_figure, table_of_bounds
@@ -163,6 +169,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         """
         design, origin = self._core, origin_of_p(p)
         _checks.check_choice(method, ("auto", "closure"), "The method")
+        check_analyses_fit(p, design.count)
         if information is None and isinstance(p, FromFile):
             information = p.information
         try:

@@ -208,3 +208,14 @@ def test_an_analysis_has_one_date(first, second, agree, read):
     else:
         with pytest.raises(gmtp.InputError, match=r"Row 3: the date .* row 2"):
             read(text)
+
+
+def test_a_design_of_one_look_refuses_interim_results(read):
+    one_look = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(["OS"]), gmtp.Looks([350]))
+    with pytest.raises(gmtp.InputError, match="interim results"):
+        one_look.test(read(LOOKS + "OS,1,,200,ratio,less,0.74,0.14\n"))
+
+
+def test_a_design_with_interims_needs_to_know_the_analysis(read):
+    with pytest.raises(gmtp.InputError, match="needs a column 'analysis'"):
+        TWICE.test(read(HEAD + "OS,ratio,less,,0.74,0.11,,,,,\n"))
