@@ -22,6 +22,8 @@ _FAR = 4
 _TOO_GOOD = 6
 #: How much more a p-value may differ from its estimate's if the standard error is only the expected one.
 _SLACK = 3
+#: The information cannot tell the last look from one that is planned with this share of it.
+_ALL_BUT_FINAL = 0.95
 
 
 def cautions_from_trial(
@@ -147,6 +149,8 @@ def interim_in_trial(model: TrialModel, looks: Mapping[str, tuple[int | None, fl
         analyses, planned = model.comparison(name).analyses, model.information[model.names.index(name)]
         if k is None and observed is not None:
             k = min(analyses, key=lambda look: abs(planned[look] - observed))
+            if planned[k] >= _ALL_BUT_FINAL * planned[analyses[-1]]:
+                continue
         if k is not None and k < analyses[-1]:
             early.append(f"{name} (analysis {k + 1}, not {analyses[-1] + 1})")
     return f"the trial has a later analysis for {listed(early, 4)}" if early else ""
