@@ -8,14 +8,12 @@ from typing import Any, TypeAlias, TypeVar
 
 from gmtp.common._errors import InputError, brief, listed, warn
 from gmtp.common._types import FilePath
-from gmtp.files._cells import SheetRow, folded, is_missing
-from gmtp.files._information import ANALYSIS, Information, amount_in, only_field
+from gmtp.files._cells import SheetRow, folded
+from gmtp.files._information import ANALYSIS, NUMBERED, Information, amount_in, only_field
 from gmtp.files._p_values import Conversion, Reading, read_records
-from gmtp.files._records import Records
+from gmtp.files._records import Records, text_in
 from gmtp.procedure._p_values import FromFile
 from gmtp.sequential._looks import MAX_ANALYSES
-
-_NUMBERED = re.compile(r"(?:(?:interim )?(?:analysis|look|stage)|interim|ia)?[ _#-]*(\d{1,3})(?:[.,]0+)?")
 
 _T = TypeVar("_T")
 Lists: TypeAlias = dict[str, list[float | None]]
@@ -89,10 +87,12 @@ def by_analysis(
     key: int,
     read: Callable[[list[int]], list[_T]],
     what: str = "p-value",
+    other_keys: Iterable[int] = (),
 ) -> tuple[dict[str, list[_T | None]], Lists, list[str], list[str]]:
     """The results and the information by hypothesis and analysis, then the remarks and the warnings.
 
-    A record has a result if its field ``key`` is filled. ``read`` gives the results of such records.
+    A record has a result if its field ``key`` is filled, or one of ``other_keys``. ``read`` gives the results
+    of such records.
     """
     when = only_field(records, ANALYSIS.fullmatch, "number of the analysis", "Keep one")
     if when is None or records.kind != "column":
@@ -100,12 +100,13 @@ def by_analysis(
             "this design has interim analyses, so the table needs a row for each hypothesis and "
             "analysis, and a column 'analysis'."
         )
-    if nameless := list(filter(_NUMBERED.fullmatch, map(folded, records.left_out))):
+    if nameless := list(filter(NUMBERED.fullmatch, map(folded, records.left_out))):
         raise InputError(
             f"A row for the analysis {brief(nameless[0])} has no hypothesis. Write the name in every row."
         )
     rows = [(name, cells[when][0]) for name, cells in records.items]
-    tested = [i for i, (_, row) in enumerate(rows) if row[key] and not is_missing(row[key])]
+    keys = [key, *other_keys]
+    tested = [i for i, (_, cells) in enumerate(records.items) if any(text_in(cells, x) for x in keys)]
     if not tested:
         raise InputError(f"There are no {what}s in the file.")
     places = _places(rows, tested, when)
@@ -123,7 +124,7 @@ def by_analysis(
     for i, (name, row) in enumerate(rows):
         if i in kept or name not in columns or not re.search(r"\d", row[columns[name]]):
             continue
-        number = _NUMBERED.fullmatch(folded(row[when]))
+        number = NUMBERED.fullmatch(folded(row[when]))
         if number and int(number[1]) <= present:
             kept.add(i)
         else:
@@ -168,7 +169,7 @@ def _places(rows: list[tuple[str, SheetRow]], chosen: list[int], when: int) -> d
 
 def _analysis(row: SheetRow, column: int, name: str) -> int:
     """The number of the analysis in a row, from 1."""
-    found = _NUMBERED.fullmatch(folded(row[column]))
+    found = NUMBERED.fullmatch(folded(row[column]))
     if not found or not 1 <= int(found[1]) <= MAX_ANALYSES:
         raise row.error(
             f"the analysis of {name!r} is {brief(row[column])}. Write its number in the trial, "

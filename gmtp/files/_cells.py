@@ -20,6 +20,12 @@ _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 #: The minus sign, and the hyphens and dashes that word processors put in its place.
 _DASHES = dict.fromkeys(map(ord, "−‐‑‒–—"), "-")
 _LONGEST_NUMBER = 400
+_DECIMAL = r"[+-]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[+-]?\d{1,3})?(?: ?%)?"
+_LEVEL = r"(?P<level>\d\d(?:[.,]\d+)?) ?% ?(?:ci|cl|confidence interval)[,:= ]*"
+_WITH_LIMITS = re.compile(
+    rf"(?:(?P<estimate>{_DECIMAL})(?= ?[(\[]|[;,]? \d[\d.,]* ?% ?c)[;,]? ?)?"
+    rf"[(\[]? ?(?:{_LEVEL})?[(\[]?(?P<limits>[^()\[\]]+?) ?[)\]]?[*†‡]*"
+)
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,38 @@ def is_missing(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell is meant as a number, usable or not."""
-    return is_number(cell.lstrip("<>=≤≥ ")) or is_missing(cell) or bool(re.fullmatch(r"\d+/\d+", cell))
+    if is_number(cell.lstrip("<>=≤≥ ")) or is_missing(cell) or re.fullmatch(r"\d+/\d+", cell):
+        return True
+    parts = interval_in(cell)
+    return parts is not None and bool(parts.estimate)
+
+
+@dataclass(frozen=True)
+class IntervalCell:
+    """The numbers in a cell such as ``0.91 (95% CI 0.74 to 1.12)``, as text. Only the limits are needed."""
+
+    estimate: str
+    level: str
+    lower: str
+    upper: str
+
+
+def interval_in(cell: str) -> IntervalCell | None:
+    """The parts of a cell that has two limits, if there is just one way to tell them apart."""
+    if len(cell) > _LONGEST_NUMBER or not re.search(r"\d\D+\d", cell):
+        return None
+    text = folded(cell).removeprefix("'").translate(_DASHES).replace("·", ".")
+    if not (parts := _WITH_LIMITS.fullmatch(text)):
+        return None
+    limits = parts["limits"]
+    splits = {
+        (limits[: mark.start()].strip(), limits[mark.end() :].strip())
+        for mark in re.finditer("to|[-,; ]", limits)
+    }
+    pairs = [pair for pair in splits if all(re.fullmatch(_DECIMAL, x, re.ASCII) for x in pair)]
+    if len(pairs) != 1:
+        return None
+    return IntervalCell(parts["estimate"] or "", parts["level"] or "", *pairs[0])
 
 
 def number_in(row: SheetRow, column: int, what: str) -> float:

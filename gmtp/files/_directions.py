@@ -6,11 +6,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from gmtp.common._checks import names_in
-from gmtp.common._errors import brief, listed
+from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Names, Vector
 from gmtp.files._cells import plain_number
-from gmtp.files._headings import ESTIMATE, STATISTIC, null_of, says_margin, says_ratio
-from gmtp.files._records import Cell, Records
+from gmtp.files._estimates import EstimateFields, estimate_in
+from gmtp.files._evidence import likely_scores, other_sides
+from gmtp.files._headings import ESTIMATE, RATIO, STATISTIC, null_of, says_margin, says_ratio
+from gmtp.files._records import Record, Records, text_in
+from gmtp.files._scales import check_scale
 
 #: A two-sided p-value up to this is more likely that of a test against a margin than a sign of harm.
 _CLEAR = 0.1
@@ -22,6 +25,7 @@ _ROUNDED = 0.002
 class Effects:
     """A column of test statistics, ratios or other estimates."""
 
+    key: int
     heading: str
     #: `STATISTIC`, `RATIO` or `ESTIMATE`.
     kind: int
@@ -30,15 +34,15 @@ class Effects:
     excess: Vector
 
 
-def effect_columns(records: Records, items: list[tuple[str, dict[int, Cell]]]) -> list[Effects]:
+def effect_columns(records: Records, items: list[Record]) -> list[Effects]:
     """The columns that show the side of each of these records, the surest first."""
     columns = []
     for (kind, null), key in sorted(
         (found, key) for key, h in records.fields.items() if (found := null_of(h))
     ):
-        texts = [plain_number(cells[key][0][cells[key][1]]) if key in cells else None for _, cells in items]
+        texts = [plain_number(estimate_in(text_in(cells, key))) for _, cells in items]
         if None not in texts:
-            columns.append(Effects(records.fields[key], kind, null, np.array(texts, dtype=float) - null))
+            columns.append(Effects(key, records.fields[key], kind, null, np.array(texts, dtype=float) - null))
     return columns
 
 
@@ -56,6 +60,30 @@ def tails_of(p: Vector, effects: Effects) -> int | None:
     if only_one == only_two:
         return None
     return 1 if only_one else 2
+
+
+def check_estimates(
+    records: Records, items: list[Record], p: Vector, used: Effects, p_key: int, *, are_sides_said: bool
+) -> None:
+    """Refuse to halve p-values by estimates whose own numbers show another scale, or one side already."""
+    fields = EstimateFields(records, used.heading)
+    reports = [
+        fields.report(item, None).with_p(float(x), item[1][p_key]) for item, x in zip(items, p, strict=True)
+    ]
+    for report in reports:
+        if used.kind == RATIO and not report.is_ratio and report.fault:
+            raise InputError(report.fault)
+        check_scale(report, None)
+    if are_sides_said:
+        return
+    # The good side is not looked at here, so the p-values are tried with each.
+    for sign in (1, -1):
+        scores = [[x.times(sign) for x in likely_scores(report, None)] for report in reports]
+        if names := other_sides(reports, scores, [2] * len(reports)):
+            raise InputError(
+                f"The p-values are one-sided already, to judge by the estimate of {listed(names)}. If they "
+                "are not, head their column 'two-sided p'."
+            )
 
 
 def doubts_on_direction(

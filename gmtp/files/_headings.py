@@ -40,7 +40,7 @@ _HARMLESS = re.compile(
 _SIDES = {
     True: re.compile(
         r"\b(?:two|2)[ _.-]?(?:sided?|tail)|zweiseitig|"
-        r"bilat[eé]ral|\| ?[tz] ?\||\bprob[tz]\b|\bpr ?\(?> ?(?:f|chi)"
+        r"bilat[eé]ral|\| ?[tz] ?\||\bprob[tz]\b|\b(?:pr ?\(?>|prob ?>?) ?(?:f|chi)"
     ),
     False: re.compile(r"\b(?:one|1)[ _.-]?(?:sided?|tail)|einseitig|unilat[eé]ral|\bpr ?\(?[<>] ?[tz]\b"),
 }
@@ -61,8 +61,16 @@ _FRACTION = re.compile(
 )
 _DATE = re.compile(r"(?<!to )\b(?:date|datum)$|^(?:date|datum)\b")
 _NO_AMOUNT = re.compile(
-    r"(?:\w+ )?(?:cut ?off|dco|year|month|week|day|s ?e|s ?d|std ?err(?:or)?|standard (?:error|deviation)|ci|"
+    r"(?:\w+ )?(?:cut ?off|dco|year|month|week|day|s ?e|s ?d|std ?err(?:or)?|standard (?:error|deviation)|"
+    r"ci(?: \w+){0,2}|confidence(?: \w+)?|conf level|"
     r"lower|upper|lcl|ucl|df|statistic|chi ?sq(?:uared?)?|median|mean|weight|alpha|dose|id|version|side)s?"
+)
+_ASIDES = re.compile(
+    r"(?<=[\w)%])[ ,]*(?:[(\[]|and |with )? ?(?:(?:two|2).sided )?(?:\d[\d.,]* ?% ?)?"
+    r"(?<![a-z])(?:CI|confidence interval)(?: ?\d[\d.,]* ?%)? ?[)\]]?$"
+    r"|[ ,]*[(\[][^()]*(?:\bvs\b|\bversus\b|\bminus\b| [-−–/] )[^()]*[)\]]"
+    r"|(?:[,:][^,:()]*)?[ _](?:vs|versus|from)[ ._][^()]*",
+    re.IGNORECASE,
 )
 #: The kinds of column that show the direction of a result, the surest first.
 STATISTIC, RATIO, ESTIMATE = range(3)
@@ -164,9 +172,14 @@ def says_ratio(text: str) -> bool:
     return bool(is_ratio) and not re.search(r"\b(?:log|ln)\b(?! rank)", words(text))
 
 
+def without_asides(heading: str) -> str:
+    """The heading of an estimate without its interval or its arms, as in ``HR vs placebo (95% CI)``."""
+    return _ASIDES.sub("", heading[:300]).strip()
+
+
 def null_of(heading: str) -> tuple[int, float] | None:
     """For a column of statistics or estimates: which of these kinds it is, and its null value."""
-    text = " ".join(re.findall(r"[^\W\d]+", words(heading)))
+    text = " ".join(re.findall(r"[^\W\d]+", words(without_asides(heading))))
     if re.fullmatch(r"[tz](?: ?(?:value|ratio|score|stat\w*))?", text):
         return STATISTIC, 0.0
     if re.fullmatch(r"hr|or|rr|(?:hazard|odds|risk|rate) ratio|ratio|exp coef", text):

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from gmtp.common._errors import brief, quoted, suggestion
 from gmtp.files._cells import SheetRow, folded, is_missing, number_in
 from gmtp.files._headings import says_amount, says_events, says_other_quantity, says_planned_or_share, words
-from gmtp.files._records import Records
+from gmtp.files._records import Cell, Records
 
 ANALYSIS = re.compile(
     r"(?:interim )?(?:analysis|analyse|look|stage|interim|ia|k)(?: (?:no|nr|num|number|id|#))?"
 )
+NUMBERED = re.compile(r"(?:(?:interim )?(?:analysis|look|stage)|interim|ia)?[ _#-]*(\d{1,3})(?:[.,]0+)?")
 _INFORMATION = re.compile(
     r"(?:(?:observed|obs|actual|total|number of|no of|n) )?(?:information|info|events?|n)(?: "
     r"(?:observed|obs|total))?"
@@ -56,6 +57,17 @@ def _unit_of(heading: str) -> str | None:
         return None
     text = " ".join(re.findall(r"\w+", words(heading)))
     return next((unit for unit, pattern in _UNITS.items() if pattern.fullmatch(text)), None)
+
+
+def count_in(records: Records, cells: Mapping[int, Cell], unit: str) -> float | None:
+    """The events or patients of a record, if the table clearly has them. Nothing here is refused."""
+    counts = {
+        _count(folded(row[column]), set())
+        for key, (row, column) in cells.items()
+        if _unit_of(records.fields[key]) in (unit, "either")
+    }
+    counts -= {None, 0, 1}
+    return counts.pop() if len(counts) == 1 else None
 
 
 def _by_unit(

@@ -1,7 +1,9 @@
 """P-values from a spreadsheet: which numbers they are, and what the file says of them."""
 
+import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
@@ -24,7 +26,8 @@ from gmtp.files._cells import (
     is_value,
     number_in,
 )
-from gmtp.files._directions import Effects, doubts_on_direction, effect_columns, tails_of
+from gmtp.files._contrasts import doubts_on_contrasts
+from gmtp.files._directions import Effects, check_estimates, doubts_on_direction, effect_columns, tails_of
 from gmtp.files._headings import (
     STATISTIC,
     note_objection,
@@ -36,7 +39,8 @@ from gmtp.files._headings import (
     unknown_words,
     words,
 )
-from gmtp.files._records import Cell, Records, find_records, is_p
+from gmtp.files._interim import doubts_on_titles, interim_in_words
+from gmtp.files._records import Cell, Record, Records, find_records, is_p
 from gmtp.procedure._p_values import FromFile, Origin, halved, read_signs
 
 #: The good side of each effect, to make p-values one-sided; or "two-sided" for the reverse.
@@ -102,8 +106,27 @@ class Reading:
     accept_bounds: bool
     #: Whether every hypothesis must be in the file.
     needs_all: bool = True
-    #: From a trial: 1 where a large estimate is good, -1 where a small one is, 0 with a margin.
-    good_sides: Mapping[str, float] | None = None
+    #: Whether a trial's directions stand in for what the signs of the estimates suggest.
+    has_directions: bool = False
+
+
+_TO_FORM = "A table that states what its numbers mean needs no guesses: 'gmtp form' writes one to fill in."
+
+
+@contextmanager
+def offering_form(path: FilePath) -> Iterator[None]:
+    """A refusal of this file of results says how to state them instead."""
+    try:
+        yield
+    except InputError as error:
+        if _TO_FORM in str(error) or not isinstance(path, str | os.PathLike) or not os.path.isfile(path):
+            raise
+        raise InputError(f"{error} {_TO_FORM}") from None
+
+
+def doubles(convert: Conversion) -> bool:
+    """Whether the option says that the file's p-values are one-sided, and are to be made two-sided."""
+    return isinstance(convert, str) and convert == "two-sided"
 
 
 _T = TypeVar("_T")
@@ -125,14 +148,15 @@ def read_records(
         raise InputError(f"The column is {brief(reading.wanted)}. It must be a heading, as text.")
     _checks.as_flag(reading.accept_bounds, "accept_bounds")
 
-    def parse(rows: list[SheetRow], matcher: Matcher | None) -> tuple[Names, _T, _Field]:
+    def parse(rows: list[SheetRow], matcher: Matcher | None) -> tuple[Names, _T, PValueField]:
         if matcher and not reading.needs_all:
             matcher = matcher.narrowed(rows)
         records = find_records(rows, matcher, reading.wanted)
-        chosen = _Field(records, reading)
+        chosen = PValueField(records, reading)
         return records.names, arrange(records, chosen.key, chosen.values), chosen
 
-    (found, values, chosen), file = _sheets.read(path, parse, names, sheet, encoding)
+    with offering_form(path):
+        (found, values, chosen), file = _sheets.read(path, parse, names, sheet, encoding)
     warn(chosen.cautions)
     return (
         found,
@@ -144,6 +168,7 @@ def read_records(
             tuple(chosen.remarks),
             tuple(chosen.cautions),
             halved=reading.convert is not None and not chosen.sides[0],
+            interim=interim_in_words(chosen.records),
         ),
         values,
     )
@@ -163,13 +188,15 @@ def once_each(records: Records, key: int, read: Callable[[list[int]], list[_T]])
     return dict(zip(seen, read(list(range(len(seen)))), strict=True))
 
 
-class _Field:
+class PValueField:
     """The one field that holds unadjusted p-values, and what is to be said of it."""
 
     def __init__(self, records: Records, reading: Reading) -> None:
-        self._records, self._reading = records, reading
+        self.records, self._reading = records, reading
         self.remarks: list[str] = []
         self.cautions: list[str] = []
+        #: How many tails of the file's own statistics the p-values are, if that shows.
+        self.tails: int | None = None
         self.key = self._choose()
         self._heading = self._full(self.key)
         own = records.fields[self.key]
@@ -183,7 +210,9 @@ class _Field:
                 "warning goes."
             )
         self._heed_notes()
-        self.cautions += records.cautions
+        self.cautions += (
+            [*records.cautions, *doubts_on_titles(records)] if reading.needs_all else records.cautions
+        )
         said = says_two_sided([self._heading]) or says_two_sided(filter(says_p, records.notes))
         self.sides = (said[0], f"the file says {brief(said[1])}") if said else (None, "")
 
@@ -192,12 +221,12 @@ class _Field:
 
     def _full(self, key: int) -> str:
         """The heading of a field, with what the header rows above it add."""
-        own, above = self._records.fields[key], self._records.above.get(key, "")
+        own, above = self.records.fields[key], self.records.above.get(key, "")
         return own if says_raw(own) and objection(above) else f"{above} {own}".strip()
 
     def _choose(self) -> int:
         """The one field whose heading names unadjusted p-values. None, or several, are refused."""
-        records, wanted = self._records, self._reading.wanted
+        records, wanted = self.records, self._reading.wanted
         if list(records.fields.values()) == [""] and wanted is None:
             return next(iter(records.fields))
         found = [key for key, heading in records.fields.items() if is_p(heading, wanted)]
@@ -223,7 +252,7 @@ class _Field:
 
     def _heed_notes(self) -> None:
         """Refuse or warn if a title or a footnote says that the numbers are adjusted or are thresholds."""
-        records = self._records
+        records = self.records
         others = [self._full(key) for key in records.fields if key != self.key]
         unsaid = says_raw(self._heading) and not any(map(says_p, [self._heading, *others, *records.notes]))
         if unsaid and self._reading.wanted is None:
@@ -241,22 +270,28 @@ class _Field:
                     f"The line {brief(note)} {found[0]}. Check that {self.place} is unadjusted."
                 )
 
-    def values(self, places: list[int]) -> list[float]:
-        """The p-values of these records."""
-        items = [self._records.items[i] for i in places]
-        p = np.array([self._value(name, cells) for name, cells in items])
-        columns = effect_columns(self._records, items)
-        tails = tails_of(p, columns[0]) if columns else None
-        if self.sides[0] is None and tails == 1:
+    def as_typed(self, places: list[int]) -> list[float]:
+        """The p-values of these records, with the sides that they have in the file."""
+        items = [self.records.items[i] for i in places]
+        p = [self._value(name, cells) for name, cells in items]
+        columns = effect_columns(self.records, items)
+        self.tails = tails_of(np.array(p), columns[0]) if columns else None
+        if self.sides[0] is None and self.tails == 1:
             self.sides = (False, f"they are one tail of {brief(columns[0].heading)}")
+        if (convert := self._reading.convert) is not None and self.sides[0] is doubles(convert):
+            raise InputError(
+                f"The p-values are {'two' if self.sides[0] else 'one'}-sided already: {self.sides[1]}."
+            )
+        return p
+
+    def values(self, places: list[int]) -> list[float]:
+        """The p-values of these records, converted if that was asked for."""
+        p, items = np.array(self.as_typed(places)), [self.records.items[i] for i in places]
+        columns = effect_columns(self.records, items)
         if self._reading.convert is not None:
-            return self._converted(p, tuple(name for name, _ in items), columns).tolist()
-        good_sides, estimates = self._reading.good_sides, [x for x in columns if x.kind != STATISTIC]
-        if good_sides is not None and estimates:
-            benefits = estimates[0].excess * [good_sides[name] for name, _ in items]
-            self._weigh_signs(p, estimates[0].heading, benefits, tails)
-        elif columns:
-            self._weigh_signs(p, columns[0].heading, columns[0].excess, tails)
+            return self._converted(p, items, columns).tolist()
+        if columns and not (self._reading.has_directions and any(x.kind != STATISTIC for x in columns)):
+            self._weigh_signs(p, columns[0].heading, columns[0].excess)
         return p.tolist()
 
     def _value(self, name: str, cells: dict[int, Cell]) -> float:
@@ -274,7 +309,7 @@ class _Field:
             raise row.error(f"the p-value of {name!r} is {text}. It must lie between 0 and 1.")
         return value + 0.0
 
-    def _weigh_signs(self, p: Vector, heading: str, effects: Vector, tails: int | None) -> None:
+    def _weigh_signs(self, p: Vector, heading: str, effects: Vector) -> None:
         """Infer the sides from the effects: a one-sided p-value is below 1/2 only on the good side."""
         up, down = p[effects > 0], p[effects < 0]
         if not (len(up) and len(down)) or self.sides[0] is False:
@@ -289,32 +324,31 @@ class _Field:
             )
         elif (
             self.sides[0] is None
-            and tails != 2
+            and self.tails != 2
             and (up.max() < 0.5 < down.min() or down.max() < 0.5 < up.min())
         ):
             self.sides = (False, f"they are above 1/2 exactly where {brief(heading)} points the other way")
 
-    def _converted(self, p: Vector, names: Names, columns: list[Effects]) -> Vector:
+    def _converted(self, p: Vector, items: list[Record], columns: list[Effects]) -> Vector:
         """The p-values made one-sided or two-sided, as the option ``convert`` asks."""
-        convert = self._reading.convert
-        doubles = isinstance(convert, str) and convert == "two-sided"
-        if self.sides[0] is doubles:
-            raise InputError(
-                f"The p-values are {'two' if doubles else 'one'}-sided already: {self.sides[1]}."
-            )
-        self.sides = (doubles, "they were converted")
-        if doubles:
+        convert, names = self._reading.convert, tuple(name for name, _ in items)
+        is_said, self.sides = self.sides[0], (doubles(convert), "they were converted")
+        if doubles(convert):
             self.remarks.append("They were made two-sided, as twice the smaller of p and 1 - p.")
             return 2 * np.minimum(p, 1 - p)
         if not columns:
             raise InputError(
                 "To make the p-values one-sided, the file needs a column such as 'estimate', 't' or 'z'."
             )
-        sign = dict(zip(self._records.names, read_signs(convert, self._records.names), strict=True))
+        sign = dict(zip(self.records.names, read_signs(convert, self.records.names), strict=True))
         used = columns[0]
         good = used.excess * [sign[name] for name in names]
         self.remarks.append(
             f"They were made one-sided, by the side of {used.null:g} on which {brief(used.heading)} lies."
         )
-        self.cautions += doubts_on_direction(self._records, names, p, columns, good >= 0)
+        if used.kind != STATISTIC:
+            check_estimates(self.records, items, p, used, self.key, are_sides_said=bool(is_said))
+        if not self._reading.has_directions:
+            self.cautions += doubts_on_contrasts(self.records, items)
+        self.cautions += doubts_on_direction(self.records, names, p, columns, good >= 0)
         return halved(p, good, names)

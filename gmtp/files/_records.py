@@ -14,6 +14,7 @@ from gmtp.files._cells import (
     check_not_split,
     check_width,
     folded,
+    is_missing,
     is_number,
     is_value,
 )
@@ -26,6 +27,8 @@ _UNNAMED = {"", "x", "0", "v1", "v2", "value"}
 
 #: A row, and a column in it.
 Cell: TypeAlias = tuple[SheetRow, int]
+#: A hypothesis, and its cell in each field.
+Record: TypeAlias = tuple[str, dict[int, Cell]]
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,12 @@ class Records:
 
     def texts(self, key: int) -> list[str]:
         return [row[column] for _, cells in self.items for row, column in filter(None, [cells.get(key)])]
+
+
+def text_in(cells: dict[int, Cell], key: int) -> str:
+    """What a record has in a field; empty if that is nothing, or a mark for a missing value."""
+    text = cells[key][0][cells[key][1]] if key in cells else ""
+    return "" if is_missing(text) else text
 
 
 def is_p(cell: str, wanted: str | None) -> bool:

@@ -1,56 +1,51 @@
-"""The file of results that the command tests: p-values or, with a trial, estimates and standard errors."""
+"""The file of results that the command tests: p-values or, with a trial, estimates."""
 
 import os
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-from scipy.special import ndtri
-
-from gmtp.common._errors import InputError, brief, listed, prefixed, warn
+from gmtp.common._errors import InputError, brief, listed, prefixed, quoted, warn
 from gmtp.common._types import FilePath
 from gmtp.files import _sheets
+from gmtp.files._against_trial import KnownSides, Look, Verdict, check_options, held_against
 from gmtp.files._analyses import Lists, analyses_in, by_analysis
-from gmtp.files._cells import Matcher, SheetRow, folded
-from gmtp.files._estimates import Estimate, EstimateFields, scale_of, scale_of_error
-from gmtp.files._headings import may_say_p, objection, words
-from gmtp.files._information import Information
-from gmtp.files._p_values import Reading, once_each, read_records
+from gmtp.files._cells import Matcher, SheetRow
+from gmtp.files._contrasts import check_contrasts
+from gmtp.files._estimates import EstimateFields, Report, scale_of, scale_of_error
+from gmtp.files._headings import may_say_p, null_of, objection
+from gmtp.files._information import Information, count_in
+from gmtp.files._interim import analysis_in, doubts_on_titles, interim_in_words
+from gmtp.files._p_values import PValueField, Reading, doubles, offering_form, once_each, read_records
 from gmtp.files._records import Records, find_records
 from gmtp.procedure._design import Design
 from gmtp.procedure._p_values import FromFile, Origin
-from gmtp.trial._comparisons import Comparison
-from gmtp.trial._estimates import p_values
+from gmtp.sequential._conduct import FAR_FROM_PLAN
 from gmtp.trial._model import TrialModel
-
-#: Rounding, or a log-rank test beside a Cox model, moves z by less than this constant plus this share.
-_Z_CONSTANT, _Z_SHARE = 0.1, 0.05
-#: Beyond this z, a p-value is often rounded or given as a bound.
-_Z_FAR_OUT = 3.7
-#: The standard error of a log hazard ratio is hardly ever below this share of Schoenfeld's.
-_LEAST_ERROR = 0.85
+from gmtp.trial._stated import interim_in_trial
 
 
 class _EstimatesOrigin(Origin):
     @property
     def notes(self) -> list[str]:
-        source = f"The estimates and standard errors were read from {self.place} of {self.file.name}."
-        return [source, *self.remarks]
+        return [
+            f"The estimates and their precision were read from {self.place} of {self.file.name}.",
+            *self.remarks,
+        ]
 
 
 @dataclass(frozen=True)
-class _Estimates:
-    """What a table of estimates holds."""
+class _Table:
+    """What a file of results holds, as far as a trial helps to read it."""
 
-    #: By name: an `Estimate`, or with looks a list that has one or `None` for each analysis.
-    values: dict[str, Any]
+    looks: list[Look]
     information: Lists
-    place: str
+    #: Where its p-values stand, and its estimates; empty for those that it has not.
+    p_place: str
+    estimates_place: str
+    sides: KnownSides
+    interim: str
     remarks: list[str]
     cautions: list[str]
-    #: Whether the table has p-values too.
-    has_p: bool
 
 
 def read_results(
@@ -63,242 +58,252 @@ def read_results(
     sheet: str | None,
     encoding: str | None,
 ) -> FromFile:
-    """The p-values for a design. A file's own come before its estimates, unless those are named."""
-    has_looks = not reading.needs_all
-    known = Information(information)
-    if model is not None:
-        known = replace(known, units={name: model.comparison(name).unit for name in model.names})
-        reading = replace(
-            reading, good_sides={name: _good_side(model.comparison(name)) for name in model.names}
-        )
+    """The results for a design. With a trial, a file that has estimates gives those, with their p-values."""
+    with offering_form(path):
+        if model is None:
+            results = _without_trial(path, design, reading, Information(information), sheet, encoding)
+        else:
+            known = Information(information, {name: model.comparison(name).unit for name in model.names})
+            results = _with_trial(path, design, model, reading, known, sheet, encoding)
+        assert results.origin is not None
+        if design.count == 1 and results.origin.interim:
+            raise InputError(
+                f"{os.fspath(path)}: These are interim results, since {results.origin.interim}. But the "
+                "design has one analysis, and would give them all of alpha. Give it the trial's [looks]."
+            )
+    return results
 
-    def from_p_values() -> FromFile:
-        if has_looks:
-            return analyses_in(path, design.names, reading, known, sheet, encoding)
-        _, origin, values = read_records(path, design.names, reading, once_each, sheet, encoding)
-        return FromFile({name: values[name] for name in design.names}, origin)
 
-    if model is None:
-        try:
-            return from_p_values()
-        except InputError as error:
-            if _has_only_estimates(path, design, sheet, encoding):
-                raise InputError(f"{error} To test estimates and standard errors, give --trial.") from None
-            raise
+def _p_values(
+    path: FilePath,
+    design: Design,
+    reading: Reading,
+    known: Information,
+    sheet: str | None,
+    encoding: str | None,
+) -> FromFile:
+    if not reading.needs_all:
+        return analyses_in(path, design.names, reading, known, sheet, encoding)
+    _, origin, values = read_records(path, design.names, reading, once_each, sheet, encoding)
+    return FromFile({name: values[name] for name in design.names}, origin)
 
-    def parse(rows: list[SheetRow], matcher: Matcher | None) -> _Estimates | str | None:
-        assert matcher is not None
-        return _find(rows, matcher.narrowed(rows) if has_looks else matcher, model, reading, known)
 
-    found, file = _sheets.read(path, parse, design.names, sheet, encoding)
-    if found is None:
-        return from_p_values()
-    if isinstance(found, str):
-        return _with_notes(from_p_values(), f"The estimates in the file were not used, nor compared. {found}")
-    if found.has_p and not _names_estimates(reading):
-        return _compared(from_p_values(), found, design, model)
-    with prefixed(os.fspath(path)):
-        _check_suits(design, reading)
-        p, doubts = _p_of(found, model)
-    remarks = ["The p-values are those of z tests, by the trial's directions and margins.", *found.remarks]
-    if found.has_p:
-        remarks.append("The p-values in the file were not used.")
-    cautions = [*found.cautions, *doubts, *_errors_of_ratios(found, model)]
-    warn(cautions)
-    origin = _EstimatesOrigin(
-        file, found.place, remarks=tuple(remarks), cautions=tuple(cautions), halved=True
-    )
-    return FromFile({name: p[name] for name in found.values}, origin, found.information or None)
+def _without_trial(
+    path: FilePath,
+    design: Design,
+    reading: Reading,
+    known: Information,
+    sheet: str | None,
+    encoding: str | None,
+) -> FromFile:
+    try:
+        return _p_values(path, design, reading, known, sheet, encoding)
+    except InputError as error:
+        if _has_only_estimates(path, design, sheet, encoding):
+            raise InputError(f"{error} Or, to test these estimates, give --trial.") from None
+        raise
 
 
 def _has_only_estimates(path: FilePath, design: Design, sheet: str | None, encoding: str | None) -> bool:
     def parse(rows: list[SheetRow], _: Matcher | None) -> bool:
         cells = {cell for row in rows for cell in row.cells}
-        return any(map(scale_of_error, cells)) and not any(map(may_say_p, cells))
+        return any(scale_of(x) or scale_of_error(x) for x in cells) and not any(map(may_say_p, cells))
 
-    if not os.path.isfile(path):
-        return False
     try:
         return _sheets.read(path, parse, design.names, sheet, encoding)[0]
     except InputError:
         return False
 
 
-def _good_side(own: Comparison) -> float:
-    return own.benefit(1) if own.margin is None else 0
+def _with_trial(
+    path: FilePath,
+    design: Design,
+    model: TrialModel,
+    reading: Reading,
+    known: Information,
+    sheet: str | None,
+    encoding: str | None,
+) -> FromFile:
+    def parse(rows: list[SheetRow], matcher: Matcher | None) -> _Table:
+        assert matcher is not None
+        records, has_p = _find(rows, matcher if reading.needs_all else matcher.narrowed(rows), reading)
+        return _read(records, has_p, design, model, reading, known)
+
+    table, file = _sheets.read(path, parse, design.names, sheet, encoding)
+    check_options(reading.convert, model, design.names)
+
+    def p_values() -> FromFile:
+        return _p_values(path, design, replace(reading, has_directions=True), known, sheet, encoding)
+
+    with prefixed(os.fspath(path)):
+        verdict = held_against(table.looks, design, model, table.sides)
+    if verdict.unread:
+        return _p_values_alone(p_values(), table, verdict, design, path)
+    if table.p_place:
+        source = (
+            f"The estimates, in {table.estimates_place}, were not tested, but give the directions. To "
+            "test them instead, name their column (in the command, --column)."
+        )
+        origin = Origin(file, table.p_place, remarks=(source, *table.remarks))
+    else:
+        source = "They are tested by the trial's directions and margins."
+        origin = _EstimatesOrigin(file, table.estimates_place, remarks=(source, *table.remarks))
+    warn(cautions := (*table.cautions, *verdict.cautions))
+    origin = replace(origin, cautions=cautions, interim=table.interim)
+    values: dict[str, Any] = {}
+    for look, estimate in zip(table.looks, verdict.estimates, strict=True):
+        if look.k is None:
+            values[look.report.name] = estimate
+        else:
+            present = max(x.k or 0 for x in table.looks) + 1
+            values.setdefault(look.report.name, [None] * present)[look.k] = estimate
+    return FromFile({x: values[x] for x in design.names if x in values}, origin, table.information or None)
+
+
+def _p_values_alone(p: FromFile, table: _Table, verdict: Verdict, design: Design, path: FilePath) -> FromFile:
+    """The p-values of a file that has no estimates, or some that cannot be tested."""
+    assert p.origin is not None
+    remarks = p.origin.remarks
+    if table.estimates_place:
+        with prefixed(os.fspath(path)):
+            verdict.check_p_values_stand_alone(p, design)
+        remarks += (f"The estimates in the file were not used. {verdict.unread[0].why}",)
+    warn(cautions := [x for x in table.cautions if x not in p.origin.cautions])
+    origin = replace(
+        p.origin, remarks=remarks, cautions=(*p.origin.cautions, *cautions), interim=table.interim
+    )
+    return FromFile(p, origin, p.information)
 
 
 def _names_estimates(reading: Reading) -> bool:
     return reading.wanted is not None and scale_of(reading.wanted) is not None
 
 
-def _find(
-    rows: list[SheetRow], matcher: Matcher, model: TrialModel, reading: Reading, information: Information
-) -> _Estimates | str | None:
-    """The estimates, if there are any. Where p-values stand in for them, why they cannot be read."""
+def _find(rows: list[SheetRow], matcher: Matcher, reading: Reading) -> tuple[Records, bool]:
+    """The table, and whether its p-values are to be tested. They are, unless its estimates are named."""
     cells = [cell for cell in dict.fromkeys(cell for row in rows for cell in row.cells) if not matcher(cell)]
-    errors = [cell for cell in cells if scale_of_error(cell)]
-    if reading.wanted is None:
-        expects_p = any(may_say_p(cell) and not objection(cell) for cell in cells)
-    else:
-        expects_p = not _names_estimates(reading)
-    if not errors:
-        if not expects_p and (heading := next(filter(scale_of, cells), None)):
-            raise InputError(
-                f"There are estimates, under {brief(heading)}, but no standard errors and no p-values. Add a "
-                "column 'SE'; for a hazard ratio, with the standard error of its log."
-            )
-        return None
-    if expects_p and reading.wanted and not may_say_p(reading.wanted) and not any(map(scale_of, cells)):
+    errors, estimates = list(filter(scale_of_error, cells)), list(filter(scale_of, cells))
+    if reading.wanted is not None and _names_estimates(reading):
+        return find_records(rows, matcher, reading.wanted), False
+    if reading.wanted is not None and errors and not estimates and not may_say_p(reading.wanted):
         raise InputError(
             f"Beside standard errors, {brief(reading.wanted)} could hold estimates or p-values. Head it 'p', "
             "'estimate', 'HR' or 'difference'."
         )
-    try:
-        records = find_records(rows, matcher, errors[0])
-        has_p = _has_p(records, reading)
-        expects_p = expects_p and (has_p or reading.wanted is not None)
-        return _read(records, model, reading, information, has_p)
-    except InputError as error:
-        if expects_p:
-            return str(error)
-        raise
+    if reading.wanted is None and (errors or estimates):
+        try:
+            records = find_records(rows, matcher, [*errors, *estimates][0])
+            if not _has_p(records) and (errors or not any(map(_is_p_heading, cells)) or _has_limits(records)):
+                return records, False
+        except InputError:
+            if errors and not any(map(_is_p_heading, cells)):
+                raise
+    return find_records(rows, matcher, reading.wanted), True
 
 
-def _has_p(records: Records, reading: Reading) -> bool:
-    """Whether the table has unadjusted p-values, or a column that the user named as such."""
-    for key, heading in records.fields.items():
-        is_named = folded(heading) == folded(reading.wanted or "") and not _names_estimates(reading)
-        is_p = may_say_p(heading) and not objection(f"{records.above.get(key, '')} {heading}")
-        if heading and (is_named or is_p) and any(any(map(str.isdigit, x)) for x in records.texts(key)):
-            return True
-    return False
+def _is_p_heading(text: str) -> bool:
+    return may_say_p(text) and not objection(text)
+
+
+def _has_p(records: Records) -> bool:
+    """Whether the table has unadjusted p-values."""
+    return any(
+        may_say_p(heading)
+        and not objection(f"{records.above.get(key, '')} {heading}")
+        and any(any(map(str.isdigit, text)) for text in records.texts(key))
+        for key, heading in records.fields.items()
+    )
+
+
+def _has_limits(records: Records) -> bool:
+    fields = EstimateFields(records, None)
+    return any(fields.report(item, None).interval for item in records.items)
 
 
 def _read(
-    records: Records, model: TrialModel, reading: Reading, information: Information, has_p: bool
-) -> _Estimates:
-    if reading.wanted is not None and not _names_estimates(reading) and not has_p:
-        raise records.header.error(f"there are no numbers under {brief(reading.wanted)}.")
-    fields = EstimateFields(records, model, reading.wanted if _names_estimates(reading) else None)
-    values: dict[str, Any]
+    records: Records, has_p: bool, design: Design, model: TrialModel, reading: Reading, known: Information
+) -> _Table:
+    p_field = PValueField(records, reading) if has_p else None
+    fields = EstimateFields(records, reading.wanted if _names_estimates(reading) else None, has_p=has_p)
+    if not has_p and not fields.estimates:
+        raise records.header.error(
+            f"none of {quoted(filter(None, records.fields.values()))} says 'estimate', 'log HR', 'HR' or "
+            "'difference'. Call it so."
+        )
+    has_effects = bool(fields.estimates) or any(map(null_of, records.fields.values()))
+    check_contrasts(records, model, has_estimates=has_effects)
+
+    def reports(places: list[int]) -> list[Report]:
+        items = [records.items[i] for i in places]
+        read = [fields.report(item, model.comparison(item[0]).measure) for item in items]
+        if p_field is None:
+            return read
+        p = p_field.as_typed(places)
+        return [x.with_p(p[i], items[i][1][p_field.key]) for i, x in enumerate(read)]
+
+    key, *other_keys = [p_field.key] if p_field else [*fields.errors, *fields.estimates]
     amounts: Lists = {}
     remarks: list[str] = []
     cautions: list[str] = []
     if reading.needs_all:
-        values = once_each(records, fields.key, fields.read)
+        looks = [
+            Look(report, None, count_in(records, dict(records.items)[name], model.comparison(name).unit))
+            for name, report in once_each(records, key, reports).items()
+        ]
     else:
-        values, amounts, remarks, cautions = by_analysis(
-            information, records, fields.key, fields.read, "estimate"
-        )
-    if fields.has_ratios:
-        remarks.insert(0, "The standard error of a hazard ratio is taken as that of its log.")
-    if any(words(heading) == "df" for heading in records.fields.values()):
-        cautions.append(
-            "The file has degrees of freedom, but estimates get z tests. For t tests, give their p-values."
-        )
-    return _Estimates(values, amounts, fields.place, remarks, [*records.cautions, *cautions], has_p)
-
-
-def _check_suits(design: Design, reading: Reading) -> None:
-    """Refuse options and designs that are for a file's own p-values."""
-    if reading.convert is not None or reading.accept_bounds:
-        raise InputError(
-            "--convert, --benefit and --accept-bounds are for p-values. Here estimates are read, and the "
-            "trial gives their directions."
-        )
-    if np.isfinite(design.model.df).any():
-        raise InputError("The design has df, but estimates get z tests. Give the p-values of the t tests.")
-
-
-def _p_of(found: _Estimates, model: TrialModel) -> tuple[dict[str, Any], list[str]]:
-    """The one-sided p-values of the estimates, and the trial's doubts on their scale."""
-
-    def each(field: str) -> dict[str, Any]:
-        return {
-            name: getattr(own, field)
-            if isinstance(own, Estimate)
-            else [None if x is None else getattr(x, field) for x in own]
-            for name, own in found.values.items()
-        }
-
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        p = p_values(model, each("value"), each("error"))
-    return p, [str(warning.message) for warning in caught or ()]
-
-
-def _looks(values: dict[str, Any]) -> dict[tuple[str, int | None], Any]:
-    """Values by name and by analysis from 0, or by name and `None` where there are no looks."""
-    found: dict[tuple[str, int | None], Any] = {}
-    for name, own in values.items():
-        if isinstance(own, list):
-            found |= {(name, k): x for k, x in enumerate(own) if x is not None}
-        else:
-            found[name, None] = own
-    return found
-
-
-def _look_in_words(name: str, k: int | None) -> str:
-    return name if k is None else f"{name} at analysis {k + 1}"
-
-
-def _errors_of_ratios(found: _Estimates, model: TrialModel) -> list[str]:
-    """A caution if a standard error is too small for a log hazard ratio, as that of a ratio below 1 is."""
-    observed, small = _looks(found.information), []
-    for (name, k), estimate in _looks(found.values).items():
-        if estimate.may_be_error_of_ratio and estimate.value < 0:
-            own = model.comparison(name)
-            planned = model.information[model.names.index(name), own.analyses[-1] if k is None else k]
-            events = observed.get((name, k), planned)
-            if events > 0 and estimate.error < _LEAST_ERROR * own.standard_error(events):
-                small.append(_look_in_words(name, k))
-    if not small:
-        return []
-    return [
-        f"The standard error of {listed(small)} is smaller than its events allow for a log hazard ratio. If "
-        "it is that of the ratio, the p-value is too small: divide it by the ratio. If it is that of the "
-        "log, head it 'SE of log HR'."
-    ]
-
-
-def _compared(p: FromFile, found: _Estimates, design: Design, model: TrialModel) -> FromFile:
-    """A file's own p-values, with a warning where its estimates give others."""
-    unused = (
-        f"The estimates and standard errors, in {found.place}, were not tested. To test them instead, name "
-        "the column of the estimates (in the command, --column)."
+        what = "p-value" if p_field else "estimate"
+        lists, amounts, remarks, cautions = by_analysis(known, records, key, reports, what, other_keys)
+        looks = [
+            Look(report, k, amounts[name][k] if name in amounts else None)
+            for name, series in lists.items()
+            for k, report in enumerate(series)
+            if report is not None
+        ]
+    interim = ""
+    if design.count == 1:
+        interim, doubts = _interim(records, looks, model)
+        cautions += doubts
+    headings = fields.used or [records.fields[key] for key in fields.estimates]
+    place = f"the {records.kind}{'s' if len(headings) > 1 else ''} {quoted(headings)}" if headings else ""
+    if any(x.report.is_ratio and x.report.se for x in looks):
+        remarks.insert(0, "The standard error of a ratio is taken as that of its log.")
+    if any(x.report.interval and x.report.confidence is None for x in looks):
+        remarks.insert(0, "The file does not give the level of its confidence limits, so it is taken as 95%.")
+    if p_field is None:
+        if _has_p(records):
+            remarks.append("The p-values in the file were not used.")
+        cautions += [*records.cautions, *(doubts_on_titles(records) if design.count == 1 else [])]
+        return _Table(looks, amounts, "", place, KnownSides(), interim, remarks, cautions)
+    remarks, cautions = [*p_field.remarks, *remarks], [*p_field.cautions, *cautions]
+    by_option = 1 if doubles(reading.convert) else 2
+    sides = KnownSides(
+        {True: 2, False: 1, None: None}[p_field.sides[0]],
+        None if reading.convert is None else by_option,
+        p_field.tails,
     )
-    try:
-        implied = _looks(_p_of(found, model)[0])
-    except InputError as error:
-        return _with_notes(p, f"{unused} They could not be compared with the p-values. {error}")
-    assert p.origin is not None
-    differing = []
-    for (name, k), given in _looks(p).items():
-        if (name, k) not in implied:
-            continue
-        expected, two_sided = implied[name, k], p.origin.two_sided
-        if two_sided is None:
-            two_sided = design.for_benefit or bool(design.sides[design.names.index(name)])
-        if two_sided:
-            expected = 2 * min(expected, 1 - expected)
-        scale = 2 if two_sided else 1
-        first, second = np.clip(ndtri([given / scale, expected / scale]), -_Z_FAR_OUT, _Z_FAR_OUT)
-        if abs(first - second) > _Z_CONSTANT + _Z_SHARE * abs(second):
-            sides = "two" if two_sided else "one"
-            differing.append(
-                f"{_look_in_words(name, k)} ({given:.3g}, against a {sides}-sided {expected:.3g})"
-            )
-    if not differing:
-        return _with_notes(p, unused)
+    return _Table(looks, amounts, p_field.place, place, sides, interim, remarks, cautions)
+
+
+def _interim(records: Records, looks: list[Look], model: TrialModel) -> tuple[str, list[str]]:
+    """For a design with one analysis: why these are interim results, or cautions if they may be."""
+    cells, shown, doubtful = dict(records.items), {}, []
+    for look in looks:
+        name, observed = look.report.name, look.information
+        comparison = model.comparison(name)
+        # With one look in [looks], the file must call its analysis 1, whichever of the trial's it is.
+        k = analysis_in(records, cells[name]) if look.k is None else None
+        shown[name] = (k, observed)
+        planned = model.information[model.names.index(name), comparison.analyses[-1]]
+        if look.k is not None and observed is None and comparison.analyses[0] == 0 < comparison.analyses[-1]:
+            doubtful.append(name)
+        if look.k is None and comparison.unit == "events" and observed and observed * FAR_FROM_PLAN < planned:
+            doubtful.append(name)
+    if why := interim_in_trial(model, shown):
+        return why, []
+    # One hypothesis may well have its last look at an interim of the trial.
+    is_numbered = model.count > 1 and all(k is not None for k, _ in shown.values())
     caution = (
-        f"The p-values contradict the estimates and standard errors for {listed(differing, 3)}. The p-values "
-        "are used. Check their sides, the direction of the estimates, and the margins."
+        f"The file does not show that {listed(doubtful)} reached the information of the trial's last "
+        "analysis. Interim results need a design with the trial's looks."
     )
-    return _with_notes(p, unused, caution)
-
-
-def _with_notes(p: FromFile, remark: str, *cautions: str) -> FromFile:
-    assert p.origin is not None
-    warn(cautions)
-    origin = replace(p.origin, remarks=(*p.origin.remarks, remark), cautions=(*p.origin.cautions, *cautions))
-    return FromFile(p, origin, p.information)
+    return "" if is_numbered else interim_in_words(records), [caution] if doubtful else []

@@ -142,7 +142,7 @@ def test_a_report_has_power_unless_it_has_results(words, has_power, run):
         ("report looks.toml r.csv --target OS=0.9", "cannot stand beside results"),
         ("test benefit.toml r.csv --benefit less", "the trial gives their directions"),
         ("test other.toml r.csv", "other.toml does not fit t.toml"),
-        ("test df.toml r.csv", "estimates get z tests"),
+        ("test df.toml r.csv", "to be t with 9 df, but its estimate has none"),
     ],
 )
 def test_what_conflicts_with_a_trial_is_refused(line, message, run):
@@ -176,7 +176,7 @@ def test_a_workbook_of_estimates_says_where_they_stand(run):
         book.active.append(row)
     book.save("r.xlsx")
     output = run("test once.toml r.xlsx --trial t.toml")[1]
-    assert "standard errors were read from the columns 'HR', 'difference' and 'SE' of r.xlsx" in output
+    assert "were read from the columns 'HR', 'difference' and 'SE' of r.xlsx" in output
 
 
 def test_a_design_for_benefit_doubles_the_p_values_and_keeps_the_direction(run):
@@ -196,9 +196,9 @@ def test_a_design_for_benefit_doubles_the_p_values_and_keeps_the_direction(run):
         (SPLIT.replace("SE", "Std. Err.").replace("HR", "Haz. Ratio"), "the standard error of the ratio"),
         (SPLIT.replace("SE", "SE of log HR"), "cannot hold for 'ORR'"),
         (SPLIT.replace("0.7,", "-0.36,"), "must be above 0"),
-        (SPLIT.replace("SE", "SD"), "no standard errors"),
+        (SPLIT.replace("SE", "SD"), "no standard error"),
         (SPLIT.replace("0.11", "11%"), "only one is marked as a percentage"),
-        (SPLIT.replace("0.11", "11"), "write 12 points as 0.12"),
+        (SPLIT.replace("0.11", "11"), "Write 12 points as 0.12"),
         (SPLIT.replace("0.11", ""), "'ORR' has no estimate"),
         (SPLIT.replace("0.045", "0"), "Row 3: the standard error of 'ORR' is 0"),
         (SPLIT.replace("-0.25", '"-1,250"'), "thousands or for decimals"),
@@ -212,7 +212,7 @@ def test_an_estimate_of_doubtful_scale_is_refused(results, message, run):
 
 def test_a_standard_error_that_looks_like_that_of_the_ratio_gets_a_warning(run):
     errors = run("test looks.toml r.csv --trial t.toml", LOOKS.replace("0.145", "0.1015"))[2]
-    assert "OS at analysis 1 is smaller than its events allow" in errors
+    assert "warning: For OS at analysis 1: The standard error is 0.102, but with 196 events" in errors
 
 
 def test_p_values_come_before_estimates_unless_those_are_named(run):
@@ -233,10 +233,13 @@ def test_estimates_without_a_trial_are_told_to_give_one(run):
     assert "give --trial" in refusal_of(run, "test once.toml r.csv", LONG)
 
 
-def test_p_values_that_contradict_their_estimates_get_a_warning(run):
-    errors = run("test once.toml r.csv --trial t.toml", with_p([2 * P["OS"], P["ORR"], 1 - P["pain"]]))[2]
-    assert "contradict the estimates and standard errors for OS (" in errors
-    assert "pain (" in errors
+def test_p_values_that_contradict_their_estimates_get_a_warning_or_are_refused(run):
+    line = "test once.toml r.csv --trial t.toml"
+    assert "For pain: The estimate -0.25 is on the good side" in refusal_of(
+        run, line, with_p([P["OS"], P["ORR"], 1 - P["pain"]])
+    )
+    errors = run(line, with_p([P["OS"] / 10, P["ORR"], P["pain"]]))[2]
+    assert "warning: For OS: The p-value 0.000695 contradicts the estimate" in errors
     assert "ORR" not in errors
 
 

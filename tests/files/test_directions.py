@@ -35,9 +35,9 @@ def test_a_weak_trend_to_harm_needs_no_warning(read):
     assert read("hypothesis,HR,p\nA,1.05,0.6\nB,0.8,0.03\n", "less") == {"A": 0.7, "B": 0.015}
 
 
-def test_a_ratio_among_differences_is_warned_of(read):
+def test_a_ratio_among_differences_is_refused(read):
     text = "hypothesis,measure,estimate,p\nA,Odds ratio,0.5,0.01\nB,Difference,-1,0.6\n"
-    with pytest.warns(DesignWarning, match="compared with 0, but the file says 'Odds ratio'"):
+    with pytest.raises(InputError, match="as a difference or a logarithm, but the file says 'Odds ratio'"):
         read(text, "greater")
     assert read(text.replace("Odds ratio", "Log odds ratio"), "greater") == {"A": 0.005, "B": 0.7}
 
