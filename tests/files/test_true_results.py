@@ -85,8 +85,23 @@ def limits(x, lower, upper, level=0.95):
     return dict(zip([lower, upper], x.limits(level), strict=True))
 
 
+def stated(x):
+    scale = "ratio" if x.is_ratio else "difference"
+    return {"scale": scale, "better": x.better, "null": x.null, "estimate": x.value}
+
+
+#: The table of estimates. These need no trial.
+STATED = {
+    "stated, with an error": lambda x: stated(x) | {"se": x.se},
+    "stated, with limits": lambda x: stated(x) | limits(x, "lower", "upper", 0.9) | {"confidence": "90%"},
+    "stated, with a p-value": lambda x: stated(x) | {"p": x.p(), "sides": x.sides},
+    "stated, with everything": lambda x: (
+        stated(x) | {"se": x.se} | limits(x, "lower", "upper") | {"p": x.p(), "sides": x.sides}
+    ),
+}
 #: Each gives the cells of a result by heading, after its hypothesis. None of these may be refused.
-READ = {
+READ = STATED | {
+    "stated by the trial": lambda x: {"scale": "", "estimate": x.value, "se": x.se},
     "estimate and error": lambda x: {x.heading: x.value, "SE": x.se},
     "log and error": lambda x: {"log HR" if x.is_ratio else "Difference vs placebo": x.linear, "ASE": x.se},
     "three columns": lambda x: {x.heading: x.value} | limits(x, "lower", "upper"),
@@ -188,19 +203,20 @@ def drawn(rng):
     )
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_true_result_gets_its_decision_or_is_refused(layout, saved, tmp_path, capsys):
+@pytest.mark.parametrize(("layout", "has_trial"), [(x, True) for x in LAYOUTS] + [(x, False) for x in STATED])
+def test_a_true_result_gets_its_decision_or_is_refused(layout, has_trial, saved, tmp_path, capsys):
     rng, path = random.Random(layout), tmp_path / "results.csv"
     for _ in range(CASES):
         design, margin, result = drawn(rng)
-        cells = (
-            {"hypothesis": "H"} | ({"analysis": 1} if design == "one look" else {}) | LAYOUTS[layout](result)
-        )
+        analysis = {"analysis": 1} if design == "one look" and has_trial else {}
+        cells = {"hypothesis": "H"} | analysis | LAYOUTS[layout](result)
         with path.open("w", newline="", encoding="utf-8") as stream:
             rows = [cells, [f"{x:.5g}" if isinstance(x, float) else x for x in cells.values()]]
             csv.writer(stream, delimiter=rng.choice(",;\t")).writerows(rows)
         design_file, trial_file = saved(design, result.kind, result.better, margin)
-        status = main(["test", design_file, str(path), "--trial", trial_file, "--json"])
+        status = main(
+            ["test", design_file, str(path), "--json", *(["--trial", trial_file] if has_trial else [])]
+        )
         output, errors = capsys.readouterr()
         context = f"{design}, {result}\n{path.read_text('utf-8')}{errors}"
         if status:
