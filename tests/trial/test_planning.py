@@ -168,7 +168,8 @@ def test_p_values_follow_the_direction_and_the_margin():
     result = gmtp.ClosedProcedure(ALONE, alpha=0.05, two_sided="benefit").test(within)
     assert (result.rejected, result.p) == (("OS",), {"OS": pytest.approx(2 * norm.sf(2))})
     either = gmtp.ClosedProcedure(ALONE, alpha=0.05, two_sided=True)
-    assert either.test(means(arms).p_values([-0.36], [0.2])).rejected == ()
+    with pytest.warns(gmtp.DesignWarning, match="Only a mark"):
+        assert either.test(means(arms).p_values([-0.36], [0.2])).rejected == ()
     with pytest.raises(InputError, match="against a margin"):
         either.test(within)
 

@@ -194,6 +194,7 @@ def test_a_calendar_that_is_hardly_meant_is_warned_of():
 def test_a_copy_of_one_sided_p_values_is_still_doubled(copied):
     procedure = gmtp.ClosedProcedure(GRAPH, alpha=0.05, two_sided=True)
     p = TRIAL.p_values({"OS": -0.18, "ORR": 0.0}, {"OS": 0.1, "ORR": 0.04})
-    assert procedure.test(copied(p)).p["OS"] == pytest.approx(0.07186, abs=1e-5)
+    with pytest.warns(gmtp.DesignWarning, match="Only a mark"):
+        assert procedure.test(copied(p)).p["OS"] == pytest.approx(0.07186, abs=1e-5)
     with pytest.raises(InputError, match="others were not"):
         procedure.test(p | {"ORR": 0.06})
