@@ -8,8 +8,8 @@ from typing import Any
 
 import gmtp
 from gmtp import catalog
-from gmtp.display import _diagram
-from gmtp.weighting._base import diagram_of
+from gmtp.display.diagram import _diagram
+from gmtp.weighting._base_graph import diagram_of
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by docs/generate.py from the docstrings. -->"

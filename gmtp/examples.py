@@ -3,8 +3,8 @@
 from typing import Any as _Any
 
 from gmtp import trial as _trial
+from gmtp.distribution._known_correlations import nested_correlation as _nested
 from gmtp.distribution._overlap import Overlap as _Overlap
-from gmtp.distribution._trials import nested_correlation as _nested
 from gmtp.sequential._looks import Looks as _Looks
 from gmtp.weighting._graph import Graph as _Graph
 

@@ -7,18 +7,18 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gmtp.catalog._arguments import Family, as_families, as_fraction, equal
+from gmtp.catalog._catalog_arguments import Family, as_families, as_fraction, equal
 from gmtp.common import _checks
 from gmtp.common._frozen import core_of, wrap
+from gmtp.common._intersections import check_enumerable
 from gmtp.common._types import Flags, Matrix, Members, Names, Share, Sides, Vector
 from gmtp.intersection._mixture import read_families
-from gmtp.procedure._closed import ClosedProcedure, mixture_procedure
+from gmtp.procedure._closed_procedure import ClosedProcedure, mixture_procedure
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
-from gmtp.weighting._intersections import check_enumerable
 from gmtp.weighting._local_weights import TableWeights
 from gmtp.weighting._scheme import WeightingScheme
-from gmtp.weighting._weights import Weights
+from gmtp.weighting._scheme_weights import Weights
 
 
 def serial_gatekeeping(first: Family = 2, second: Family = 2, *later: Family) -> Graph:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gmtp.catalog._arguments import (
+from gmtp.catalog._catalog_arguments import (
     Family,
     Hypotheses,
     as_family,

@@ -1,12 +1,12 @@
 """Standard procedures that need a particular test."""
 
-from gmtp.catalog._arguments import Family, Hypotheses, as_family, as_weights, equal
+from gmtp.catalog._catalog_arguments import Family, Hypotheses, as_family, as_weights, equal
 from gmtp.catalog._graphs import fallback, holm
 from gmtp.distribution._joint import Correlation, JointDistribution
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._hochberg import Hochberg
 from gmtp.intersection._simes import Simes
-from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._single_step import SingleStepDunnett
 
 

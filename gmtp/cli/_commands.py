@@ -19,16 +19,16 @@ from gmtp.display._table import table_data_of
 from gmtp.display._table_data import Column, TableData
 from gmtp.files._load import load
 from gmtp.procedure._base_result import origin_of
-from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._confidence import Confidence
-from gmtp.procedure._p_values import Origin
+from gmtp.procedure._p_value_input import Origin
+from gmtp.procedure._procedure_tables import all_p_values, one_intersection
 from gmtp.procedure._result import Result, compared_p
 from gmtp.procedure._single_step import SingleStepDunnett
-from gmtp.procedure._tables import all_p_values, one_intersection
 from gmtp.report._methods import methods_text
-from gmtp.sequential._bounds import intersection_table
-from gmtp.sequential._procedure import GroupSequentialProcedure, read_timetable
-from gmtp.sequential._result import SequentialResult
+from gmtp.sequential._boundary_tables import intersection_table
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure, read_timetable
+from gmtp.sequential._sequential_result import SequentialResult
 from gmtp.trial._trial import Trial
 
 Loaded: TypeAlias = ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure

@@ -12,16 +12,16 @@ from gmtp.cli._results import about_estimates
 from gmtp.cli._trial import trial_of
 from gmtp.cli._values import departures_of
 from gmtp.common._errors import InputError, brief
-from gmtp.display import _diagram
+from gmtp.display.diagram import _diagram
 from gmtp.files._load import load
 from gmtp.procedure import _pictures
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._base_result import stages_of
 from gmtp.procedure._design import Design
 from gmtp.procedure._result import Result
 from gmtp.report._write import check_target, write_report
-from gmtp.sequential._procedure import GroupSequentialProcedure
-from gmtp.sequential._result import SequentialResult
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
+from gmtp.sequential._sequential_result import SequentialResult
 from gmtp.trial._trial import Trial
 
 

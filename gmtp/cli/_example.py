@@ -12,20 +12,20 @@ from gmtp import examples
 from gmtp.cli._output import Output
 from gmtp.common._errors import InputError
 from gmtp.common._types import Names
-from gmtp.display import _diagram
 from gmtp.display._table import Table
 from gmtp.display._table_data import Column, TableData
+from gmtp.display.diagram import _diagram
 from gmtp.files._save import design_text
 from gmtp.files._trial import trial_text
-from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric
+from gmtp.intersection._intersection_test import IntersectionTest
 from gmtp.intersection._per_subset import SubsetParametric
 from gmtp.intersection._xie import XieExhaustive
-from gmtp.procedure._closed import ClosedProcedure
-from gmtp.procedure._comparison import compare_tests
-from gmtp.sequential._procedure import GroupSequentialProcedure
-from gmtp.weighting._base import diagram_of
+from gmtp.procedure._closed_procedure import ClosedProcedure
+from gmtp.procedure._compare_tests import compare_tests
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
+from gmtp.weighting._base_graph import diagram_of
 from gmtp.weighting._graph import Graph
 
 

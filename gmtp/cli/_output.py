@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gmtp.common._atomic_write import write_atomically
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
-from gmtp.common._output import write_atomically
 from gmtp.common._types import FilePath
 from gmtp.display._table_data import TableData
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
 from gmtp.trial._trial import Trial
 

@@ -23,12 +23,12 @@ from gmtp.files._save import design_text
 from gmtp.files._trial import trial_text
 from gmtp.planning._criteria import Criterion
 from gmtp.planning._measures import OVERALL
-from gmtp.planning._power import simulate_power
-from gmtp.planning._result import PowerResult
+from gmtp.planning._power_result import PowerResult
 from gmtp.planning._sample_size import SampleSize, sample_size
+from gmtp.planning._simulate_power import simulate_power
 from gmtp.planning._simulation import SCENARIO
 from gmtp.planning._true_distribution import ASSUMED
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
 from gmtp.trial._trial import Trial
 

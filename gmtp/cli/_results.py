@@ -9,15 +9,15 @@ from typing import Any
 from gmtp.cli._values import values
 from gmtp.common._errors import InputError, quoted
 from gmtp.common._frozen import core_of
-from gmtp.estimates._words import record
+from gmtp.estimates._estimate_words import record
 from gmtp.files import _text
 from gmtp.files._p_values import Reading
 from gmtp.files._results import read_results
 from gmtp.files._stated import estimates_in, holds_estimates
 from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._design import Design
-from gmtp.procedure._p_values import FromFile, check_analyses_fit
-from gmtp.trial._model import TrialModel
+from gmtp.procedure._p_value_input import FromFile, check_analyses_fit
+from gmtp.trial._trial_model import TrialModel
 
 #: The options that a table of estimates makes needless, and what it has in their place.
 _STATED = {

@@ -9,9 +9,9 @@ from gmtp.common._errors import InputError, prefixed
 from gmtp.common._frozen import core_of
 from gmtp.display._table import table_data_of
 from gmtp.files._trial import load_trial
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
-from gmtp.trial._fit import check_fit
+from gmtp.trial._design_in_trial import check_fit
 from gmtp.trial._trial import Trial
 
 

@@ -13,7 +13,7 @@ from gmtp.common._errors import InputError
 from gmtp.common._types import Vector
 from gmtp.display import _clinical
 from gmtp.display._escape import plain
-from gmtp.display._shapes import FAINT, INK, PAPER
+from gmtp.display.diagram._shapes import FAINT, INK, PAPER
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +31,7 @@ Series = Mapping[str, tuple[Vector, Vector]]
 
 def dots(rows: Sequence[str], series: Series, label: str, ax: "Axes | None") -> "Axes":
     """A row of points for each of ``rows``, with bars of two standard errors."""
-    from gmtp.display._matplotlib import literal
+    from gmtp.display.diagram._matplotlib import literal
 
     ax = axes_with_rows(ax, rows, len(rows) * max(1, len(series) / 3))
     offsets = 0.6 * (np.arange(len(series)) - (len(series) - 1) / 2) / len(series)
@@ -50,7 +50,7 @@ def dots(rows: Sequence[str], series: Series, label: str, ax: "Axes | None") -> 
 def curves(
     x: Vector, series: Sequence[tuple[str, Vector]], x_label: str, y_label: str, ax: "Axes | None"
 ) -> "Axes":
-    from gmtp.display._matplotlib import axes_of, literal
+    from gmtp.display.diagram._matplotlib import axes_of, literal
 
     ax = axes_of(ax, (7.5, 4.2))
     order = np.argsort(x)
@@ -72,7 +72,7 @@ def over_time(
     enrolled: Line, lines: Sequence[tuple[Line, list[int]]], analyses: Vector, ax: "Axes | None"
 ) -> "Axes":
     """Counts by month, each with marks at some of its points, and a dotted line at each analysis."""
-    from gmtp.display._matplotlib import axes_of
+    from gmtp.display.diagram._matplotlib import axes_of
 
     ax = axes_of(ax, (8, 4.2))
     handles = ax.plot(*enrolled[1:], color=FAINT, linestyle="--", linewidth=1.2)
@@ -104,7 +104,7 @@ def panels(
     contents: Sequence[Panel], x_label: str, y_label: str, figure: "Figure | None", *, alike: bool = False
 ) -> "Figure":
     """Charts that fit a page. Those that are ``alike`` have the same lines, one scale and one legend."""
-    from gmtp.display._matplotlib import figure_of, literal
+    from gmtp.display.diagram._matplotlib import figure_of, literal
 
     if len(contents) > (most := 240 if alike else 24):
         raise InputError(
@@ -211,7 +211,7 @@ def _styles() -> Iterator[dict[str, Any]]:
 
 def axes_with_rows(ax: "Axes | None", rows: Sequence[str], height: float, wider: float = 0) -> "Axes":
     """Axes with a labelled row for each of ``rows``, from the top down. New ones are ``wider`` by inches."""
-    from gmtp.display._matplotlib import axes_of, literal
+    from gmtp.display.diagram._matplotlib import axes_of, literal
 
     texts = [plain(row) for row in rows]
     ax = axes_of(ax, (6.2 + wider + 0.085 * min(max(map(len, texts)), 200), min(1.3 + 0.36 * height, 50)))
@@ -232,7 +232,7 @@ def _legend(ax: "Axes", handles: list[Any], names: list[str]) -> "Axes":
 
 def _named(legend: Any, names: list[str]) -> None:
     """Put the names into a finished legend. Given earlier, one with a leading underscore is dropped."""
-    from gmtp.display._matplotlib import literal
+    from gmtp.display.diagram._matplotlib import literal
 
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=plain(name), **literal(name))

@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_FLOOR, Decimal
 
-from gmtp.common._boundary import reaches, ties
+from gmtp.common._reaching import reaches, ties
 
 #: A smaller p-value is written as "<0.0001", and one this close to 1 as ">0.9999".
 _LEAST_P = 0.0001

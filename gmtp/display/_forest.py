@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.display import _clinical, _diagram
+from gmtp.display import _clinical
 from gmtp.display._charts import COLOURS, axes_with_rows
 from gmtp.display._escape import plain
-from gmtp.display._shapes import FAINT, INK, PAPER
+from gmtp.display.diagram import _diagram
+from gmtp.display.diagram._shapes import FAINT, INK, PAPER
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,7 +74,7 @@ def plot(forest: Forest, names: Sequence[str], title: str, ax: "Axes | None") ->
 
 def figure(forest: Forest, labels: Sequence[str], panels: Mapping[str, Sequence[int]] | None) -> "Figure":
     """As wide as a page. Each of ``panels`` has an axis with that label, in the units of its rows."""
-    from gmtp.display._matplotlib import figure_of, literal
+    from gmtp.display.diagram._matplotlib import figure_of, literal
 
     groups = {"": range(len(labels))} if panels is None else panels
     if sorted(j for rows in groups.values() for j in rows) != list(range(len(labels))):

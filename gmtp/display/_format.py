@@ -3,8 +3,8 @@
 import math
 from fractions import Fraction
 
-from gmtp.common._boundary import ties
 from gmtp.common._numbers import Epsilon, Number, as_number, spell, to_text
+from gmtp.common._reaching import ties
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from gmtp.common._atomic_write import write_atomically
 from gmtp.common._frozen import Shell
-from gmtp.common._output import write_atomically
 from gmtp.common._types import FilePath
 from gmtp.display import _escape
 from gmtp.display._table_data import TableData

@@ -15,7 +15,7 @@ from gmtp.common._types import Indices, Matrix, Names, PerHypothesis, Share, Vec
 from gmtp.display._format import decimal
 from gmtp.distribution import _correlation
 from gmtp.distribution._overlap import Overlap
-from gmtp.distribution._subset import Subset
+from gmtp.numerics._union import Subset
 
 #: One number for all pairs; a matrix with `None` or ``nan`` where unknown; or a mapping from tuples of names
 #: to one of these. A checker finds no common type for rows or values that mix these, so they are left open.

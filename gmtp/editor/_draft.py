@@ -13,13 +13,13 @@ from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Epsilon, Number, add, from_series, leading_term, series_of, to_text
 from gmtp.common._types import Names
-from gmtp.display._arrangement import circle
-from gmtp.display._drawing import MAX_NODES
 from gmtp.display._format import exact_share
-from gmtp.display._layout import Layout, Point
-from gmtp.display._page import Page
+from gmtp.display.diagram._arrangement import circle
+from gmtp.display.diagram._drawing import MAX_NODES
+from gmtp.display.diagram._layout import Layout, Point
+from gmtp.display.diagram._page import Page
 from gmtp.weighting import _graph_input
-from gmtp.weighting._base import diagram_of, with_diagram
+from gmtp.weighting._base_graph import diagram_of, with_diagram
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._graph_diagram import GraphDiagram
 from gmtp.weighting._graph_numbers import GraphNumbers

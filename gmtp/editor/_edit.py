@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from gmtp.procedure._closed import ClosedProcedure
-from gmtp.sequential._procedure import GroupSequentialProcedure
+from gmtp.procedure._closed_procedure import ClosedProcedure
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.weighting._graph import Graph
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._types import Matrix, Vector
 from gmtp.display._format import share
-from gmtp.display._nodes import is_faint
-from gmtp.display._shapes import INK, Oval, Text
+from gmtp.display.diagram._nodes import is_faint
+from gmtp.display.diagram._shapes import INK, Oval, Text
 from gmtp.editor._draft import Draft
 from gmtp.editor._picture import Picture
 

@@ -8,11 +8,11 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Number
-from gmtp.display import _diagram, _nodes
-from gmtp.display._arrangement import circle
-from gmtp.display._drawing import Drawing
-from gmtp.display._layout import Layout
-from gmtp.display._shapes import FAINT, Scene
+from gmtp.display.diagram import _diagram, _nodes
+from gmtp.display.diagram._arrangement import circle
+from gmtp.display.diagram._drawing import Drawing
+from gmtp.display.diagram._layout import Layout
+from gmtp.display.diagram._shapes import FAINT, Scene
 from gmtp.editor._draft import Draft
 
 #: It keeps the place of a text that is not a number.
@@ -30,7 +30,7 @@ class Picture:
     refusal: str = ""
 
     def file(self, kind: str, dpi: int) -> bytes:
-        from gmtp.display import _matplotlib
+        from gmtp.display.diagram import _matplotlib
 
         if self.refusal:
             raise InputError(self.refusal)

@@ -8,10 +8,10 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, as_warnings, listed
 from gmtp.common._frozen import core_of
 from gmtp.display._format import beside
+from gmtp.editor._edited_design import Editable
 from gmtp.editor._session import State
-from gmtp.editor._subject import Editable
-from gmtp.planning._power import simulate_power
-from gmtp.sequential._procedure import GroupSequentialProcedure
+from gmtp.planning._simulate_power import simulate_power
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 
 _TRIALS = 20_000
 _SIGNS = (

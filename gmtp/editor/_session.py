@@ -10,8 +10,8 @@ from typing import Any
 from gmtp import catalog, examples
 from gmtp.common._frozen import core_of
 from gmtp.editor._draft import Draft
+from gmtp.editor._edited_design import Editable, read_subject, rebuilt
 from gmtp.editor._picture import Picture, Pictures
-from gmtp.editor._subject import Editable, read_subject, rebuilt
 from gmtp.weighting._graph import Graph
 
 STARTS: dict[str, Callable[[], Graph]] = {

@@ -8,7 +8,7 @@ from gmtp.common._errors import InputError
 from gmtp.editor._draft import Draft, cell_text, scaled
 from gmtp.editor._outline import outline_of
 from gmtp.editor._session import STARTS, Session
-from gmtp.sequential._procedure import GroupSequentialProcedure
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 
 
 def view_of(session: Session) -> dict[str, Any]:

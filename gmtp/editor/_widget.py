@@ -13,10 +13,10 @@ from IPython.display import display, update_display
 
 from gmtp.common._errors import InputError, brief, warn
 from gmtp.display._table import table_data_of
+from gmtp.editor._edited_design import Editable
 from gmtp.editor._export import exported, python_code
 from gmtp.editor._preview import Preview
 from gmtp.editor._session import Session
-from gmtp.editor._subject import Editable
 from gmtp.editor._view import view_of
 from gmtp.weighting._graph import Graph
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from scipy.special import ndtri
 
 from gmtp.common._errors import InputError
-from gmtp.estimates._reading import Reading, rounding_of
+from gmtp.estimates._estimate_arithmetic import Reading, rounding_of
 
 #: Within this z of the null value, a test and an estimate may differ in sign, as log-rank and Cox do.
 NEAR_NULL = 1.0

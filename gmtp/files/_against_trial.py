@@ -10,15 +10,15 @@ from gmtp.common._errors import InputError, listed
 from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
 from gmtp.estimates._agreement import NEAR_NULL
-from gmtp.estimates._stated import StatedEstimate
+from gmtp.estimates._difference_and_ratio import StatedEstimate
 from gmtp.files._estimates import SURVIVAL, Report
 from gmtp.files._evidence import Expected, Score, likely_scores, other_sides, shown_as_ratio, sizes_of
 from gmtp.files._p_values import Conversion, doubles
 from gmtp.files._scales import stated_estimate
 from gmtp.procedure._design import Design, SingleStage
-from gmtp.procedure._p_values import FromFile, read_signs
-from gmtp.trial._model import TrialModel
-from gmtp.trial._stated import cautions_from_trial
+from gmtp.procedure._p_value_input import FromFile, read_signs
+from gmtp.trial._estimate_checks import cautions_from_trial
+from gmtp.trial._trial_model import TrialModel
 
 #: Hardly any hazard ratio is below this, so a smaller positive estimate is a log.
 _LEAST_RATIO = 0.1

@@ -12,7 +12,7 @@ from gmtp.files._cells import SheetRow, folded
 from gmtp.files._information import ANALYSIS, NUMBERED, Information, amount_in, only_field
 from gmtp.files._p_values import Conversion, Reading, read_records
 from gmtp.files._records import Records, text_in
-from gmtp.procedure._p_values import FromFile
+from gmtp.procedure._p_value_input import FromFile
 from gmtp.sequential._looks import MAX_ANALYSES
 
 _T = TypeVar("_T")

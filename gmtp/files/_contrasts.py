@@ -11,7 +11,7 @@ from gmtp.files._estimates import scale_of
 from gmtp.files._headings import null_of, words
 from gmtp.files._records import Record, Records, text_in
 from gmtp.trial._control_names import misplaced_control
-from gmtp.trial._model import TrialModel
+from gmtp.trial._trial_model import TrialModel
 
 _BETWEEN = re.compile(
     r"((?<![^\W_])(?:vs?|versus|minus|over|against|compared (?:to|with))(?![^\W_])\.?|[-−–—/])"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from scipy.special import ndtri, stdtr
 
-from gmtp.estimates._reading import rounding_of
+from gmtp.estimates._estimate_arithmetic import rounding_of
 from gmtp.files._estimates import BINARY, SURVIVAL, Report
 from gmtp.trial._comparisons import Comparison
 

@@ -14,8 +14,8 @@ from gmtp.files._cells import clean
 from gmtp.files._stated_cells import EITHER_MARK
 from gmtp.files._stated_layout import HEADINGS, UNITS, WORDS, escaped, layout_of, name_in
 from gmtp.procedure._design import Design
-from gmtp.trial._fit import trial_analysis
-from gmtp.trial._model import TrialModel
+from gmtp.trial._design_in_trial import trial_analysis
+from gmtp.trial._trial_model import TrialModel
 
 #: Rows by heading. Each has all the headings of the form.
 Form = list[dict[str, str]]

@@ -12,19 +12,19 @@ from gmtp.distribution._joint import JointDistribution, as_joint
 from gmtp.distribution._overlap import Overlap
 from gmtp.files import _looks, _text, _toml
 from gmtp.files._section import Section
-from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._hochberg import Hochberg
+from gmtp.intersection._intersection_test import IntersectionTest
 from gmtp.intersection._mixed import Mixed
 from gmtp.intersection._mixture import Families, read_families
 from gmtp.intersection._per_subset import SubsetParametric
 from gmtp.intersection._simes import Simes
 from gmtp.intersection._xie import XieExhaustive
-from gmtp.procedure._closed import ClosedProcedure, mixture_procedure
+from gmtp.procedure._closed_procedure import ClosedProcedure, mixture_procedure
 from gmtp.procedure._single_step import SingleStepDunnett
-from gmtp.sequential._procedure import GroupSequentialProcedure, stored_procedure
-from gmtp.weighting._base import BaseGraph, with_diagram
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure, stored_procedure
+from gmtp.weighting._base_graph import BaseGraph, with_diagram
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._graph_diagram import GraphDiagram

@@ -41,7 +41,7 @@ from gmtp.files._headings import (
 )
 from gmtp.files._interim import doubts_on_titles, interim_in_words
 from gmtp.files._records import Cell, Record, Records, find_records, is_p
-from gmtp.procedure._p_values import FromFile, Origin, halved, read_signs
+from gmtp.procedure._p_value_input import FromFile, Origin, halved, read_signs
 
 #: The good side of each effect, to make p-values one-sided; or "two-sided" for the reverse.
 Conversion: TypeAlias = OneOrEach[Alternative] | Literal["two-sided"] | None

@@ -7,7 +7,7 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
 from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Epsilon, Number, spell, to_text
-from gmtp.weighting._base import BaseGraph
+from gmtp.weighting._base_graph import BaseGraph
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._graph_numbers import Component
 

@@ -18,10 +18,10 @@ from gmtp.files._interim import analysis_in, doubts_on_titles, interim_in_words
 from gmtp.files._p_values import PValueField, Reading, doubles, offering_form, once_each, read_records
 from gmtp.files._records import Records, find_records
 from gmtp.procedure._design import Design
-from gmtp.procedure._p_values import FromFile, Origin
+from gmtp.procedure._p_value_input import FromFile, Origin
 from gmtp.sequential._conduct import FAR_FROM_PLAN
-from gmtp.trial._model import TrialModel
-from gmtp.trial._stated import interim_in_trial
+from gmtp.trial._estimate_checks import interim_in_trial
+from gmtp.trial._trial_model import TrialModel
 
 
 class _EstimatesOrigin(Origin):

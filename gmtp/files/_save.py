@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from gmtp.common._atomic_write import write_atomically
 from gmtp.common._errors import DesignWarning, InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Number, to_text
-from gmtp.common._output import write_atomically
 from gmtp.common._progress import progress
 from gmtp.common._types import FilePath, Names
 from gmtp.distribution._joint import JointDistribution
@@ -21,19 +21,19 @@ from gmtp.files import _load, _looks, _toml
 from gmtp.files._text import MAX_BYTES
 from gmtp.files._toml import Inline, readable
 from gmtp.files._trial import trial_text
-from gmtp.intersection._base import Definition, definition_of
-from gmtp.procedure._base import Procedure, as_procedure, scheme_of
-from gmtp.procedure._closed import ClosedProcedure
+from gmtp.intersection._intersection_test import Definition, definition_of
+from gmtp.procedure._base_procedure import Procedure, as_procedure, scheme_of
+from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._design import Design
 from gmtp.procedure._single_step import SingleStepDunnett
-from gmtp.sequential._design import SequentialDesign
-from gmtp.sequential._procedure import GroupSequentialProcedure
+from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.trial._trial import Trial
-from gmtp.weighting._base import BaseGraph, diagram_of
+from gmtp.weighting._base_graph import BaseGraph, diagram_of
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._local_weights import NormalizedWeights, ProportionalWeights
 from gmtp.weighting._scheme import graph_behind
-from gmtp.weighting._weights import Weights
+from gmtp.weighting._scheme_weights import Weights
 
 _LEAST_ENTRY = len("a = 0, ")  # bytes
 

@@ -7,8 +7,8 @@ from typing import Any
 from gmtp.common._errors import InputError, brief, prefixed
 from gmtp.common._frozen import core_of
 from gmtp.estimates._agreement import doubts_on, suits_other_scale
-from gmtp.estimates._reading import Reading
-from gmtp.estimates._stated import Difference, Ratio, StatedEstimate
+from gmtp.estimates._difference_and_ratio import Difference, Ratio, StatedEstimate
+from gmtp.estimates._estimate_arithmetic import Reading
 from gmtp.files._estimates import SURVIVAL, Report
 from gmtp.files._evidence import Expected, shown_as_ratio
 

@@ -7,16 +7,16 @@ from typing import Any
 from gmtp.common._errors import InputError, brief, listed, prefixed, quoted, warn
 from gmtp.common._frozen import core_of
 from gmtp.common._types import FilePath
-from gmtp.estimates._stated import Difference, Ratio, StatedEstimate
+from gmtp.estimates._difference_and_ratio import Difference, Ratio, StatedEstimate
 from gmtp.files import _sheets
 from gmtp.files._cells import Matcher, SheetRow
 from gmtp.files._stated_cells import Cells, could_be_one_day, decimal_marks
 from gmtp.files._stated_layout import RESULTS, UNITS, is_stated, layout_of, name_in
-from gmtp.procedure._p_values import FromFile, Origin
+from gmtp.procedure._p_value_input import FromFile, Origin
 from gmtp.trial._comparisons import Comparison, DifferenceInRates
-from gmtp.trial._model import TrialModel
-from gmtp.trial._stated import cautions_from_trial, check_statement, interim_in_trial
+from gmtp.trial._estimate_checks import cautions_from_trial, check_statement, interim_in_trial
 from gmtp.trial._trial import Trial, as_trial
+from gmtp.trial._trial_model import TrialModel
 
 _NUMBERED = (
     "the table numbers its analyses, and no trial says that these are the last (if they are, give the trial, "

@@ -12,9 +12,9 @@ from gmtp.files import _text, _toml
 from gmtp.files._section import Section
 from gmtp.files._toml import Inline, readable
 from gmtp.trial._endpoints import Binary, Continuous, Endpoint, Survival
+from gmtp.trial._part_values import arguments_of
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 from gmtp.trial._trial import Trial
-from gmtp.trial._values import arguments_of
 
 FORMAT = 2
 #: For each part of a trial, the keys that format 1 does not have.

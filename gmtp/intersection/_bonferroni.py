@@ -3,12 +3,12 @@
 import numpy as np
 
 from gmtp.common._types import Matrix, Names, Vector
-from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.distribution._model import Model
-from gmtp.intersection._across_analyses import Structure
-from gmtp.intersection._base import BoundTest, BuiltIn
+from gmtp.distribution._assumed_distribution import Model
+from gmtp.intersection._intersection_test import BoundTest, BuiltIn
 from gmtp.intersection._rule import Rule, least_weighted
-from gmtp.weighting._weights import Weights
+from gmtp.intersection._test_structure import Structure
+from gmtp.numerics._with_error import Effort, Estimate
+from gmtp.weighting._scheme_weights import Weights
 
 
 class Bonferroni(BuiltIn):

@@ -1,8 +1,8 @@
 """The parametric test with one constant for all subsets: equation (5)."""
 
-from gmtp.distribution._subset import Subset
-from gmtp.intersection._parametric import Parametric, common_rule
+from gmtp.intersection._parametric_test import Parametric, common_rule
 from gmtp.intersection._rule import Rule
+from gmtp.numerics._union import Subset
 
 COMMON_C = (
     "The common-c test of Xi et al. (2017) multiplies all Bonferroni levels by one constant. It "

@@ -9,8 +9,8 @@ import numpy as np
 
 from gmtp.common._errors import InputError, brief
 from gmtp.common._types import Matrix, Names, Vector
-from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.intersection._rule import Rule, weighted
+from gmtp.numerics._with_error import Effort, Estimate
 
 #: How closely a user's levels must match the user's p-values. Nearer than this, the p-values decide.
 _AGREEMENT = 1e-6

@@ -6,10 +6,10 @@ from functools import reduce
 import numpy as np
 
 from gmtp.common._types import Flags, Indices, Matrix, Vector
-from gmtp.distribution._estimate import Effort, Estimate, least
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._rule import Rule
-from gmtp.weighting._weights import Weights
+from gmtp.numerics._with_error import Effort, Estimate, least
+from gmtp.weighting._scheme_weights import Weights
 
 
 def joined(groups: Sequence[tuple[Indices, Rule]], m: int) -> Rule:

@@ -4,8 +4,8 @@ import numpy as np
 
 from gmtp.common._errors import listed
 from gmtp.common._types import Indices, Matrix, Names
-from gmtp.distribution._model import Model
-from gmtp.intersection._base import BoundTest, BuiltIn
+from gmtp.distribution._assumed_distribution import Model
+from gmtp.intersection._intersection_test import BoundTest, BuiltIn
 from gmtp.intersection._simes import DEPENDENCE, SimesRule
 from gmtp.weighting._local_weights import ROUNDING
 

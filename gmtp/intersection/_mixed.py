@@ -8,11 +8,13 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed, prefixed, quoted
 from gmtp.common._types import Names
+from gmtp.distribution._assumed_distribution import Model
 from gmtp.distribution._joint import JointDistribution
-from gmtp.distribution._model import Model
 from gmtp.distribution._overlap import Counts
-from gmtp.intersection._across_analyses import Structure
-from gmtp.intersection._base import (
+from gmtp.intersection._bonferroni import Bonferroni
+from gmtp.intersection._common_c import CommonCParametric
+from gmtp.intersection._grouped import joined
+from gmtp.intersection._intersection_test import (
     BoundTest,
     BuiltIn,
     Definition,
@@ -24,9 +26,7 @@ from gmtp.intersection._base import (
     renamed,
     with_overlaps,
 )
-from gmtp.intersection._bonferroni import Bonferroni
-from gmtp.intersection._common_c import CommonCParametric
-from gmtp.intersection._grouped import joined
+from gmtp.intersection._test_structure import Structure
 
 
 class Mixed(BuiltIn):

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._boundary import reaches
 from gmtp.common._errors import InputError, brief, listed, quoted
+from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.display._format import exact_share
-from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.distribution._model import Model
-from gmtp.intersection._base import BoundTest, BuiltIn, Definition
+from gmtp.distribution._assumed_distribution import Model
+from gmtp.intersection._intersection_test import BoundTest, BuiltIn, Definition
 from gmtp.intersection._rule import Gate, Rule, weighted
 from gmtp.intersection._simes import DEPENDENCE
+from gmtp.numerics._with_error import Effort, Estimate
 
 #: For each test: the share of the i-th smallest of k p-values, and the same in words.
 _COMPONENTS = {

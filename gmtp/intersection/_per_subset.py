@@ -3,11 +3,11 @@
 import numpy as np
 
 from gmtp.common._types import Indices, Names
-from gmtp.distribution._subset import Subset
-from gmtp.intersection._across_analyses import Structure, subsets_and_links
 from gmtp.intersection._grouped import joined
-from gmtp.intersection._parametric import CommonRule, Parametric
+from gmtp.intersection._parametric_test import CommonRule, Parametric
 from gmtp.intersection._rule import Rule
+from gmtp.intersection._test_structure import Structure, subsets_and_links
+from gmtp.numerics._union import Subset
 
 
 class SubsetParametric(Parametric):

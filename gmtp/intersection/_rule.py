@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmtp.common._boundary import cutoffs, reaches, ties
+from gmtp.common._reaching import cutoffs, reaches, ties
 from gmtp.common._types import Flags, Indices, Matrix, Vector
-from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.weighting._weights import Weights
+from gmtp.numerics._with_error import Effort, Estimate
+from gmtp.weighting._scheme_weights import Weights
 
 #: Work is skipped only on the strength of this multiple of an error bound.
 MARGIN = 2

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gmtp.common._boundary import least_weight
+from gmtp.common._reaching import least_weight
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
-from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.distribution._model import Model
-from gmtp.intersection._base import BoundTest, BuiltIn
+from gmtp.distribution._assumed_distribution import Model
+from gmtp.intersection._intersection_test import BoundTest, BuiltIn
 from gmtp.intersection._rule import Rule, least_weighted
+from gmtp.numerics._with_error import Effort, Estimate
 
 DEPENDENCE = (
     "is valid if the statistics are independent or positively regression dependent, "

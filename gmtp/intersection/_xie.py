@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from gmtp.common._types import Matrix, Names, Vector
-from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.distribution._subset import Subset
-from gmtp.intersection._across_analyses import Structure
-from gmtp.intersection._base import Definition
 from gmtp.intersection._common_c import COMMON_C
-from gmtp.intersection._parametric import Parametric, common_rule
+from gmtp.intersection._intersection_test import Definition
+from gmtp.intersection._parametric_test import Parametric, common_rule
 from gmtp.intersection._rule import Rule
-from gmtp.weighting._weights import Weights
+from gmtp.intersection._test_structure import Structure
+from gmtp.numerics._union import Subset
+from gmtp.numerics._with_error import Effort, Estimate
+from gmtp.weighting._scheme_weights import Weights
 
 
 class XieExhaustive(Parametric):

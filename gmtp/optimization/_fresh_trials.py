@@ -7,7 +7,7 @@ import numpy as np
 
 from gmtp.common._types import Matrix
 from gmtp.optimization._objective import Case
-from gmtp.planning._result import Estimates
+from gmtp.planning._power_result import Estimates
 from gmtp.planning._simulation import Simulation
 from gmtp.procedure._design import Design
 

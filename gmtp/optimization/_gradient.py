@@ -15,12 +15,12 @@ from typing import cast
 import numpy as np
 from scipy.special import ndtri
 
+from gmtp.common._intersections import bits, members_of
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.fast._table_deciders import reject_surely
+from gmtp.numerics._infinitesimals import over_sum
 from gmtp.optimization._space import Space
-from gmtp.procedure._deciders import reject_surely
-from gmtp.weighting._arithmetic import over_sum
-from gmtp.weighting._intersections import bits, members_of
 
 #: The least spread of a conditional density. Where none is known, a kernel of this width stands in for it.
 _KERNEL = 0.15

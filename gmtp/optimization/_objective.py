@@ -9,15 +9,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from gmtp.common._errors import InputError
+from gmtp.common._intersections import members_of
 from gmtp.common._types import Matrix, Vector
-from gmtp.distribution._margins import FAR
+from gmtp.numerics._quantiles import FAR
 from gmtp.optimization._gradient import Climb, Sample
 from gmtp.optimization._space import Space
-from gmtp.planning._blocks import patterns
+from gmtp.planning._blocks_of_trials import patterns
 from gmtp.planning._simulation import Scenario, Simulation
 from gmtp.planning._true_distribution import TrueDistribution
 from gmtp.procedure._design import Design
-from gmtp.weighting._intersections import members_of
 
 #: What a shortfall in a least power costs, in units of the range of the gain.
 _SHORTFALL = 50.0

@@ -22,31 +22,31 @@ from gmtp.common._types import (
     Sharing,
     Vector,
 )
-from gmtp.intersection._base import IntersectionTest
 from gmtp.intersection._bonferroni import Bonferroni
+from gmtp.intersection._intersection_test import IntersectionTest
 from gmtp.optimization._choice import is_no_worse, set_aside
 from gmtp.optimization._fresh_trials import Simulate, on_fresh_trials
 from gmtp.optimization._objective import Case, Objective, as_scores, draw_scores
-from gmtp.optimization._result import Found, Measured, Optimum
+from gmtp.optimization._optimum import Found, Measured, Optimum
 from gmtp.optimization._search import search, simplified
 from gmtp.optimization._space import read_space
-from gmtp.planning._arguments import (
+from gmtp.planning._compare_designs import read_scenarios
+from gmtp.planning._criteria import Criterion
+from gmtp.planning._planning_arguments import (
     FutilityBounds,
     ScenarioOrTrialsKeywords,
     Scenarios,
 )
-from gmtp.planning._criteria import Criterion
-from gmtp.planning._designs import read_scenarios
-from gmtp.planning._power import own_trials
+from gmtp.planning._simulate_power import own_trials
 from gmtp.planning._simulation import Scenario, Simulation, as_executor
-from gmtp.procedure._base import Procedure
-from gmtp.procedure._closed import ClosedProcedure
+from gmtp.procedure._base_procedure import Procedure
+from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._design import Design
 from gmtp.procedure._sides import as_sides
 from gmtp.sequential._looks import Looks
-from gmtp.sequential._procedure import GroupSequentialProcedure
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.trial._trial import as_trial
-from gmtp.weighting._base import BaseGraph
+from gmtp.weighting._base_graph import BaseGraph
 from gmtp.weighting._graph import Graph
 
 #: Transitions as for `Graph`, with `None` for a free entry.

@@ -9,8 +9,8 @@ import numpy as np
 
 from gmtp.common._progress import progress
 from gmtp.common._types import Matrix, Vector
+from gmtp.numerics._infinitesimals import over_sum
 from gmtp.optimization._objective import Objective, Score
-from gmtp.weighting._arithmetic import over_sum
 
 _STARTS = 4
 _GRIDS = (1, 2, 3, 4, 5, 10, 20, 100, 1000)

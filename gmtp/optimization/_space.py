@@ -16,10 +16,10 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._numbers import Epsilon
 from gmtp.common._types import Flags, Matrix, Names, Vector
-from gmtp.weighting._arithmetic import over_sum
+from gmtp.numerics._infinitesimals import over_sum
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._local_weights import GraphWeights
-from gmtp.weighting._weights import Weights
+from gmtp.weighting._scheme_weights import Weights
 
 MAX_OPTIMIZED = 16
 

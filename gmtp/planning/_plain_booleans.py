@@ -19,7 +19,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from gmtp.common._types import Flags, Names, Vector
-from gmtp.distribution._subset import distinct_rows
+from gmtp.numerics._union import distinct_rows
 from gmtp.planning._rejections import Criterion, as_decision
 
 _MOST_REMEMBERED = 2**18  # patterns of rejections that have passed

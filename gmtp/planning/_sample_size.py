@@ -20,23 +20,23 @@ from gmtp.common._types import (
 )
 from gmtp.display._table import Tabular, table_data_of
 from gmtp.display._table_data import TableData
-from gmtp.planning._arguments import (
+from gmtp.planning._assumed_effects import from_sizes, read_effect_sizes, read_sizes
+from gmtp.planning._criteria import Criterion, Success
+from gmtp.planning._misfits import misfit_degrees, misfit_events
+from gmtp.planning._planning_arguments import (
     EffectSizes,
     FutilityBounds,
     TrueCorrelation,
 )
-from gmtp.planning._criteria import Criterion, Success
-from gmtp.planning._effects import from_sizes, read_effect_sizes, read_sizes
-from gmtp.planning._misfits import misfit_degrees, misfit_events
-from gmtp.planning._result import Estimates, PowerResult
+from gmtp.planning._power_result import Estimates, PowerResult
 from gmtp.planning._simulation import TRIALS, Scenario, Simulation, check_trial_stands_alone
 from gmtp.planning._targets import read_targets, targets_in_words, why_not
 from gmtp.planning._trial_size import smallest_trial
 from gmtp.planning._true_distribution import TrueDistribution, true_distribution
-from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
-from gmtp.trial._tables import patients_in_words
 from gmtp.trial._trial import Trial, as_trial
+from gmtp.trial._trial_tables import patients_in_words
 
 MAX_SIZE = 10**8
 _SIZE_FOR_GIVEN_DF = (

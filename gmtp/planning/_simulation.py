@@ -14,15 +14,15 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, as_warnings, brief, listed, quoted, warn
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.planning import _blocks
+from gmtp.planning import _blocks_of_trials
+from gmtp.planning._assumed_effects import TrueEffects, read_effects
 from gmtp.planning._criteria import read_criteria
-from gmtp.planning._effects import TrueEffects, read_effects
+from gmtp.planning._from_trial import TrialScenario
 from gmtp.planning._measures import Measures, Moments
-from gmtp.planning._result import Estimates
+from gmtp.planning._power_result import Estimates
 from gmtp.planning._simulated_design import SimulatedDesign
 from gmtp.planning._stopping import read_stopping
 from gmtp.planning._timeline import all_looks, looks_of
-from gmtp.planning._trial import TrialScenario
 from gmtp.planning._true_distribution import TrueDistribution, true_distribution
 from gmtp.procedure._design import Design
 from gmtp.trial._trial import as_trial
@@ -168,7 +168,7 @@ class Simulation:
         warn(new)
         blocks = (block for scenario in scenarios for block in self._blocks_of(scenario))
         count, outcomes = sum(len(self._starts(scenario)) for scenario in scenarios), []
-        found = _blocks.run(blocks, count, self._executor)
+        found = _blocks_of_trials.run(blocks, count, self._executor)
         with progress("Simulating", count) as advance, closing(found):
             for scenario in scenarios:
                 moments = Moments()
@@ -188,7 +188,7 @@ class Simulation:
                     "effects instead."
                 )
 
-    def _add(self, moments: Moments, patterns: _blocks.Patterns, scenario: Scenario) -> None:
+    def _add(self, moments: Moments, patterns: _blocks_of_trials.Patterns, scenario: Scenario) -> None:
         """Add the measures of each design, and their differences from those of the first."""
         step = max(1, _FIGURES_AT_ONCE // (len(self.measures.keys) * len(self.designs)))
         for start in range(0, len(patterns.counts), step):
@@ -223,9 +223,9 @@ class Simulation:
     def _starts(self, scenario: Scenario) -> range:
         """The first trial of each block."""
         looks = self.looks if scenario.source is None else scenario.source.looks
-        return range(0, self.n, _blocks.block_size(len(looks)))
+        return range(0, self.n, _blocks_of_trials.block_size(len(looks)))
 
-    def _blocks_of(self, scenario: Scenario) -> Iterator[_blocks.Block]:
+    def _blocks_of(self, scenario: Scenario) -> Iterator[_blocks_of_trials.Block]:
         if scenario.source is None:
             designs = self._simulated
         else:
@@ -234,7 +234,7 @@ class Simulation:
         for number, start in enumerate(starts):
             if isinstance(scenario.trials, tuple):
                 trials = min(starts.step, self.n - start)
-                yield designs, _blocks.Drawn(*scenario.trials, self.seed, number, trials)
+                yield designs, _blocks_of_trials.Drawn(*scenario.trials, self.seed, number, trials)
             else:
                 yield designs, scenario.trials[start : start + starts.step]
 

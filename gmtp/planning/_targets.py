@@ -7,7 +7,7 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Names
 from gmtp.planning._measures import Measures
-from gmtp.planning._result import Estimates
+from gmtp.planning._power_result import Estimates
 from gmtp.procedure._design import Design
 
 

@@ -11,12 +11,12 @@ from scipy.special import ndtri
 from gmtp.common._errors import InputError, as_warnings, warn
 from gmtp.common._frozen import core_of, with_core, wrap
 from gmtp.common._progress import progress
-from gmtp.planning._result import Estimates
+from gmtp.planning._power_result import Estimates
 from gmtp.planning._simulation import Scenario, Simulation
 from gmtp.planning._targets import why_not
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
-from gmtp.trial import _fit
+from gmtp.trial import _design_in_trial
 from gmtp.trial._parts import MAX_PATIENTS
 from gmtp.trial._resizing import block_of, resized
 from gmtp.trial._trial import Trial
@@ -47,7 +47,7 @@ def smallest_trial(
                 raise
             return None  # So few patients leave some look without information.
         procedure = procedure_for(math.ceil(blocks * block.min()))
-        planned = with_core(procedure, _fit.replanned(core_of(procedure), sized))
+        planned = with_core(procedure, _design_in_trial.replanned(core_of(procedure), sized))
         simulation = simulation_of(core_of(planned))
         scenario = simulation.scenario({"trial": wrap(Trial, sized)})
         quiet = replace(scenario, cautions=(), misfits=())  # Only the size that is found may warn.
@@ -58,7 +58,7 @@ def smallest_trial(
         return -math.inf if found is None else _least_surplus(found[2], targets)
 
     design = core_of(procedure_for(math.ceil(start * block.min())))
-    _fit.check_fit(design, model)
+    _design_in_trial.check_fit(design, model)
     with progress("Searching for the sample size", None):
         blocks = _smallest(surplus, start, most)
     found = outcome(blocks or most)
@@ -66,7 +66,11 @@ def smallest_trial(
     sized, planned, power, scenario = found
     if blocks is None:
         raise InputError(why_not(design, targets, power, scenario.nulls, f"{MAX_PATIENTS:,} patients"))
-    cautions = [*scenario.warnings, *core_of(sized).cautions, *_fit.other_fractions(design, model)]
+    cautions = [
+        *scenario.warnings,
+        *core_of(sized).cautions,
+        *_design_in_trial.other_fractions(design, model),
+    ]
     warn(cautions)
     return sized, planned, replace(power, notes=(*power.notes, *as_warnings(cautions)), targets=targets)
 

@@ -14,11 +14,11 @@ from gmtp.common._errors import InputError, listed
 from gmtp.common._frozen import core_of
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.display._format import decimal
+from gmtp.distribution._assumed_distribution import Model
 from gmtp.distribution._correlation import is_negative
 from gmtp.distribution._joint import Joint, as_joint, describe_correlation, spread_degrees
-from gmtp.distribution._margins import tails
-from gmtp.distribution._model import Model
 from gmtp.distribution._overlap import Overlap
+from gmtp.numerics._quantiles import tails
 from gmtp.planning._timeline import Timeline, timeline_of
 from gmtp.procedure._design import Design
 

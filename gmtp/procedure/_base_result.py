@@ -9,20 +9,20 @@ from gmtp.common._errors import InputError, as_warnings, listed
 from gmtp.common._frozen import Frozen, assembled, core_of, with_core
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Names
-from gmtp.display import _diagram
 from gmtp.display._clinical import significant
 from gmtp.display._escape import Prose, plain
-from gmtp.display._layout import LayoutOptions, PlotOptions, Size
 from gmtp.display._table import Tabular
-from gmtp.distribution._estimate import Estimate
-from gmtp.estimates._forest import estimates_figure
-from gmtp.estimates._given import GivenEstimates
-from gmtp.estimates._reading import Reading
+from gmtp.display.diagram import _diagram
+from gmtp.display.diagram._layout import LayoutOptions, PlotOptions, Size
+from gmtp.estimates._estimate_arithmetic import Reading
+from gmtp.estimates._estimates_plot import estimates_figure
+from gmtp.estimates._given_estimates import GivenEstimates
 from gmtp.intersection._rule import in_doubt
+from gmtp.numerics._with_error import Estimate
 from gmtp.procedure import _pictures
-from gmtp.procedure._base import Procedure
+from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
-from gmtp.procedure._p_values import Origin
+from gmtp.procedure._p_value_input import Origin
 from gmtp.procedure._sides import PValues
 
 if TYPE_CHECKING:

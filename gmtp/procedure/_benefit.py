@@ -7,12 +7,12 @@ way out, so that the tests themselves stay one-sided.
 from functools import cached_property
 
 from gmtp.common._types import Matrix, Vector
-from gmtp.distribution._estimate import Estimate
-from gmtp.procedure import _consonance
+from gmtp.fast._table_deciders import Decider
+from gmtp.numerics._with_error import Estimate
+from gmtp.procedure import _consonance_verdict
+from gmtp.procedure._adjustment import Adjustment
 from gmtp.procedure._closed_design import ClosedDesign
-from gmtp.procedure._closure import Adjustment
-from gmtp.procedure._consonance import Consonance
-from gmtp.procedure._deciders import Decider
+from gmtp.procedure._consonance_verdict import Consonance
 from gmtp.procedure._sides import scaled_p_values
 
 
@@ -53,4 +53,4 @@ class _OneSidedHalf(ClosedDesign):
 
     @cached_property
     def consonance(self) -> Consonance:
-        return self.proof or _consonance.checked(self.weights, self.rule, self.alpha, scale=2)
+        return self.proof or _consonance_verdict.checked(self.weights, self.rule, self.alpha, scale=2)

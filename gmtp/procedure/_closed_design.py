@@ -6,17 +6,17 @@ from functools import cached_property, partial
 import numpy as np
 
 from gmtp.common._errors import InputError
+from gmtp.common._intersections import MAX_ENUMERATED, check_enumerable
 from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.distribution._estimate import Effort, Estimate
-from gmtp.intersection._base import refuse_rows
+from gmtp.fast._step_up import REASON, StepUp
+from gmtp.fast._table_deciders import Decider, ShortcutDecider, SimesDecider, TableDecider, TrialDecider
+from gmtp.intersection._intersection_test import refuse_rows
 from gmtp.intersection._rule import Gate
-from gmtp.procedure import _consonance, _shortcut
-from gmtp.procedure._closure import Adjustment, closure
-from gmtp.procedure._consonance import Consonance
-from gmtp.procedure._deciders import Decider, ShortcutDecider, SimesDecider, TableDecider, TrialDecider
+from gmtp.numerics._with_error import Effort, Estimate
+from gmtp.procedure import _consonance_verdict, _rejection_steps
+from gmtp.procedure._adjustment import Adjustment, closure
+from gmtp.procedure._consonance_verdict import Consonance
 from gmtp.procedure._design import SingleStage
-from gmtp.procedure._step_up import REASON, StepUp
-from gmtp.weighting._intersections import MAX_ENUMERATED, check_enumerable
 
 _MAX_WITH_SHORTCUT = 16  # hypotheses for which a proved shortcut still pays for a table of all levels
 _MAX_IN_MEMORY = 18  # hypotheses for which the tables of a closure stay within 400 MiB
@@ -61,15 +61,15 @@ class ClosedDesign(SingleStage):
     @cached_property
     def proof(self) -> Consonance | None:
         """Consonance at every alpha, if the kind of test and scheme proves it; otherwise `None`."""
-        return _consonance.proved(self.weights, self.rule)
+        return _consonance_verdict.proved(self.weights, self.rule)
 
     @cached_property
     def consonance(self) -> Consonance:
-        return self.proof or _consonance.checked(self.weights, self.rule, self.alpha)
+        return self.proof or _consonance_verdict.checked(self.weights, self.rule, self.alpha)
 
     def decide(self, p: Vector, method: str = "auto") -> tuple[Adjustment, str]:
         if method != "closure" and self.proof:
-            return _shortcut.adjust(self.weights, self.rule, p, self.alpha), self.proof.reason
+            return _rejection_steps.adjust(self.weights, self.rule, p, self.alpha), self.proof.reason
         if method == "shortcut" and not self.consonance.holds:
             raise InputError(f"The shortcut is not valid here. {self.consonance.reason} Use method='auto'.")
         if self._step_up and (method == "auto" or len(p) > MAX_ENUMERATED):
@@ -81,7 +81,7 @@ class ClosedDesign(SingleStage):
             return found, "The closure was asked for."
         if not self.consonance.holds:
             return found, self.consonance.reason
-        order = _shortcut.reject(self.weights, self.rule, p, self.alpha)
+        order = _rejection_steps.reject(self.weights, self.rule, p, self.alpha)
         if sorted(order) != np.flatnonzero(found.rejected(self.alpha)).tolist():
             return found, "Two local levels are too close to call, so the closure decides."
         return found._replace(order=order), self.consonance.reason

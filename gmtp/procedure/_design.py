@@ -13,16 +13,16 @@ from scipy.special import ndtr
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import Uncached
 from gmtp.common._types import Flags, Matrix, Names, Sides, Vector
-from gmtp.distribution._model import Model
+from gmtp.distribution._assumed_distribution import Model
 from gmtp.distribution._overlap import Counts, Overlap
-from gmtp.intersection._base import BoundTest, IntersectionTest, bind, definition_of, renamed
+from gmtp.fast._table_deciders import Decider, TableDecider
+from gmtp.intersection._intersection_test import BoundTest, IntersectionTest, bind, definition_of, renamed
 from gmtp.intersection._rule import Rule
-from gmtp.procedure._boundaries import MOST_SOLVED, Boundary, at_one_analysis
-from gmtp.procedure._closure import Adjustment
-from gmtp.procedure._deciders import Decider, TableDecider
-from gmtp.procedure._review import cautions_on, findings_on
+from gmtp.procedure._adjustment import Adjustment
+from gmtp.procedure._design_review import cautions_on, findings_on
+from gmtp.procedure._reachable_levels import MOST_SOLVED, Boundary, at_one_analysis
 from gmtp.procedure._sides import sides_in_words
-from gmtp.weighting._weights import Weights
+from gmtp.weighting._scheme_weights import Weights
 
 #: Takes looks by trials, and whether those values are the normal quantiles of p-values or the p-values
 #: themselves. A design for benefit takes one-sided ones.

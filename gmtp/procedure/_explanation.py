@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from gmtp.common._boundary import reaches, ties
 from gmtp.common._checks import names_in
 from gmtp.common._errors import listed
+from gmtp.common._reaching import reaches, ties
 from gmtp.common._types import Flags, Sides, Vector
 from gmtp.display._clinical import against, p_beside, p_equals, p_value, versus
 from gmtp.display._format import share
-from gmtp.procedure import _shortcut
-from gmtp.procedure._closure import Adjustment
+from gmtp.procedure import _rejection_steps
+from gmtp.procedure._adjustment import Adjustment
 from gmtp.procedure._design import Design, SingleStage
 from gmtp.procedure._sides import sides_in_words
 
@@ -107,7 +107,7 @@ def deciding_level(design: SingleStage, p: Vector, found: Adjustment, j: int) ->
             at = _where_it_reaches(design, p, _deciding(design, p, found.attained[j], j), j)
     elif rejected[j]:
         order = found.steps(design.alpha)
-        at = _Intersection(design, p, _shortcut.chain(order, len(p))[order.index(j)])
+        at = _Intersection(design, p, _rejection_steps.chain(order, len(p))[order.index(j)])
     else:
         at = _Intersection(design, p, ~rejected)
     return at.level(j)
@@ -146,7 +146,7 @@ def _closed_gate(design: SingleStage, rejected: Flags, j: int) -> str:
 def _by_step(design: SingleStage, p: Vector, order: list[int], j: int) -> list[str]:
     """The lines on the step of the shortcut that rejects hypothesis j."""
     names, step = design.names, order.index(j)
-    at = _Intersection(design, p, _shortcut.chain(order, len(names))[step])
+    at = _Intersection(design, p, _rejection_steps.chain(order, len(names))[step])
     after = f", after {listed(names[k] for k in order[:step])}" if step else ""
     start = f"It was rejected at step {step + 1}{after}, with the weight {share(at.weights[j])}."
     return [f"{start} {_p_and_level(design, at, j, 'its local level')}"]

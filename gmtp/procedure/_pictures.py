@@ -7,10 +7,10 @@ from typing import Any
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
-from gmtp.display._drawing import Drawing
-from gmtp.procedure._base import Procedure, scheme_of
+from gmtp.display.diagram._drawing import Drawing
+from gmtp.procedure._base_procedure import Procedure, scheme_of
 from gmtp.procedure._design import Design
-from gmtp.weighting._base import diagram_of
+from gmtp.weighting._base_graph import diagram_of
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._graph_diagram import GraphDiagram
 from gmtp.weighting._scheme import graph_behind

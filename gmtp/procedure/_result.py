@@ -6,27 +6,27 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from gmtp.common import _checks
-from gmtp.common._boundary import reaches
 from gmtp.common._checks import names_in
 from gmtp.common._errors import InputError, NumericalWarning, warn
 from gmtp.common._frozen import assembled, core_of
+from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Names, Vector
 from gmtp.display._format import beside, unadjusted
 from gmtp.display._table_data import Column, TableData
-from gmtp.distribution._estimate import Estimate
-from gmtp.estimates import _words
-from gmtp.procedure import _shortcut
-from gmtp.procedure._base import SingleStageProcedure
+from gmtp.estimates import _estimate_words
+from gmtp.numerics._with_error import Estimate
+from gmtp.procedure import _rejection_steps
+from gmtp.procedure._adjustment import Adjustment
+from gmtp.procedure._base_procedure import SingleStageProcedure
 from gmtp.procedure._base_result import BaseResult, open_decisions
-from gmtp.procedure._closure import Adjustment
 from gmtp.procedure._design import SingleStage
-from gmtp.procedure._estimates import cautions_on_estimates
+from gmtp.procedure._estimates_input import cautions_on_estimates
 from gmtp.procedure._explanation import explain, harm_in_words, sides_note
-from gmtp.procedure._p_values import origin_of_p, received
+from gmtp.procedure._p_value_input import origin_of_p, received
 from gmtp.procedure._sides import PValues, harmful_rejections
 
 if TYPE_CHECKING:
-    from gmtp.procedure._closed import ClosedProcedure
+    from gmtp.procedure._closed_procedure import ClosedProcedure
     from gmtp.procedure._single_step import SingleStepDunnett
 
 
@@ -104,7 +104,7 @@ class Result(BaseResult):
         order = self._adjustment.steps(design.alpha)
         if not order:
             return ()
-        weights = _shortcut.weights_along(design.weights, order)
+        weights = _rejection_steps.weights_along(design.weights, order)
         levels = design.levels(weights)
         return tuple(
             Step(design.names[j], float(self._p.stated[j]), float(weights[i, j]), float(levels[i, j]))
@@ -126,7 +126,7 @@ class Result(BaseResult):
         def ready(members: Flags) -> Flags:
             return reaches(self._p.compared, design.levels(design.weights.of(members))[0])
 
-        paths = _shortcut.orders(order, len(design.names), ready)
+        paths = _rejection_steps.orders(order, len(design.names), ready)
         return (tuple(design.names[j] for j in path) for path in paths)
 
     def _order(self, wanted: str) -> list[int]:
@@ -156,7 +156,7 @@ class Result(BaseResult):
         first, *rest = explain(core_of(self.procedure), self._p.compared, self._adjustment, j)
         lines = [first]
         if stated := self._p.estimates.at(j, 0):
-            lines.append(_words.sentence(stated))
+            lines.append(_estimate_words.sentence(stated))
         if self._p.points_to_harm[j]:
             lines.append(harm_in_words(self._p.stated[j], self._p.sides))
         return [*lines, *rest]
@@ -183,8 +183,8 @@ class Result(BaseResult):
                 (*row, "harm" if harm else "benefit") for row, harm in zip(rows, self._p.harm, strict=True)
             ]
         if estimates := self._tabled_estimates():
-            columns += _words.COLUMNS
-            rows = [(*row, *_words.cells(estimates.at(j, 0))) for j, row in enumerate(rows)]
+            columns += _estimate_words.COLUMNS
+            rows = [(*row, *_estimate_words.cells(estimates.at(j, 0))) for j, row in enumerate(rows)]
         notes = [f"Decided by the {self.method}. {self._reason}", sides_note(design), *self._notes()]
         return TableData(design.title, columns, rows, notes=notes)
 

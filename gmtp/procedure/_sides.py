@@ -9,8 +9,8 @@ from scipy.special import ndtri
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Matrix, Names, Sides
-from gmtp.distribution._estimate import Estimate
-from gmtp.estimates._given import GivenEstimates
+from gmtp.estimates._given_estimates import GivenEstimates
+from gmtp.numerics._with_error import Estimate
 
 #: Advice for a design in which an effect in either direction rejects.
 TO_CLAIM_ONLY_BENEFIT = "To claim only benefit, give the procedure two_sided='benefit'."

@@ -6,20 +6,20 @@ from typing import cast
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._boundary import reaches
 from gmtp.common._frozen import core_of
+from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Indices, Matrix, Members, PerHypothesis, Share, Vector
-from gmtp.distribution._estimate import Effort, Estimate
 from gmtp.distribution._joint import Correlation, JointDistribution, as_joint
-from gmtp.estimates._stated import StatedEstimate
+from gmtp.estimates._difference_and_ratio import StatedEstimate
+from gmtp.fast._table_deciders import Decider
 from gmtp.intersection._common_c import CommonCParametric
-from gmtp.intersection._parametric import CommonRule
+from gmtp.intersection._parametric_test import CommonRule
 from gmtp.intersection._rule import in_doubt, settle, weighted
-from gmtp.procedure._base import SingleStageProcedure
-from gmtp.procedure._closure import Adjustment
-from gmtp.procedure._deciders import Decider
+from gmtp.numerics._with_error import Effort, Estimate
+from gmtp.procedure._adjustment import Adjustment
+from gmtp.procedure._base_procedure import SingleStageProcedure
 from gmtp.procedure._design import SingleStage
-from gmtp.procedure._p_values import checked_p_values
+from gmtp.procedure._p_value_input import checked_p_values
 from gmtp.procedure._result import Result, result_of
 from gmtp.weighting._graph import Graph
 

@@ -10,7 +10,7 @@ from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._closed_design import ClosedDesign
 from gmtp.procedure._result import Result, compared_p
 from gmtp.report._blocks import Block, Table
-from gmtp.report._subject import Subject
+from gmtp.report._report_subject import Subject
 
 _MOST_IN_APPENDIX = 12  # hypotheses
 

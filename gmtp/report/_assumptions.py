@@ -7,10 +7,10 @@ import numpy as np
 from gmtp.common._errors import as_warnings, listed
 from gmtp.display import _clinical
 from gmtp.report._blocks import Block, Bullets, Table, see, sentences
-from gmtp.trial._dependence import unstated_correlations
 from gmtp.trial._endpoints import Survival
-from gmtp.trial._model import TrialModel, doubtful_approximations
-from gmtp.trial._tables import assumed_values, follow_up_in_words, patients_in_words
+from gmtp.trial._shared_patients import unstated_correlations
+from gmtp.trial._trial_model import TrialModel, doubtful_approximations
+from gmtp.trial._trial_tables import assumed_values, follow_up_in_words, patients_in_words
 
 _MOST_PERIODS_IN_WORDS = 3
 

@@ -8,26 +8,26 @@ from importlib import metadata
 from gmtp.common._errors import as_warnings
 from gmtp.common._types import Names
 from gmtp.common._version import __version__
-from gmtp.display import _diagram
-from gmtp.planning._result import Estimates
+from gmtp.display.diagram import _diagram
+from gmtp.planning._power_result import Estimates
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_result import BaseResult, origin_of
 from gmtp.procedure._confidence import Confidence
 from gmtp.procedure._design import SingleStage
 from gmtp.report import _testing
-from gmtp.report._analyses import analyses
+from gmtp.report._analyses_section import analyses
 from gmtp.report._appendix import appendix
 from gmtp.report._assumptions import assumptions
 from gmtp.report._blocks import Block, Bullets, Heading, Picture
-from gmtp.report._boundaries import boundaries
-from gmtp.report._confidence import confidence
+from gmtp.report._boundaries_section import boundaries
+from gmtp.report._confidence_section import confidence
 from gmtp.report._hypotheses import hypotheses
-from gmtp.report._power import power
+from gmtp.report._power_section import power
 from gmtp.report._references import references
-from gmtp.report._results import results
-from gmtp.report._subject import Subject
-from gmtp.report._weights import weights
-from gmtp.sequential._design import SequentialDesign
+from gmtp.report._report_subject import Subject
+from gmtp.report._results_section import results
+from gmtp.report._weights_section import weights
+from gmtp.sequential._sequential_design import SequentialDesign
 
 _LIBRARIES = ("numpy", "scipy", "networkx", "matplotlib")
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from gmtp.display import _diagram
 from gmtp.display._escape import xml
+from gmtp.display.diagram import _diagram
 from gmtp.report._blocks import Block, Bullets, Captioned, Heading, Passage, Picture, Table, numbered
 from gmtp.report._widths import PADDING, Part, fitted, has_long_word
 

@@ -10,7 +10,7 @@ from gmtp.procedure import _pictures
 from gmtp.procedure._explanation import sides_note
 from gmtp.report import _references
 from gmtp.report._blocks import Block, Table, see, sentences
-from gmtp.report._subject import Subject
+from gmtp.report._report_subject import Subject
 
 
 def hypotheses(subject: Subject) -> Iterator[Block]:

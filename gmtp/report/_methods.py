@@ -5,15 +5,15 @@ from gmtp.common._frozen import core_of
 from gmtp.common._progress import progress
 from gmtp.display._escape import Prose, plain
 from gmtp.display._table_data import Column, TableData
-from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.report import _contents
-from gmtp.report._analyses import analyses
+from gmtp.report._analyses_section import analyses
 from gmtp.report._assumptions import assumptions
 from gmtp.report._blocks import Block, Bullets, Captioned, Table, numbered
 from gmtp.report._hypotheses import hypotheses
 from gmtp.report._references import references
-from gmtp.report._subject import Subject
+from gmtp.report._report_subject import Subject
 from gmtp.trial._trial import Trial, as_trial
 
 

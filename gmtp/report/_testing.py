@@ -8,12 +8,12 @@ from gmtp.common._errors import listed
 from gmtp.common._types import Matrix, Names
 from gmtp.display import _clinical
 from gmtp.distribution._overlap import Links
-from gmtp.intersection._base import definition_of
+from gmtp.intersection._intersection_test import definition_of
 from gmtp.intersection._simes import DEPENDENCE
 from gmtp.procedure._design import SingleStage
 from gmtp.report._blocks import NOTHING, Block, Bullets, Table, see, sentences
-from gmtp.sequential._description import LOOKS_THAT_COUNT, other_correlations, parametric_rules
-from gmtp.sequential._design import SequentialDesign
+from gmtp.sequential._sequential_description import LOOKS_THAT_COUNT, other_correlations, parametric_rules
+from gmtp.sequential._sequential_design import SequentialDesign
 
 _CLOSURE = (
     "A hypothesis is rejected when every intersection of hypotheses that holds it is rejected: the closure "

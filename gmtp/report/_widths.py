@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmtp.common._types import Vector
-from gmtp.display import _fonts
+from gmtp.display.diagram import _fonts
 from gmtp.report._blocks import NOTHING, Table
 
 #: The sizes of the text in a table, in points, from the best down.

@@ -9,8 +9,8 @@ from typing import Any
 
 from gmtp.common._errors import InputError
 from gmtp.common._types import FilePath
-from gmtp.display import _diagram
 from gmtp.display._escape import plain
+from gmtp.display.diagram import _diagram
 from gmtp.report import _template
 from gmtp.report._blocks import Block, Bullets, Captioned, Heading, Passage, Picture, Table, numbered
 from gmtp.report._widths import PADDING, Part, fitted

@@ -6,25 +6,25 @@ from pathlib import Path
 from typing import Any, Literal
 
 from gmtp.common import _checks
+from gmtp.common._atomic_write import write_atomically
 from gmtp.common._errors import InputError, brief
 from gmtp.common._frozen import core_of
-from gmtp.common._output import write_atomically
 from gmtp.common._progress import progress
 from gmtp.common._types import FilePath
-from gmtp.display._diagram import file_settings
-from gmtp.planning._result import Estimates, PowerResult
+from gmtp.display.diagram._diagram import file_settings
+from gmtp.planning._power_result import Estimates, PowerResult
 from gmtp.planning._sample_size import SampleSize
-from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._confidence import Confidence, mark_of
 from gmtp.procedure._design import Design
 from gmtp.report import _contents
 from gmtp.report._blocks import Block
 from gmtp.report._html import html_page
-from gmtp.report._subject import Subject
+from gmtp.report._report_subject import Subject
 from gmtp.report._word import word_file
-from gmtp.trial._model import TrialModel
 from gmtp.trial._trial import Trial, as_trial
+from gmtp.trial._trial_model import TrialModel
 
 #: Formats that a reader would expect behind these suffixes, and that are not written.
 _OTHERS = (

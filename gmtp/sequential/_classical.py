@@ -11,9 +11,8 @@ from scipy.special import ndtri
 
 from gmtp.common._errors import InputError
 from gmtp.common._types import Indices, Matrix, Vector
-from gmtp.distribution import _roots
-from gmtp.distribution._roots import log_ratio
-from gmtp.sequential import _crossing
+from gmtp.numerics import _crossing, _many_roots
+from gmtp.numerics._many_roots import log_ratio
 from gmtp.sequential._curve import WELL_ORDERED
 from gmtp.sequential._schedule import HIGHEST, LEAST_P, Schedule
 
@@ -46,7 +45,7 @@ class ClassicalSchedule(Schedule):
 
         # The last look alone must not spend more than the level, which bounds c from below.
         lowest = -ndtri(levels)
-        return _roots.solve(excess, lowest, np.maximum(lowest, 1), lowest, np.inf).x
+        return _many_roots.solve(excess, lowest, np.maximum(lowest, 1), lowest, np.inf).x
 
     def _signed_spends(self, levels: Vector) -> Matrix:
         """What each look adds and, in a last column, what the interims leave of the level."""

@@ -9,9 +9,9 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.distribution._overlap import Links, Overlap, links_of
-from gmtp.sequential._design import SequentialDesign
 from gmtp.sequential._plan import Conduct, Plan, Series, overtakes, trimmed
 from gmtp.sequential._schedule import Schedule
+from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._series import read_series
 from gmtp.sequential._timetable import Timetable
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from gmtp.method._closure import Blocker, Intersection, blocker, closure_by_analysis
 from gmtp.method._shortcut import shortcut_by_analysis
-from gmtp.sequential._comparisons import Comparisons
-from gmtp.sequential._screen import Screen
+from gmtp.sequential._against_boundaries import Comparisons
+from gmtp.sequential._base_crossings import Screen
 
 #: The plain closure decides for up to this many hypotheses.
 MOST_PLAIN = 6

@@ -13,11 +13,10 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from gmtp.common._boundary import reaches
+from gmtp.common._reaching import reaches
 from gmtp.common._types import Indices, Matrix, Vector
-from gmtp.distribution import _roots
-from gmtp.distribution._roots import log_ratio
-from gmtp.sequential import _crossing
+from gmtp.numerics import _crossing, _many_roots
+from gmtp.numerics._many_roots import log_ratio
 from gmtp.sequential._curve import WELL_ORDERED
 from gmtp.sequential._schedule import HIGHEST, LEAST_P, LOWEST_SCORE, Schedule
 
@@ -86,7 +85,7 @@ class FixedSchedule(Schedule):
 
         top = math.log(HIGHEST)
         start = np.minimum(np.log(lowest), top)
-        x = _roots.solve(excess, start, 1, start, top, math.log(WELL_ORDERED)).x
+        x = _many_roots.solve(excess, start, 1, start, top, math.log(WELL_ORDERED)).x
         return np.where(x < top, np.exp(x) * _UPWARDS, 1)
 
     def repeated_p_curves(self, most: float) -> list[tuple[Vector, Vector]]:

@@ -6,22 +6,22 @@ from typing import cast
 
 import numpy as np
 
-from gmtp.common._boundary import reaches
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import Uncached
 from gmtp.common._progress import progress
+from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.distribution._estimate import Estimate
-from gmtp.distribution._subset import distinct_rows
 from gmtp.intersection._rule import weighted
 from gmtp.method._closure import Intersection
-from gmtp.procedure._closure import Adjustment
+from gmtp.numerics._union import distinct_rows
+from gmtp.numerics._with_error import Estimate
+from gmtp.procedure._adjustment import Adjustment
 from gmtp.procedure._sides import scaled_p_values
-from gmtp.sequential import _adjustment, _decisions
-from gmtp.sequential._comparisons import Comparisons
+from gmtp.sequential import _adjusted_by_analysis, _decisions
+from gmtp.sequential._against_boundaries import Comparisons
 from gmtp.sequential._decisions import Decisions
-from gmtp.sequential._design import SequentialDesign
 from gmtp.sequential._observations import Observations
+from gmtp.sequential._sequential_design import SequentialDesign
 
 #: Limits on the search for the lowest level of each hypothesis over the intersections that stand.
 _MOST_STANDING, _MOST_SOLVED = 12, 64
@@ -75,16 +75,18 @@ class History(Uncached):
             ~self._flags(self.decisions.standing[k]),
         )
         if self.data.timetable.groups:
-            one_sided = _adjustment.by_search(self.comparisons, k, alpha / scale, rejected, 1 / scale)
+            one_sided = _adjusted_by_analysis.by_search(
+                self.comparisons, k, alpha / scale, rejected, 1 / scale
+            )
         else:
             one_sided = self._by_bonferroni[k].p
         values, errors = scaled_p_values(one_sided, scale)
-        return Estimate(_adjustment.on_side_of_decision(values, alpha, rejected), errors)
+        return Estimate(_adjusted_by_analysis.on_side_of_decision(values, alpha, rejected), errors)
 
     @cached_property
     def _by_bonferroni(self) -> list[Adjustment]:
         alpha = self.design.alpha / self.design.scale
-        return _adjustment.by_bonferroni(self.comparisons, alpha, self.by_closure)
+        return _adjusted_by_analysis.by_bonferroni(self.comparisons, alpha, self.by_closure)
 
     @property
     def standing(self) -> Flags:

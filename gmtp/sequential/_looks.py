@@ -11,7 +11,7 @@ from gmtp.common._errors import InputError, brief, warn
 from gmtp.common._frozen import Shell, core_of, wrap
 from gmtp.common._types import ByAnalysis, Names, Sides, Vector
 from gmtp.procedure._sides import as_sides
-from gmtp.sequential import _power
+from gmtp.sequential import _exact_power
 from gmtp.sequential._curve import Spending, read_rising
 from gmtp.sequential._plan import TIME_RULES, Plan, Series, check_rise, trimmed
 from gmtp.sequential._schedule import Schedule
@@ -151,8 +151,8 @@ class Looks(Shell[Plan]):
         """
         schedule, nominal = self._one_sided(alpha, two_sided)
         futility = self._core.futility_at(schedule.analyses)
-        _power.check_below_efficacy(schedule.analyses, futility, nominal)
-        power = _power.cumulative_power(
+        _exact_power.check_below_efficacy(schedule.analyses, futility, nominal)
+        power = _exact_power.cumulative_power(
             schedule.information, nominal, futility, _means(schedule, noncentrality)
         )
         return self._by_analysis(power.tolist())
@@ -193,7 +193,7 @@ class Looks(Shell[Plan]):
         if spender.curve.kind == "wang_tsiatis":
             raise InputError("WangTsiatis gives bounds, and cannot spend beta. Use a spending function.")
         spends = spender.schedule().spends(np.array([beta]))[0]
-        bounds = _power.by_beta_spending(schedule, nominal, _means(schedule, noncentrality), spends)
+        bounds = _exact_power.by_beta_spending(schedule, nominal, _means(schedule, noncentrality), spends)
         return self._by_analysis([*bounds, None])[:-1]
 
     def _one_sided(self, alpha: float, two_sided: Sides) -> tuple[Schedule, Vector]:

@@ -12,11 +12,11 @@ from gmtp.common._types import Flags, Names, Vector
 from gmtp.display._forest import Forest
 from gmtp.display._format import as_level
 from gmtp.display._table_data import Column, TableData
-from gmtp.distribution._margins import thresholds
-from gmtp.estimates._reading import Reading
-from gmtp.procedure._bounds import with_error
+from gmtp.estimates._estimate_arithmetic import Reading
+from gmtp.numerics._quantiles import thresholds
 from gmtp.procedure._confidence import Confidence, as_bound
-from gmtp.sequential import _power
+from gmtp.procedure._confidence_bounds import with_error
+from gmtp.sequential import _exact_power
 from gmtp.sequential._history import History
 
 #: A statistic from a p-value of 0 or 1 is taken as this far out.
@@ -74,7 +74,7 @@ def conditional_powers(history: History, noncentrality: Any) -> dict[str, float 
             continue
         information = np.array([schedule.information_at(k) for k in later])
         nominal = np.maximum(levels[j, later], 0) / design.scale
-        found[design.names[j]] = _power.conditional_power(
+        found[design.names[j]] = _exact_power.conditional_power(
             information, nominal, plan.futility_at(later), reached, z, drift
         )
     return found

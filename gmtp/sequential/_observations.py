@@ -9,12 +9,12 @@ import numpy as np
 
 from gmtp.common._errors import InputError, listed
 from gmtp.common._types import Matrix, Vector
-from gmtp.estimates._given import GivenEstimates
+from gmtp.estimates._given_estimates import GivenEstimates
 from gmtp.procedure._sides import PValues
 from gmtp.sequential._conduct import Departures, after_last_look, cautions_on, notes_on, timetable_of
-from gmtp.sequential._design import SequentialDesign
-from gmtp.sequential._directions import with_directions
+from gmtp.sequential._directions_by_look import with_directions
 from gmtp.sequential._plan import Conduct, Plan, Series, overtakes, trimmed
+from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._timetable import Timetable
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from gmtp.display._format import amount, as_level, beside, unadjusted
 from gmtp.display._table_data import Column, TableData
-from gmtp.estimates import _words
-from gmtp.estimates._given import GivenEstimates
-from gmtp.procedure._boundaries import Boundary
-from gmtp.sequential._description import LOOKS_THAT_COUNT
-from gmtp.sequential._explanation import harm_and_futility, what_decided
+from gmtp.estimates import _estimate_words
+from gmtp.estimates._given_estimates import GivenEstimates
+from gmtp.procedure._reachable_levels import Boundary
 from gmtp.sequential._history import History
+from gmtp.sequential._sequential_description import LOOKS_THAT_COUNT
+from gmtp.sequential._sequential_explanation import harm_and_futility, what_decided
 
 _MOST_SUMMED_UP = 64  # hypotheses whose deciding bound is printed under the table
 
@@ -47,9 +47,9 @@ def decisions_table(history: History, estimates: GivenEstimates, notes: list[str
         for row, k in zip(rows, history.futile_at, strict=True):
             row.append(None if k is None else k + 1)
     if estimates:
-        columns += _words.COLUMNS
+        columns += _estimate_words.COLUMNS
         for j, row in enumerate(rows):
-            row += _words.cells(
+            row += _estimate_words.cells(
                 estimates.at(j, max(np.flatnonzero(~np.isnan(values.stated[j])).tolist(), default=None))
             )
     decided = (
@@ -87,7 +87,7 @@ def looks_table(history: History, estimates: GivenEstimates) -> TableData:
         if values.harm is not None:
             rows[-1].append(_direction(values.harm[j, k]))
         if estimates:
-            rows[-1] += _words.cells(estimates.at(j, k))
+            rows[-1] += _estimate_words.cells(estimates.at(j, k))
     columns = [
         Column("hypothesis"),
         Column("analysis", str),
@@ -98,7 +98,7 @@ def looks_table(history: History, estimates: GivenEstimates) -> TableData:
     if values.harm is not None:
         columns.append(Column("points to"))
     if estimates:
-        columns += _words.COLUMNS
+        columns += _estimate_words.COLUMNS
     note = "The level is the one that the hypothesis had when that look last counted, up to its rejection."
     if history.by_closure:
         note += " It is that of the intersection which blocked it then, or of one in which it crossed."

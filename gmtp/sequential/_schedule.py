@@ -11,9 +11,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from gmtp.common._types import Indices, Matrix, Vector
-from gmtp.distribution import _roots
-from gmtp.distribution._roots import log_ratio
-from gmtp.sequential import _crossing
+from gmtp.numerics import _crossing, _many_roots
+from gmtp.numerics._many_roots import log_ratio
 from gmtp.sequential._curve import WELL_ORDERED, Curve
 
 #: The largest level that a search tries. Past it, a repeated or an adjusted p-value is 1.
@@ -102,7 +101,7 @@ class Schedule:
         top = math.log(HIGHEST)
         start = np.minimum(np.log(self.curve.level_that_spends(floored, time)), top)
         slope = _FIRST_SLOPE / (time if self.curve.kind == "obrien_fleming" else 1)
-        x = _roots.solve(excess, start, slope, start, top, math.log(WELL_ORDERED)).x
+        x = _many_roots.solve(excess, start, slope, start, top, math.log(WELL_ORDERED)).x
         found[rows] = np.where(x < top, np.exp(x), 1)
         return found
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, quoted, warn
 from gmtp.common._types import ByAnalysis, Names
-from gmtp.estimates._given import GivenEstimates
-from gmtp.estimates._stated import StatedEstimate
+from gmtp.estimates._difference_and_ratio import StatedEstimate
+from gmtp.estimates._given_estimates import GivenEstimates
 from gmtp.procedure._design import Design
-from gmtp.procedure._estimates import as_p_values
+from gmtp.procedure._estimates_input import as_p_values
 from gmtp.sequential._plan import Series
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from gmtp.common._types import Flags, Matrix
-from gmtp.distribution._estimate import Estimate
 from gmtp.distribution._overlap import Links
-from gmtp.sequential._parametric import Group
+from gmtp.numerics._with_error import Estimate
+from gmtp.sequential._parametric_group import Group
 from gmtp.sequential._schedule import Schedule, bonferroni_levels
 
 

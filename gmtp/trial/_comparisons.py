@@ -11,7 +11,7 @@ from scipy.special import expit
 from gmtp.common._errors import InputError, listed
 from gmtp.common._types import Alternative, Names, Vector
 from gmtp.distribution._effects import HazardRatio, Means, Rates, Statistic, statistic_of
-from gmtp.estimates._reading import Reading, Scale
+from gmtp.estimates._estimate_arithmetic import Reading, Scale
 from gmtp.trial._accrual import Accrual
 from gmtp.trial._endpoints import Binary, Continuous, Survival
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from gmtp.common._types import Matrix
 from gmtp.trial._comparisons import Comparison
-from gmtp.trial._model import TrialModel
+from gmtp.trial._trial_model import TrialModel
 
 
 def through_arms(comparisons: Sequence[Comparison], control_parts: Sequence[float]) -> Matrix:

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TypeAlias
 
 from gmtp.common import _checks
-from gmtp.trial._values import (
+from gmtp.trial._part_values import (
     ANY,
     DELAY,
     LOST,

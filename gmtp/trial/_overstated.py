@@ -8,7 +8,7 @@ import numpy as np
 from gmtp.common._errors import listed
 from gmtp.trial._comparisons import Comparison, DifferenceInRates, TimeToEvent
 from gmtp.trial._edge import correlation_at_edge, through_arms_at_edge
-from gmtp.trial._model import TrialModel
+from gmtp.trial._trial_model import TrialModel
 
 #: A correlation that is overstated by less than this share adds under 0.0001 to an error rate of 0.025.
 _NEGLIGIBLE = 0.005

@@ -7,7 +7,7 @@ from typing import Any
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
 from gmtp.sequential._looks import MAX_ANALYSES
-from gmtp.trial._values import ANY, DURATION, MAX_MONTHS, MONTHS, ByName, Part, Range, named, number
+from gmtp.trial._part_values import ANY, DURATION, MAX_MONTHS, MONTHS, ByName, Part, Range, named, number
 
 MAX_PERIODS, MAX_PATIENTS, MAX_HYPOTHESES = 120, 10**8, 200
 _PATIENTS = Range(lambda x: x >= 0, "be at least 0")

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from gmtp.common._types import Vector
-from gmtp.trial._model import TrialModel, exact_count, model_of
+from gmtp.trial._part_values import ByName
 from gmtp.trial._parts import Analysis, Enrolment
-from gmtp.trial._values import ByName
+from gmtp.trial._trial_model import TrialModel, exact_count, model_of
 
 #: An allocation that needs more patients than this for each arm to be whole is kept only roughly.
 _LARGEST_BLOCK = 50

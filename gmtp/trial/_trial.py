@@ -14,20 +14,20 @@ from gmtp.common._types import ByAnalysis, Matrix, Names, PerHypothesis
 from gmtp.display._table import Table, Tabular
 from gmtp.display._table_data import TableData
 from gmtp.distribution._overlap import Overlap
-from gmtp.procedure._base import Procedure, as_procedure
+from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.sequential._curve import Spending
 from gmtp.sequential._looks import Looks
 from gmtp.sequential._spending import OBrienFleming
-from gmtp.trial import _tables
-from gmtp.trial._bounds import bounds_table
-from gmtp.trial._dependence import null_correlation, overlaps
+from gmtp.trial import _trial_tables
 from gmtp.trial._endpoints import Endpoint
-from gmtp.trial._estimates import p_values
-from gmtp.trial._input import read_description, read_endpoints
-from gmtp.trial._model import TrialModel, model_of
 from gmtp.trial._overstated import overstated, resting_on_hazards
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
+from gmtp.trial._protocol_table import bounds_table
+from gmtp.trial._shared_patients import null_correlation, overlaps
+from gmtp.trial._trial_input import read_description, read_endpoints
+from gmtp.trial._trial_model import TrialModel, model_of
+from gmtp.trial._z_tests import p_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -237,7 +237,7 @@ class Trial(Shell[TrialModel], Tabular):
         >>> gmtp.examples.buparlisib_trial().schedule().columns[:4]
         ('analysis', 'month', 'set off by', 'enrolled')
         """
-        return Table(_tables.schedule_table(self._core))
+        return Table(_trial_tables.schedule_table(self._core))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the enrolment and the information of each hypothesis over time, with the analyses.
@@ -246,7 +246,7 @@ class Trial(Shell[TrialModel], Tabular):
         --------
         >>> ax = gmtp.examples.buparlisib_trial().plot()
         """
-        return _tables.plot(self._core, ax)
+        return _trial_tables.plot(self._core, ax)
 
     @progress("Finding the bounds", None)
     def bounds_table(self, procedure: Procedure[Design]) -> Table:
@@ -302,15 +302,15 @@ class Trial(Shell[TrialModel], Tabular):
     def _all_tables(self) -> list[TableData]:
         """The tables that it prints. The schedule keeps its information only if that is new and fits."""
         model = self._core
-        schedule = _tables.schedule_table(model)
+        schedule = _trial_tables.schedule_table(model)
         if model.count == 1 or len(model.names) > 6:
             rows = [row[:4] for row in schedule.first()]
             schedule = replace(schedule, columns=schedule.columns[:4], rows=rows)
-        tables = [_tables.endpoints_table(model), _tables.hypotheses_table(model)]
+        tables = [_trial_tables.endpoints_table(model), _trial_tables.hypotheses_table(model)]
         return [*tables, schedule] if model.accrual.has_months else tables
 
     def _table_data(self) -> TableData:
-        return _tables.hypotheses_table(self._core)
+        return _trial_tables.hypotheses_table(self._core)
 
     def _repr_html_(self) -> str:
         return "".join(table.html(table.shown) for table in self._all_tables())

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gmtp.common._progress import progress
-from gmtp.validation._across_analyses import ACROSS_ANALYSES
-from gmtp.validation._boundaries import BOUNDARIES
+from gmtp.validation._boundary_cases import BOUNDARIES
 from gmtp.validation._case import Case, Family, Source
-from gmtp.validation._graphs import GRAPHS
-from gmtp.validation._parametric import PARAMETRIC
-from gmtp.validation._planning import PLANNING
-from gmtp.validation._stepwise import STEPWISE
+from gmtp.validation._graph_cases import GRAPHS
+from gmtp.validation._interim_cases import ACROSS_ANALYSES
+from gmtp.validation._parametric_cases import PARAMETRIC
+from gmtp.validation._planning_cases import PLANNING
+from gmtp.validation._stepwise_cases import STEPWISE
 
 FAMILIES = (GRAPHS, STEPWISE, PARAMETRIC, BOUNDARIES, ACROSS_ANALYSES, PLANNING)
 

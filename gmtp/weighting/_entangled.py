@@ -9,7 +9,7 @@ from gmtp.common._errors import InputError, brief, quoted
 from gmtp.common._frozen import core_of
 from gmtp.common._types import Share
 from gmtp.weighting import _graph_input
-from gmtp.weighting._base import BaseGraph, diagram_of, with_diagram
+from gmtp.weighting._base_graph import BaseGraph, diagram_of, with_diagram
 from gmtp.weighting._graph import Graph
 from gmtp.weighting._graph_diagram import GraphDiagram
 from gmtp.weighting._graph_numbers import GraphNumbers, rows_of

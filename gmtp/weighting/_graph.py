@@ -12,9 +12,9 @@ from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Epsilon, to_text
 from gmtp.common._progress import progress
 from gmtp.common._types import Matrix, Members, PerHypothesis, Share
+from gmtp.numerics._infinitesimals import limit
 from gmtp.weighting import _graph_input
-from gmtp.weighting._arithmetic import limit
-from gmtp.weighting._base import BaseGraph, with_diagram
+from gmtp.weighting._base_graph import BaseGraph, with_diagram
 from gmtp.weighting._graph_diagram import GraphDiagram
 from gmtp.weighting._graph_input import NamedWeights
 from gmtp.weighting._graph_numbers import Component, GraphNumbers, as_digraph, rows_of

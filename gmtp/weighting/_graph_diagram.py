@@ -5,10 +5,10 @@ from typing import Any
 
 from gmtp.common import _checks
 from gmtp.common._checks import names_in
-from gmtp.display._arrangement import arrange
-from gmtp.display._drawing import Drawing, check_size, fits, has_long_text, longest_word
-from gmtp.display._layout import Layout, Point
-from gmtp.display._page import Page, as_page
+from gmtp.display.diagram._arrangement import arrange
+from gmtp.display.diagram._drawing import Drawing, check_size, fits, has_long_text, longest_word
+from gmtp.display.diagram._layout import Layout, Point
+from gmtp.display.diagram._page import Page, as_page
 from gmtp.weighting._graph_numbers import GraphNumbers
 
 

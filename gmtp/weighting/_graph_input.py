@@ -12,7 +12,7 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
 from gmtp.common._numbers import Epsilon, Number, Series, add, from_series, leading_term, series_of, to_text
 from gmtp.common._types import Names
-from gmtp.weighting._arithmetic import WeightArray, as_terms
+from gmtp.numerics._infinitesimals import WeightArray, as_terms
 
 #: The entries of one row that are not 0, by name, in the graph's order.
 NamedWeights: TypeAlias = dict[str, Number]

@@ -11,11 +11,11 @@ from gmtp.common._errors import InputError
 from gmtp.common._numbers import Number
 from gmtp.common._progress import progress
 from gmtp.common._types import Names
-from gmtp.weighting import _graph_input, _rejection, _review
-from gmtp.weighting._arithmetic import limit
+from gmtp.numerics._infinitesimals import limit
+from gmtp.weighting import _graph_input, _graph_review, _rejection
 from gmtp.weighting._graph_input import NamedWeights
+from gmtp.weighting._graph_review import Review
 from gmtp.weighting._local_weights import EntangledWeights, GraphWeights, LocalWeights
-from gmtp.weighting._review import Review
 
 _MANY_EDGES = 10**6
 
@@ -111,7 +111,7 @@ class GraphNumbers:
 
     def review(self) -> Review:
         graphs = [part.digraph for part in self.parts if part.share]
-        return _review.review(self.names, self.local.initial(), self.local.alone(), graphs)
+        return _graph_review.review(self.names, self.local.initial(), self.local.alone(), graphs)
 
     def residue(self) -> float | None:
         """A number that looks like the rounding in ``1 - 0.7 - 0.3``: tiny, and of very few binary digits."""

@@ -7,12 +7,13 @@ from functools import cached_property, partial, reduce
 
 import numpy as np
 
+from gmtp.common._intersections import BLOCK_BITS, members_of, numbers_of
 from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.fast import _all_weights
+from gmtp.fast._many_removals import LazyRemoval, PlainRemoval
+from gmtp.method import _algorithm1
 from gmtp.method._shortcut import Removal
-from gmtp.weighting import _algorithm1, _enumeration
-from gmtp.weighting._arithmetic import LEADING_TERM, WeightArray, as_terms, limit, over_sum, plus, times
-from gmtp.weighting._intersections import BLOCK_BITS, members_of, numbers_of
-from gmtp.weighting._stepwise_removal import LazyRemoval, PlainRemoval
+from gmtp.numerics._infinitesimals import LEADING_TERM, WeightArray, as_terms, limit, over_sum, plus, times
 
 #: Weights that differ by less than this, relatively, differ by rounding.
 ROUNDING = 1e-13
@@ -110,7 +111,7 @@ class GraphWeights(LocalWeights):
         return _algorithm1.some_weights(self.state, members) if self.state.dtype == LEADING_TERM else None
 
     def blocks(self) -> Iterator[Matrix]:
-        return _enumeration.all_weights(self.state)
+        return _all_weights.all_weights(self.state)
 
     def removal(self) -> Removal:
         return PlainRemoval(self.state) if self.state.dtype == LEADING_TERM else LazyRemoval(self.state)

@@ -7,9 +7,9 @@ import numpy as np
 
 from gmtp.common._checks import names_in
 from gmtp.common._errors import listed
+from gmtp.common._intersections import bits, members_of
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.display._format import decimal
-from gmtp.weighting._intersections import bits, members_of
 from gmtp.weighting._local_weights import ROUNDING
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gmtp.common._errors import InputError
+from gmtp.common._intersections import MAX_ENUMERATED, bits, members_of
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Indices, Matrix, Vector
-from gmtp.weighting._intersections import MAX_ENUMERATED, bits, members_of
-from gmtp.weighting._weights import Weights
+from gmtp.weighting._scheme_weights import Weights
 
 _MOST_STATES = 20_000
 _ALWAYS_ENUMERATED = 18  # hypotheses

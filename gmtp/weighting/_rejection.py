@@ -15,8 +15,8 @@ from gmtp.common._numbers import (
     series_of,
 )
 from gmtp.common._types import Flags, Names
-from gmtp.weighting import _algorithm1
-from gmtp.weighting._arithmetic import WeightArray
+from gmtp.method import _algorithm1
+from gmtp.numerics._infinitesimals import WeightArray
 from gmtp.weighting._graph_input import NamedWeights, leftover
 from gmtp.weighting._local_weights import GraphWeights, lifted
 

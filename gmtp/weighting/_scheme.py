@@ -5,21 +5,21 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from gmtp.common import _checks
+from gmtp.common import _checks, _intersections
 from gmtp.common._errors import InputError, brief, listed, quoted
 from gmtp.common._frozen import Shell, with_core, wrap
 from gmtp.common._types import Matrix, Members, Names, PerHypothesis, Share
 from gmtp.display._format import share
 from gmtp.display._table import Tabular
 from gmtp.display._table_data import TableData
-from gmtp.weighting import _graph_input, _intersections
+from gmtp.weighting import _graph_input
 from gmtp.weighting._local_weights import ProportionalWeights, TableWeights
 from gmtp.weighting._properties import Counterexample
-from gmtp.weighting._tables import scheme_table
-from gmtp.weighting._weights import Weights
+from gmtp.weighting._scheme_tables import scheme_table
+from gmtp.weighting._scheme_weights import Weights
 
 if TYPE_CHECKING:
-    from gmtp.weighting._base import BaseGraph
+    from gmtp.weighting._base_graph import BaseGraph
 
 
 class WeightingScheme(Shell[Weights], Tabular):

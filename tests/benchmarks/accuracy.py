@@ -6,8 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from gmtp.distribution._genz import allowed_error
-from gmtp.distribution._subset import Subset
+from gmtp.numerics._genz import allowed_error
+from gmtp.numerics._union import Subset
 from tests.distribution import twins
 
 DEGREES = [None, None, None, 1, 2, 3, 12, 200]

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from scipy import special
 
-from gmtp.distribution import _genz
+from gmtp.numerics import _genz
 from tests.benchmarks import peers
 from tests.benchmarks.baseline import evolution
 from tests.benchmarks.workloads import WORKLOADS, dense

@@ -11,7 +11,7 @@ import gmtp
 from gmtp.common._frozen import core_of
 from gmtp.editor._export import exported, python_code
 from gmtp.editor._session import STARTS
-from gmtp.weighting._base import diagram_of
+from gmtp.weighting._base_graph import diagram_of
 
 
 def act(editor, do, **fields):

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import gmtp
-from gmtp.display._diagram import scenes_of
+from gmtp.display.diagram._diagram import scenes_of
 from gmtp.editor._export import exported
 from gmtp.procedure._pictures import drawing
-from gmtp.weighting._base import diagram_of
+from gmtp.weighting._base_graph import diagram_of
 from tests.editor.test_editor import act
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 import gmtp
 from gmtp import catalog
-from gmtp.planning._blocks import Drawn
+from gmtp.planning._blocks_of_trials import Drawn
 from gmtp.planning._true_distribution import true_distribution
 from tests import strategies, twins
 

@@ -10,7 +10,7 @@ from statsmodels.stats.multitest import multipletests
 
 import gmtp
 from gmtp.common._frozen import core_of
-from gmtp.procedure._deciders import TrialDecider
+from gmtp.fast._table_deciders import TrialDecider
 from tests.twins import Sidak
 
 

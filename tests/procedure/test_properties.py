@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gmtp
-from gmtp.procedure._deciders import ShortcutDecider
+from gmtp.fast._table_deciders import ShortcutDecider
 from tests import strategies, twins
 
 #: Beside an edge of 1e-12, a second intersection can miss a tie by less than its error. gmtp warns then.

@@ -12,7 +12,7 @@ import pytest
 import gmtp
 from gmtp import GroupSequentialProcedure, Looks, Overlap, SubsetParametric
 from gmtp.catalog import holm
-from gmtp.method._adjusted_p import Distance, first_crossing
+from gmtp.method._least_alpha import Distance, first_crossing
 from gmtp.spending import HwangShihDeCani, Linear, OBrienFleming, Pocock, Power, Shares, WangTsiatis
 from tests.sequential import twins
 from tests.sequential.cases import RULES
@@ -107,7 +107,7 @@ def nested_pair(alpha=0.025):
 @pytest.mark.parametrize("procedure", [nested_pair(), GroupSequentialProcedure(holm(2), Looks([1, 2, 3]))])
 def test_no_search_over_alpha_takes_part_in_a_decision(procedure, monkeypatch):
     monkeypatch.delattr("gmtp.sequential._schedule.Schedule.repeated_p")
-    monkeypatch.delattr("gmtp.sequential._adjustment.first_crossing")
+    monkeypatch.delattr("gmtp.sequential._adjusted_by_analysis.first_crossing")
     first = procedure.names[0]
     p = [[0.5, 0.5, 0.99 * procedure.local_levels()[first][2]], [0.5] * 3]
     assert procedure.test(p).rejected == (first,)

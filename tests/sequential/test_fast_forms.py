@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import gmtp
-from gmtp.sequential import _crossing, _decisions
+from gmtp.numerics import _crossing
+from gmtp.sequential import _decisions
 from gmtp.spending import HwangShihDeCani, OBrienFleming, Pocock, Shares
 from tests.sequential.cases import RULES
 

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 import gmtp
 from gmtp import GroupSequentialProcedure, InputError, Looks, catalog
-from gmtp.sequential._procedure import stored_procedure
+from gmtp.sequential._sequential_procedure import stored_procedure
 from gmtp.spending import Linear, Pocock, WangTsiatis
 from tests import strategies
 from tests.sequential import cases, twins

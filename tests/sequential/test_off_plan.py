@@ -149,7 +149,7 @@ def test_a_p_value_of_0_rejects_beside_a_hypothesis_that_has_had_no_look():
 
 
 def test_a_nan_from_a_kernel_is_an_error_and_no_decision(monkeypatch):
-    monkeypatch.setattr("gmtp.distribution._plackett.union", lambda *_: np.array([np.nan]))
+    monkeypatch.setattr("gmtp.numerics._plackett.union", lambda *_: np.array([np.nan]))
     with pytest.raises(ArithmeticError):
         Sequential(holm(2), THREE, SubsetParametric(0.5)).test([[1.4e-5], [0.1]]).adjusted_p  # noqa: B018
 

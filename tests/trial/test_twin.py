@@ -13,7 +13,7 @@ from scipy import integrate, stats
 import gmtp
 from gmtp.common._frozen import core_of
 from gmtp.trial import Analysis, Continuous, Enrolment, Hypothesis, Survival, Trial
-from gmtp.trial._dependence import true_correlation
+from gmtp.trial._shared_patients import true_correlation
 from tests.sequential.twins import first_crossing
 from tests.trial.twin import Twin, random_trial
 

@@ -15,15 +15,16 @@ import pytest
 
 import gmtp
 from gmtp.cli import _validate, main
-from gmtp.distribution._subset import Subset
-from gmtp.sequential._crossing import Paths
+from gmtp.fast import _all_weights
+from gmtp.fast._many_removals import LazyRemoval
+from gmtp.method import _algorithm1
+from gmtp.numerics._crossing import Paths
+from gmtp.numerics._infinitesimals import coefficients
+from gmtp.numerics._union import Subset
 from gmtp.sequential._curve import Curve
 from gmtp.trial._accrual import Accrual
 from gmtp.validation._case import Family, Source
 from gmtp.validation._replay import FAMILIES, replay
-from gmtp.weighting import _algorithm1, _enumeration
-from gmtp.weighting._arithmetic import coefficients
-from gmtp.weighting._stepwise_removal import LazyRemoval
 
 VALUES = sum(len(case.expected) for family in FAMILIES for case in family.cases)
 SLIGHTLY_MORE = 1.0001
@@ -103,8 +104,8 @@ def test_a_wrong_algorithm_1_is_noticed(monkeypatch, misses):
 
 
 def test_a_wrong_algorithm_1_for_all_intersections_is_noticed(monkeypatch, misses):
-    right = _enumeration._divided
-    monkeypatch.setattr(_enumeration, "_divided", lambda row, j: right(row, j) / SLIGHTLY_MORE)
+    right = _all_weights._divided
+    monkeypatch.setattr(_all_weights, "_divided", lambda row, j: right(row, j) / SLIGHTLY_MORE)
     assert "Bauer graph, adjusted p by the closure: H6" in misses()
 
 

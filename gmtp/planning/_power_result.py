@@ -1,0 +1,255 @@
+"""The outcome of a power simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._errors import listed
+from gmtp.common._frozen import Shell, wrap
+from gmtp.common._types import Matrix, Names, Vector
+from gmtp.display import _charts
+from gmtp.display._table import Tabular
+from gmtp.display._table_data import Column, TableData
+from gmtp.planning import _expected_months
+from gmtp.planning._assumed_effects import TrueEffects
+from gmtp.planning._measures import OVERALL, Measures
+from gmtp.planning._stopping import REASONS
+from gmtp.trial._trial_model import TrialModel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def figure_column(title: str) -> Column:
+    return Column(title, "{:.4f}".format)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """One estimate for each measure, with its standard error."""
+
+    measures: Measures
+    values: Vector
+    errors: Vector
+    #: The null hypotheses that are true; `None` if that is not known.
+    nulls: Names | None
+    n: int
+    seed: int | None
+    title: str
+    notes: tuple[str, ...]
+    #: What was drawn from; `None` for a user's own p-values.
+    effects: TrueEffects | None = None
+    #: The fingerprint of the design, by which a report knows that these figures are its own.
+    mark: str = ""
+    #: The trial that was simulated, if one was given.
+    trial: TrialModel | None = None
+    #: In a search for the size, the least value of some measures, by their index.
+    targets: Mapping[int, float] = field(default_factory=dict)
+
+    @property
+    def by_analysis(self) -> dict[str, list[float]]:
+        """The chance to have rejected each hypothesis by each analysis."""
+        names, interims = self.measures.names, self.measures.interims
+        early = self.values[self.measures.of_criteria.stop :][: len(names) * interims]
+        rows = early.reshape(len(names), interims).tolist()
+        return {
+            name: [*row, last] for name, row, last in zip(names, rows, self.values.tolist(), strict=False)
+        }
+
+    @property
+    def stopping(self) -> Matrix:
+        """`REASONS` by interim analyses: the chance to stop there."""
+        count = self.measures.interims
+        return self.values[-2 * count :].reshape(2, count) if self.measures.stops else np.zeros((2, count))
+
+    @property
+    def calendar(self) -> _expected_months.Calendar | None:
+        """When the trial is expected to end and to reject; `None` without a trial that has months."""
+        if self.trial is None or not self.trial.accrual.has_months:
+            return None
+        return _expected_months.expected(self.trial, self.by_analysis, self.stopping)
+
+    def all_notes(self, *, with_calendar: bool = False) -> list[str]:
+        """The size and the assumptions, and then the other notes. Only the calendar differs by design."""
+        notes = []
+        if self.trial is not None:
+            notes += _expected_months.in_words(self.trial, self.calendar if with_calendar else None)
+        elif self.effects is not None:
+            notes += [self.effects.distribution.described(self.measures.names), *self.effects.in_words]
+        if self.effects is not None:
+            notes += self.effects.notes
+        if self.nulls:
+            notes.append(f"True null hypotheses: {listed(self.nulls)}.")
+        return [*notes, *self.notes]
+
+    @property
+    def rows(self) -> list[tuple[str, float, float]]:
+        rows = zip(self.measures.labels, self.values.tolist(), self.errors.tolist(), strict=True)
+        error = self.measures.overall("familywise_error")
+        return [row for i, row in enumerate(rows) if self.nulls or i != error]
+
+    @property
+    def trials(self) -> str:
+        return f"{self.n:,} trials" + ("." if self.seed is None else f", rng = {self.seed}.")
+
+    def table_data(self) -> TableData:
+        columns = [Column("measure"), figure_column("estimate"), figure_column("standard error")]
+        return TableData(
+            self.title, columns, self.rows, notes=[*self.all_notes(with_calendar=True), self.trials]
+        )
+
+    def key(self) -> object:
+        return self.measures.keys, self.values.tobytes()
+
+
+class Figures(Shell[Estimates]):
+    """One figure for each measure of power: the estimates of a `PowerResult`, or their standard errors.
+
+    Examples
+    --------
+    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.fixed_sequence(2))
+    >>> errors = gmtp.simulate_power(procedure, marginal_power=[0.9, 0.8], rng=1).standard_errors
+    >>> round(errors.local["H2"], 4)
+    0.0014
+    """
+
+    def __init__(self, *_: object) -> None:
+        raise TypeError(f"A {type(self).__name__} comes from simulate_power.")
+
+    @property
+    def local(self) -> dict[str, float]:
+        """The chance to reject each hypothesis."""
+        return _checks.by_name(self._core.values, self._core.measures.names)
+
+    @property
+    def at_least_one(self) -> float:
+        """The chance to reject any hypothesis, true or false."""
+        return self._overall("at_least_one")
+
+    @property
+    def all(self) -> float:
+        """The chance to reject every hypothesis."""
+        return self._overall("all")
+
+    @property
+    def expected_rejections(self) -> float:
+        """The mean number of rejections."""
+        return self._overall("expected_rejections")
+
+    @property
+    def familywise_error(self) -> float | None:
+        """The chance to reject a true null hypothesis; `None` if it is not known which are true."""
+        return None if self._core.nulls is None else self._overall("familywise_error")
+
+    @property
+    def success(self) -> dict[str, float]:
+        """The mean of each success criterion."""
+        measures = self._core.measures
+        return _checks.by_name(self._core.values[measures.of_criteria], measures.criteria)
+
+    @property
+    def by_analysis(self) -> dict[str, list[float]]:
+        """The chance to have rejected each hypothesis by each analysis."""
+        return self._core.by_analysis
+
+    @property
+    def stopping(self) -> dict[str, list[float]]:
+        """The chance to stop at each interim analysis, for "success" and for "futility"."""
+        return dict(zip(REASONS, self._core.stopping.tolist(), strict=True))
+
+    def _overall(self, key: str) -> float:
+        return float(self._core.values[self._core.measures.overall(key)])
+
+    def _key(self) -> object:
+        return self._core.key()
+
+    def __repr__(self) -> str:
+        return (
+            f"Figures({', '.join(f'{key}={getattr(self, key)}' for key in ('local', *OVERALL, 'success'))})"
+        )
+
+
+class PowerResult(Tabular, Figures):
+    """The power that `simulate_power` estimates.
+
+    It prints as a table, with the true distribution that was drawn from and any warning.
+
+    Examples
+    --------
+    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.fixed_sequence(2))
+    >>> power = gmtp.simulate_power(procedure, marginal_power=[0.9, 0.8], rng=1)
+    >>> round(power.at_least_one, 2), round(power.all, 2), power.n
+    (0.9, 0.72, 100000)
+    """
+
+    @property
+    def standard_errors(self) -> Figures:
+        """The Monte Carlo standard errors, under the same attributes."""
+        return wrap(Figures, replace(self._core, values=self._core.errors))
+
+    @property
+    def n(self) -> int:
+        """The number of trials."""
+        return self._core.n
+
+    @property
+    def seed(self) -> int | None:
+        """The ``rng`` that gives these draws again."""
+        return self._core.seed
+
+    @property
+    def events(self) -> dict[str, float]:
+        """The expected final events of each hypothesis on a `HazardRatio` or a `Survival` endpoint."""
+        return {} if self._core.effects is None else dict(self._core.effects.events)
+
+    @property
+    def patients(self) -> float | None:
+        """The patients of all arms; `None` without a trial."""
+        return None if self._core.trial is None else self._core.trial.accrual.total
+
+    @property
+    def patients_by_arm(self) -> dict[str, float] | None:
+        """The patients of each arm; `None` without a trial."""
+        return None if self._core.trial is None else self._core.trial.patients_by_arm
+
+    @property
+    def expected_month(self) -> float | None:
+        """The mean month at which the trial ends, by ``stop``, by ``futility`` or at its last analysis.
+
+        It is `None` without a trial that has months.
+        """
+        calendar = self._core.calendar
+        return None if calendar is None else calendar.end
+
+    @property
+    def month_of_rejection(self) -> dict[str, float | None] | None:
+        """For each hypothesis, the mean month of its rejection, among the trials that reject it."""
+        calendar = self._core.calendar
+        return None if calendar is None else calendar.rejection
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the chances and criteria; with interim analyses, the local power by each.
+
+        Examples
+        --------
+        >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.holm(2))
+        >>> ax = gmtp.simulate_power(procedure, marginal_power=0.8, rng=1).plot()
+        """
+        measures, shown = self._core.measures, self._core.measures.chances()
+        rest = np.full(len(shown) - len(measures.names), np.nan)
+        values, errors = (np.array(list(x.by_analysis.values())) for x in (self, self.standard_errors))
+        series = {
+            f"by analysis {k + 1}": (np.append(values[:, k], rest), np.append(errors[:, k], rest))
+            for k in range(measures.interims)
+        }
+        final = "at the end" if measures.interims else ""
+        series[final] = self._core.values[shown], self._core.errors[shown]
+        return _charts.dots([measures.labels[i] for i in shown], series, "Estimate", ax)
+
+    def _table_data(self) -> TableData:
+        return self._core.table_data()

@@ -1,0 +1,100 @@
+"""The adjusted p-values of a trial with interim analyses. All is one-sided, and nothing here decides."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from gmtp.common._progress import progress
+from gmtp.common._reaching import TOLERANCE
+from gmtp.common._types import Flags, Vector
+from gmtp.intersection._bonferroni import BonferroniRule
+from gmtp.intersection._rule import weighted
+from gmtp.method._least_alpha import Obstacle, first_crossing, least_alpha, obstacles
+from gmtp.numerics._with_error import Estimate
+from gmtp.procedure import _rejection_steps
+from gmtp.procedure._adjustment import Adjustment, closure
+from gmtp.sequential._against_boundaries import Comparisons
+from gmtp.sequential._base_crossings import Screen
+from gmtp.sequential._schedule import HIGHEST
+
+#: The least alpha that a search tries.
+_LOWEST = 1e-300
+
+
+def by_bonferroni(comparisons: Comparisons, alpha: float, by_closure: bool) -> list[Adjustment]:
+    """After each analysis, where no test is parametric::
+
+        A_ik = max over J that contain i of min(P_Jk, min over j in J of A_j(k-1)),   A_j0 = 1,
+
+    where ``P_Jk`` is the least repeated p-value over its weight among the looks that count at analysis k.
+    That is the closure of one analysis, with the adjusted p-values of the one before as a ceiling.
+    """
+    stages: list[Adjustment] = []
+    weights, rule = comparisons.weights, BonferroniRule()
+    for counted in comparisons.counted:
+        earlier = stages[-1].p if stages else None
+        least = np.where(counted, comparisons.repeated, np.inf).min(axis=1)
+        if by_closure:
+            stages.append(closure(weights.intersections(), rule, least, alpha, earlier))
+        else:
+            stages.append(_rejection_steps.adjust(weights, rule, least, alpha, earlier))
+    return stages
+
+
+def by_search(comparisons: Comparisons, k: int, alpha: float, rejected: Flags, highest: float) -> Estimate:
+    """After analysis k, for a parametric test, up to ``highest``.
+
+    The hypotheses that are ``rejected`` at ``alpha`` are searched below it, and the others above it.
+    """
+    m, search, highest = len(rejected), _Search(comparisons, k), min(highest, HIGHEST)
+    # A p-value of 0 reaches its boundary at any alpha, even where that underflows.
+    zeros = _Search(replace(comparisons, p=np.where(comparisons.p == 0, 0.0, np.nan)), k)
+    # No hypothesis is rejected before the test of it alone is.
+    least_repeated = np.fmin.reduce(comparisons.repeated[:, : k + 1], axis=1, initial=np.inf)
+    alone = weighted(least_repeated, comparisons.weights.local.alone())
+    values, errors = np.ones(m), np.zeros(m)
+    with progress("Adjusted p-values", m) as advance:
+        for i in range(m):
+            low, high = (_LOWEST, alpha) if rejected[i] else (alpha, highest)
+            if alone[i] == 0 and not zeros.obstacles(i, alpha):
+                least = 0.0
+            else:
+                start = min(max(float(alone[i]), low), high)
+                least = least_alpha(start, high, partial(search.obstacles, i), search.crossing)
+            if least < highest:
+                values[i], errors[i] = least, min(least * search.relative_errors.get(least, 0), 1)
+            advance(1)
+    return Estimate(values, errors)
+
+
+def on_side_of_decision(adjusted: Vector, alpha: float, rejected: Flags) -> Vector:
+    """Adjusted p-values that are at or below alpha exactly if rejected, whatever their rounding."""
+    return np.where(rejected, np.minimum(adjusted, alpha), np.maximum(adjusted, alpha * (1 + 2 * TOLERANCE)))
+
+
+class _Search:
+    """Remembers where intersections cross, so that hypotheses with one blocker get one adjusted p-value."""
+
+    def __init__(self, comparisons: Comparisons, analysis: int) -> None:
+        self._comparisons, self._analysis, self._screen = comparisons, analysis, Screen(comparisons)
+        self._crossings: dict[tuple[bytes, int], float] = {}
+        #: By the alpha of a crossing.
+        self.relative_errors: dict[float, float] = {}
+
+    def obstacles(self, i: int, alpha: float) -> list[Obstacle]:
+        """What keeps hypothesis i standing at this alpha."""
+        blocker = partial(self._screen.blocker, alpha=alpha)
+        return obstacles(i, len(self._comparisons.p), self._analysis, blocker)
+
+    def crossing(self, obstacle: Obstacle, low: float, high: float) -> float:
+        """As `first_crossing`."""
+        J, k = obstacle
+        key = self._comparisons.weights_in(J).tobytes(), k
+        if self._crossings.get(key, 0) > low:
+            return min(self._crossings[key], high)
+        alpha, error = first_crossing(partial(self._comparisons.distance, J, k), low, high)
+        if alpha < high:
+            self._crossings[key] = alpha
+        self.relative_errors[alpha] = max(error, self.relative_errors.get(alpha, 0))
+        return alpha

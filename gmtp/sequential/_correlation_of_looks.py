@@ -1,0 +1,251 @@
+"""The correlation of the statistics of several hypotheses at several analyses."""
+
+import bisect
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, quoted
+from gmtp.common._types import Matrix, Names
+from gmtp.distribution._correlation import is_negative
+from gmtp.distribution._overlap import Counts, Links
+from gmtp.intersection._test_structure import Structure
+from gmtp.sequential._plan import Conduct, trimmed
+from gmtp.sequential._schedule import Schedule
+
+#: Hypotheses times looks in one subset.
+MAX_CELLS = 40
+#: A hypothesis and an analysis.
+Cell: TypeAlias = tuple[int, int]
+
+
+def needed(first: Schedule, second: Schedule) -> list[int]:
+    """The analyses whose overlap enters the correlation: the earlier one of each pair of their looks."""
+    return sorted({min(k, later) for k in first.analyses for later in second.analyses})
+
+
+def correlation(cells: Sequence[Cell], schedules: Sequence[Schedule], links: Links) -> Matrix:
+    """``n_ij(min(k, l)) / sqrt(n_ik n_jl)``, and 0 for a pair without a link."""
+    matrix = np.eye(len(cells))
+    for (a, (i, k)), (b, (j, l)) in combinations(enumerate(cells), 2):  # noqa: E741
+        own, other = schedules[i].information_at(k), schedules[j].information_at(l)
+        link = 1.0 if i == j else links.get((min(i, j), max(i, j)), 0.0)
+        if isinstance(link, tuple):
+            value = min(cast(float, link[min(k, l)]) / math.sqrt(own * other), 1)
+        else:
+            ratio = schedules[i].fraction_at(k) / schedules[j].fraction_at(l)
+            value = link * math.sqrt(min(ratio, 1 / ratio))
+        matrix[a, b] = matrix[b, a] = value
+    return matrix
+
+
+def checked_correlation(
+    members: Sequence[int], analysis: int, schedules: Sequence[Schedule], links: Links, names: Names
+) -> tuple[list[Cell], Matrix]:
+    """The looks of these hypotheses up to an analysis, and their correlation."""
+    so_far = [schedule.until(analysis) for schedule in schedules]
+    for i, j in combinations(sorted(members), 2):
+        link, pair = links.get((i, j), 0.0), (names[i], names[j])
+        if isinstance(link, tuple):
+            _check_counts(link, so_far[i], so_far[j], pair)
+    cells = [(j, k) for j in members for k in so_far[j].analyses]
+    matrix = correlation(cells, schedules, links)
+    if cells and is_negative(np.linalg.eigvalsh(matrix)[0], len(cells)):
+        raise InputError(
+            f"No statistics can have the overlaps of {quoted(names[j] for j in members)} at analysis "
+            f"{analysis + 1}. Two that each share much with a third must share much with each other."
+        )
+    return cells, matrix
+
+
+def _check_counts(counts: Counts, first: Schedule, second: Schedule, pair: Names) -> None:
+    """Refuse an overlap that is missing, exceeds either one's information, or grows faster than that."""
+    before = -1
+    for k in needed(first, second):
+        where = f"The overlap of {quoted(pair)} at analysis {k + 1}"
+        if k >= len(counts) or (shared := counts[k]) is None:
+            raise InputError(f"{where} is missing.")
+        for name, own in zip(pair, (first, second), strict=True):
+            whole = own.information[bisect.bisect_left(own.analyses, k)]
+            if shared > whole * (1 + _checks.EXCESS):
+                raise InputError(f"{where} is {shared:g}, more than the information of {name!r}, {whole:g}.")
+            if k in own.analyses and before in own.analyses:
+                gain, growth = shared - cast(float, counts[before]), whole - own.information_at(before)
+                if gain > growth + whole * _checks.EXCESS:
+                    raise InputError(
+                        f"{where} grows by {gain:g}, but the information of {name!r} by {growth:g}."
+                    )
+        before = k
+
+
+def check_structure(structure: Structure, schedules: Sequence[Schedule], names: Names, shared: bool) -> None:
+    """Refuse planned looks that the groups of a test cannot have."""
+    for subset in structure.subsets:
+        if (cells := sum(len(schedules[j].analyses) for j in subset)) > MAX_CELLS:
+            raise InputError(
+                f"The subset of {quoted(names[j] for j in subset)} has {cells} looks in all. The limit for "
+                f"hypotheses times looks in one subset is {MAX_CELLS}."
+            )
+    _check_plain_correlations(structure.links, schedules, names)
+    if not shared:
+        return
+    for group in structure.groups:
+        first, *others = (j for subset in group for j in subset)
+        for j in others:
+            pair = quoted([names[first], names[j]])
+            if schedules[j].curve != schedules[first].curve:
+                raise InputError(f"Shared spending needs one spending function, but {pair} differ in theirs.")
+            if odd := set(schedules[j].analyses) ^ set(schedules[first].analyses):
+                raise InputError(
+                    f"Shared spending needs the same analyses, but only one of {pair} has a look "
+                    f"at analysis {min(odd) + 1}."
+                )
+
+
+def _check_plain_correlations(links: Links, planned: Sequence[Schedule], names: Names) -> None:
+    """One number describes two hypotheses only if they gain their information in step."""
+    for (i, j), link in links.items():
+        first, second = planned[i], planned[j]
+        if isinstance(link, tuple) or not link or len(first.analyses) == len(second.analyses) == 1:
+            continue
+        for k in sorted({*first.analyses, *second.analyses}):
+            growth = [s.information_at(k) / s.information[0] for s in (first, second) if k in s.analyses]
+            if len(growth) < 2 or not math.isclose(*growth, rel_tol=1e-9):
+                raise InputError(
+                    f"{quoted((names[i], names[j]))} have different information fractions at analysis "
+                    f"{k + 1}, so one correlation cannot describe them. Give the information that they "
+                    "share, as a gmtp.Overlap."
+                )
+
+
+def observed_links(
+    links: Links,
+    given: Links,
+    planned: Sequence[Schedule],
+    actual: Sequence[Schedule],
+    conducts: Sequence[Conduct],
+    present: int,
+    names: Names,
+) -> Links:
+    """The links in a trial that has had ``present`` analyses. Later counts are as planned, unless given."""
+    if unused := given.keys() - links.keys():
+        i, j = min(unused)
+        raise InputError(
+            f"The test assumes nothing of {names[i]!r} and {names[j]!r}, so their overlap has no use."
+        )
+    observed = {}
+    for (i, j), link in links.items():
+        # Once either has stopped, nothing more is observed of the pair.
+        together = min(k for k in (present, conducts[i].stopped, conducts[j].stopped) if k is not None)
+        so_far = actual[i].until(together - 1), actual[j].until(together - 1)
+        stated = given.get((i, j))
+        if stated is not None:
+            link, holds = _with_planned_future(stated, link, together), True
+        elif not isinstance(link, tuple):
+            holds = not link or _are_in_step(*so_far)
+        elif (inner := _nested_one(link, planned, i, j)) is not None:
+            at_looks = dict(zip(actual[inner].analyses, actual[inner].information, strict=True))
+            # The count is known even without a look.
+            untested = conducts[inner].information[: conducts[inner].stopped] or link
+            link = tuple(at_looks.get(k, x) for k, x in enumerate((*untested, *link[len(untested) :])))
+            holds = True
+        else:
+            as_planned = _is_as_planned(so_far[0], planned[i]) and _is_as_planned(so_far[1], planned[j])
+            holds = as_planned or not any(link) or not needed(*so_far)
+        if not holds:
+            raise InputError(
+                f"By analysis {together}, the information of {names[i]!r} and {names[j]!r} is not as "
+                f"planned, so their planned {'overlap' if isinstance(link, tuple) else 'correlation'} does "
+                "not hold. Give the information that they share, as overlap=gmtp.Overlap(...) (in the "
+                "command, --overlap)."
+            )
+        if together < present and isinstance(link, tuple):
+            assumed_from = max(together, len(trimmed(stated))) if isinstance(stated, tuple) else together
+            link = _possible_from(assumed_from, link, actual[i], actual[j])
+        observed[i, j] = link
+    return observed
+
+
+def _possible_from(analysis: int, counts: Counts, first: Schedule, second: Schedule) -> Counts:
+    """The counts, with those from this analysis on cut to what the information of the two allows.
+
+    Those describe looks that never take place, so any that is possible keeps the error rate.
+    """
+    possible, before, shared_before = list(counts), -1, 0.0
+    for k in needed(first, second):
+        if k >= len(possible):
+            break
+        shared = possible[k] or 0.0
+        if k >= analysis:
+            room = [s.information[bisect.bisect_left(s.analyses, k)] for s in (first, second)]
+            for schedule in (first, second):
+                if k in schedule.analyses and before in schedule.analyses:
+                    room.append(shared_before + schedule.information_at(k) - schedule.information_at(before))
+            shared = possible[k] = min(max(shared, shared_before), *room)
+        before, shared_before = k, shared
+    return tuple(possible)
+
+
+def links_at(
+    links: Links,
+    planned: Matrix,
+    information: Matrix,
+    overlaps: Mapping[tuple[str, str], Counts],
+    names: Names,
+) -> dict[tuple[int, int], Counts]:
+    """The counts that take the place of a test's links, when the looks have other information than planned.
+
+    They are the ``overlaps`` where those are known. Other counts keep the correlation that they stood for.
+    Independence stays, and so does a plain correlation while its two hypotheses keep in step.
+    """
+    growth, found = information / planned, {}
+    for (i, j), link in links.items():
+        known = overlaps.get((names[i], names[j]), overlaps.get((names[j], names[i])))
+        if isinstance(link, tuple) and known is not None:
+            found[i, j] = known or tuple(0.0 for _ in link)
+        elif isinstance(link, tuple):
+            factors = np.sqrt(_filled(growth[i]) * _filled(growth[j])).tolist()
+            found[i, j] = tuple(None if x is None else x * f for x, f in zip(link, factors, strict=False))
+        elif link and known and not np.allclose(growth[i], growth[j], rtol=1e-9, atol=0, equal_nan=True):
+            found[i, j] = known
+    return found
+
+
+def _filled(values: Matrix) -> Matrix:
+    """Values by analysis, with that of the nearest looks where there is no look."""
+    looks = np.flatnonzero(~np.isnan(values))
+    return np.interp(np.arange(len(values)), looks, values[looks])
+
+
+def _with_planned_future(seen: Counts | float, planned: Counts | float, present: int) -> Counts | float:
+    """The observed overlaps of a pair, followed by the planned ones for the analyses to come."""
+    if not isinstance(seen, tuple):
+        return seen
+    seen = trimmed(seen)
+    known = (*seen, *[None] * (present - len(seen)))
+    return (*known, *planned[len(known) :]) if isinstance(planned, tuple) else known
+
+
+def _are_in_step(first: Schedule, second: Schedule) -> bool:
+    """Whether two hypotheses have the same information fraction wherever both have a look."""
+    both = set(first.analyses) & set(second.analyses)
+    return all(math.isclose(first.fraction_at(k), second.fraction_at(k), rel_tol=1e-9) for k in both)
+
+
+def _is_as_planned(actual: Schedule, planned: Schedule) -> bool:
+    return all(actual.information_at(k) == planned.information_at(k) for k in actual.analyses)
+
+
+def _nested_one(counts: Counts, planned: Sequence[Schedule], i: int, j: int) -> int | None:
+    """The one of two hypotheses that shares all its information with the other, if there is such a one."""
+    analyses = needed(planned[i], planned[j])
+    inner = [
+        x
+        for x in (i, j)
+        if all(k in planned[x].analyses and planned[x].information_at(k) == counts[k] for k in analyses)
+    ]
+    return inner[0] if len(inner) == 1 else None

@@ -1,0 +1,249 @@
+"""A group sequential design in words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gmtp.common._errors import InputError, listed
+from gmtp.display._clinical import number
+from gmtp.display._format import amount, decimal
+from gmtp.procedure._sides import sides_in_words
+from gmtp.sequential._fixed import FixedSchedule
+from gmtp.sequential._plan import Plan, Series
+from gmtp.weighting._reachable_weights import reachable
+
+if TYPE_CHECKING:
+    from gmtp.sequential._sequential_design import SequentialDesign
+
+LOOKS_THAT_COUNT = {
+    "never": "At each analysis, only the p-values of that analysis count.",
+    "finished": (
+        "At each analysis, the p-values of that analysis count, and so does the last p-value of a "
+        "hypothesis that has had its final analysis."
+    ),
+    "always": "At each analysis, the p-values of every look so far count.",
+}
+_MOST_PAIRS = 6  # whose dependence is printed
+_TIMES = {
+    None: "the observed share of the planned final information",
+    "planned": "the planned information fraction",
+    "minimum": "the smaller of the planned and the observed information fraction",
+}
+
+
+def assumptions(design: "SequentialDesign") -> list[str]:
+    names = design.names
+    lines = [
+        _sides(design),
+        "The statistics of each hypothesis are jointly normal, with independent increments.",
+        (
+            "When a level rises, all its boundaries are computed afresh, as if the hypothesis had "
+            "always had that level."
+        ),
+        LOOKS_THAT_COUNT[design.look_back],
+    ]
+    links = list(design.structure.links.items())
+    for (i, j), link in links[:_MOST_PAIRS]:
+        pair = f"{names[i]} and {names[j]}"
+        if isinstance(link, tuple):
+            counts = listed(
+                (f"{amount(x)} at analysis {k + 1}" for k, x in enumerate(link) if x is not None), 20
+            )
+            lines.append(f"{pair} share the information {counts}.")
+        else:
+            lines.append(
+                f"{pair} have the correlation {decimal(link, 6)}." if link else f"{pair} are independent."
+            )
+    if len(links) > _MOST_PAIRS:
+        lines.append(f"The dependence of {len(links) - _MOST_PAIRS:,} more pairs is known too.")
+    if design.structure.groups:
+        lines.append(parametric_rules(design))
+    if design.structure.raises_weights:
+        lines.append("The weights of each intersection are raised to sum to 1.")
+    return [*lines, other_correlations(design)]
+
+
+def parametric_rules(design: "SequentialDesign") -> str:
+    """How the boundaries of the hypotheses in a parametric group are found."""
+
+    def members(subset: Sequence[int]) -> str:
+        return listed((design.names[j] for j in subset), 40)
+
+    groups, each = design.structure.groups, list(map(members, design.groups))
+    sentences = [f"{each[0]} form a group." if len(each) == 1 else f"The groups are: {'; '.join(each)}."]
+    if design.shared:
+        sentences.append(
+            "In an intersection, the boundaries of a group's members are their weights times one constant "
+            "for each analysis. It is set so that, if their null hypotheses hold, the chance that some "
+            "member has crossed by that analysis is what their spending function gives for the sum of their "
+            "levels, at the least spending time of those with weight."
+        )
+    else:
+        sentences.append(
+            "In an intersection, the boundaries that a group's members would have alone are multiplied by "
+            "one constant for each analysis. It is set so that, if their null hypotheses hold, the chance "
+            "that some member has crossed by that analysis is the sum of what each may spend by then."
+        )
+    if subsets := [members(subset) for group in groups if len(group) > 1 for subset in group]:
+        sentences.append(
+            "Where correlations are known only within subsets of a group, that chance is taken as the sum of "
+            f"the subsets' own chances. The subsets are: {'; '.join(subsets)}."
+        )
+    if sum(map(len, design.groups)) < len(design.names):
+        sentences.append("Any other hypothesis has the boundaries of its own level.")
+    return " ".join(sentences)
+
+
+def other_correlations(design: "SequentialDesign") -> str:
+    pairs = (
+        "other pairs of test statistics"
+        if design.structure.links
+        else "the test statistics of different hypotheses"
+    )
+    return f"The procedure is valid under any correlation between {pairs}."
+
+
+def _sides(design: "SequentialDesign") -> str:
+    if design.two_sided is True:
+        return (
+            "The p-values, alpha and all levels are two-sided, and either direction rejects. Each nominal "
+            "level is twice the one-sided one at half the level."
+        )
+    return sides_in_words(design.two_sided or False, design.alpha)
+
+
+def timing(design: "SequentialDesign") -> list[str]:
+    """The looks and the spending of each hypothesis."""
+    alike = defaultdict(list)
+    for name, plan in zip(design.names, design.plans, strict=True):
+        alike[plan].append(name)
+    return [
+        f"{listed(names, 40)} {'is' if len(names) == 1 else 'are'} tested "
+        f"{_when(plan)}{fixed_and_futile(plan, design.sided)}"
+        for plan, names in alike.items()
+    ]
+
+
+def findings(design: "SequentialDesign") -> list[str]:
+    """What a reviewer should know of the looks."""
+    return [*_idle_edges(design), *_costly_fixed_levels(design)]
+
+
+def exhausting_fixed_levels(design: "SequentialDesign") -> list[str]:
+    """Cautions on fixed looks that would spend all of alpha."""
+    cautions = []
+    for name, schedule in zip(design.names, design.planned.schedules, strict=True):
+        if not isinstance(schedule, FixedSchedule):
+            continue
+        spent = design.scale * schedule.spent_by_fixed
+        if spent[-1] >= design.alpha:
+            look = int(np.argmax(spent >= design.alpha))
+            cautions.append(
+                f"The fixed nominal levels of {name} spend {decimal(spent[look])} by analysis "
+                f"{schedule.analyses[look] + 1}, and alpha is {design.alpha:g}. So its later looks can never "
+                "reject. A fixed level is a p-value, such as 0.001 for 0.1%."
+            )
+    return cautions
+
+
+def _costly_fixed_levels(design: "SequentialDesign") -> list[str]:
+    """Sentences on fixed looks that would spend all of a level which their hypothesis can have."""
+    fixed = {j: s for j, s in enumerate(design.planned.schedules) if isinstance(s, FixedSchedule)}
+    if not fixed:
+        return []
+    try:
+        weights = [[x.weights[0] for x in own] for own in reachable(design.weights, [[j] for j in fixed])]
+    except InputError:  # There are too many to list.
+        weights = [[design.weights.local.initial()[j], design.weights.local.alone()[j]] for j in fixed]
+    found = []
+    for (j, schedule), own in zip(fixed.items(), weights, strict=True):
+        lowest = design.alpha * min((w for w in own if w > 0), default=math.inf)
+        spent = design.scale * schedule.spent_by_fixed
+        if spent[-1] >= lowest:
+            look = int(np.argmax(spent >= lowest))
+            found.append(
+                f"{design.names[j]} can have the level {decimal(lowest)}, but its fixed nominal levels "
+                f"spend {decimal(spent[look])} by analysis {schedule.analyses[look] + 1}. At that level, "
+                "that look gets only what is left, and the later looks get nothing."
+            )
+    return found
+
+
+def _idle_edges(design: "SequentialDesign") -> list[str]:
+    """Sentences on edges whose weight can arrive after the final analysis of their target."""
+    graph = design.scheme.own_graph
+    if graph is None or design.look_back != "never":
+        return []
+    schedules = dict(zip(design.names, design.planned.schedules, strict=True))
+    edges = dict.fromkeys((a, b) for a, b, _, _ in graph.edges())
+    earliest, found = _earliest(design, list(edges)), []
+    for a, b in edges:
+        last = schedules[b].last
+        if earliest[a] < math.inf and schedules[a].last > last:
+            when = "can never act" if earliest[a] > last else f"cannot act after analysis {last + 1}"
+            found.append(
+                f"The edge from {a} to {b} {when}: {b} has its last look at analysis {last + 1}, "
+                "and is not tested again, as only the p-values of the present analysis count. If it is not "
+                "rejected by then, weight that reaches it later is lost."
+            )
+    return found
+
+
+def _when(plan: Plan) -> str:
+    """The end of the sentence "H1 is tested ...": its analyses, information and spending."""
+    if len(plan.analyses) == 1:
+        return f"once, at analysis {plan.analyses[0] + 1}, with the planned information {amount(plan.final)}."
+    amounts = listed((amount(x) for x in plan.information if x is not None), 20)
+    analyses = listed((str(k + 1) for k in plan.analyses), 20)
+    return f"at analyses {analyses}, with the planned information {amounts}, and {spending_rule(plan)}"
+
+
+def spending_rule(plan: Plan) -> str:
+    """How a hypothesis spends its level, as the end of a sentence, and then its spending time."""
+    if len(plan.analyses) == 1:
+        return "one look, which has the whole level."
+    if plan.has_only_fixed_interims:
+        text = "fixed levels at the interims; the last look spends what those have left."
+    else:
+        text = f"{plan.curve}."
+    if not plan.curve.uses_time or plan.has_only_fixed_interims:
+        return text
+    if isinstance(plan.time, tuple):
+        times = listed((f"{x:.10g}" for x in plan.time if x is not None), 20)
+        return f"{text} The spending times are fixed at {times}."
+    time = f"that of {plan.lender}" if plan.lender else _TIMES[plan.time]
+    return f"{text} The spending time is {time}, and 1 at the last look."
+
+
+def fixed_and_futile(plan: Plan, sided: str) -> str:
+    """Sentences on fixed nominal levels and on futility bounds, if there are any."""
+
+    def each(values: Series) -> str:
+        return listed(
+            (f"{number(x, 10)} at analysis {k + 1}" for k, x in enumerate(values) if x is not None), 20
+        )
+
+    text = ""
+    if plan.nominal:
+        text += f" The {sided} nominal level is fixed at {each(plan.nominal)}."
+    if plan.futility:
+        text += f" The non-binding futility boundary is a one-sided p-value above {each(plan.futility)}."
+    return text
+
+
+def _earliest(design: "SequentialDesign", edges: list[tuple[str, str]]) -> dict[str, float]:
+    """When each hypothesis could first be rejected. Weight may pass through one rejected before."""
+    looks = {name: s.analyses for name, s in zip(design.names, design.planned.schedules, strict=True)}
+    first = {
+        name: looks[name][0] if w else math.inf
+        for name, w in zip(design.names, design.weights.local.initial(), strict=True)
+    }
+    while True:
+        before = dict(first)
+        for a, b in edges:
+            first[b] = min([first[b], *(k for k in looks[b] if k >= first[a])])
+        if first == before:
+            return first

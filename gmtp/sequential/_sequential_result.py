@@ -1,0 +1,249 @@
+"""The outcome of a group sequential trial so far."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self, cast
+
+from gmtp.common._errors import NumericalWarning, listed, warn
+from gmtp.common._frozen import assembled
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Matrix, Names, OneOrEach, PerHypothesis
+from gmtp.display._table import Table
+from gmtp.display._table_data import TableData
+from gmtp.numerics._with_error import Estimate
+from gmtp.procedure._base_result import BaseResult
+from gmtp.procedure._confidence import Confidence
+from gmtp.procedure._design import Design
+from gmtp.procedure._estimates_input import cautions_on_estimates
+from gmtp.procedure._p_value_input import Origin
+from gmtp.procedure._sides import PValues, harmful_rejections
+from gmtp.sequential._boundary_tables import bounds_figure
+from gmtp.sequential._conduct import unspent
+from gmtp.sequential._history import History, decided
+from gmtp.sequential._monitoring import conditional_powers, repeated_intervals
+from gmtp.sequential._result_tables import deciding_boundaries, decisions_table, looks_table
+from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.sequential._sequential_explanation import explain
+from gmtp.sequential._timetable import Timetable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
+
+
+class SequentialResult(BaseResult):
+    """Decisions and adjusted p-values after an analysis, as `GroupSequentialProcedure.test` returns them.
+
+    Attributes
+    ----------
+    procedure : GroupSequentialProcedure
+
+    Examples
+    --------
+    >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([100, 200]))
+    >>> result = procedure.test({"H1": [0.0001], "H2": [0.01]})
+    >>> result.analysis, result.rejected, result.rejected_at
+    (1, ('H1',), {'H1': 1, 'H2': None})
+    """
+
+    procedure: "GroupSequentialProcedure"
+    _history: History
+
+    @property
+    def analysis(self) -> int:
+        """The present analysis, from 1."""
+        return self._history.data.present
+
+    @property
+    def rejected_at(self) -> dict[str, int | None]:
+        """The analysis, from 1, at which each hypothesis was rejected; `None` if it is not."""
+        pairs = zip(self.procedure.names, self._history.rejected_at, strict=True)
+        return {name: None if k is None else k + 1 for name, k in pairs}
+
+    @property
+    def p(self) -> dict[str, list[float | None]]:
+        """The unadjusted p-values by name, then by analysis; `None` where there is none."""
+        return self._by_look(self._history.data.values.stated)
+
+    @property
+    def estimates(self) -> dict[str, Any]:
+        """The estimates that were given, by name and then by analysis; `None` where there is none."""
+        rows = zip(self.procedure.names, self._p_values().estimates.rows, strict=False)
+        return {name: list(row) for name, row in rows if any(row)}
+
+    @property
+    def repeated_p(self) -> dict[str, list[float | None]]:
+        """By name, then by analysis: the least level of the hypothesis at which that look crosses."""
+        return self._by_look(self._history.repeated)
+
+    def looks_table(self) -> Table:
+        """Each look so far, with its information, spending time, level, nominal level and p-values.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([100, 200]))
+        >>> len(procedure.test([[0.0001], [0.01]]).looks_table())
+        2
+        """
+        return Table(looks_table(self._history, self._tabled_estimates()))
+
+    def plot_bounds(self) -> "Figure":
+        """Draw the observed statistics of each hypothesis, on its first bounds and on those that decide it.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([100, 200]))
+        >>> figure = procedure.test([[0.0001], [0.01]]).plot_bounds()
+        """
+        history = self._history
+        return bounds_figure(
+            history.design, history.data.timetable, deciding_boundaries(history), history.data.values, None
+        )
+
+    @progress("Finding the bounds", None)
+    def conditional_power(self, noncentrality: OneOrEach[float | None] = None) -> dict[str, float | None]:
+        """For the hypotheses that stand and have a look left: the chance to cross later, for benefit.
+
+        It is exact, at the bounds that they have now, and obeys later futility bounds. Weight that may yet
+        arrive is not counted on.
+
+        Parameters
+        ----------
+        noncentrality : number, mapping or sequence, optional
+            The mean of each statistic at the planned final information. By default the observed trend, which
+            gives `None` for a hypothesis that has had no look.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(1), gmtp.Looks([150, 250, 350]))
+        >>> round(procedure.test([[0.0668]]).conditional_power(3.336)["H1"], 3)
+        0.883
+        """
+        return conditional_powers(self._history, noncentrality)
+
+    def repeated_intervals(
+        self,
+        estimates: PerHypothesis[float | None] | None = None,
+        standard_errors: OneOrEach[float | None] = None,
+    ) -> Confidence:
+        """Repeated confidence intervals: each estimate plus and minus its bound times its standard error.
+
+        The bound is that of the look that decided, or else the latest. The intervals are simultaneous only
+        at the initial levels. A hypothesis without a level gets an unbounded one.
+
+        Parameters
+        ----------
+        estimates, standard_errors : mapping or sequence, optional
+            Leave them out if `test` was given estimates: each interval is then on the scale of its estimate.
+            Otherwise give those of that look, on the scale on which the statistic is normal, such as the log
+            hazard ratio. A hypothesis that has had no look needs none.
+
+        Returns
+        -------
+        Confidence
+            ``(lower, upper)`` by name. It prints each nominal confidence level.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(1), gmtp.Looks([150, 250, 350]))
+        >>> intervals = procedure.test([[0.2, 0.0026]]).repeated_intervals([-0.35], [0.125])
+        >>> [round(end, 3) for end in intervals["H1"]]
+        [-0.652, -0.048]
+        """
+        return repeated_intervals(self._history, estimates, standard_errors)
+
+    def _p_values(self) -> PValues:
+        return self._history.data.values
+
+    def _deciding_look(self, j: int) -> int | None:
+        return self._history.deciding_look(j)
+
+    def _is_rejected(self) -> Flags:
+        return ~self._history.standing
+
+    def _adjusted(self) -> Estimate:
+        return self._history.adjusted_at(self.analysis - 1)
+
+    def _is_by_closure(self) -> bool:
+        return self._history.by_closure
+
+    def _explanation(self, j: int, unit: str = "") -> list[str]:
+        return explain(self._history, j, unit)
+
+    def _relabelled(self, design: Design) -> Self:
+        history = replace(self._history, design=cast(SequentialDesign, design))
+        return assembled(type(self), **vars(super()._relabelled(design)) | {"_history": history})
+
+    def _stages(self) -> list[tuple[str, Names]]:
+        rejected_at = self.rejected_at
+        return [
+            (f"After analysis {k}", tuple(name for name in rejected_at if rejected_at[name] == k))
+            for k in range(1, self.analysis + 1)
+        ]
+
+    def _by_look(self, values: Matrix) -> dict[str, list[float | None]]:
+        return by_look(values, self._history.data.timetable, self.procedure.names)
+
+    def _table_data(self) -> TableData:
+        return decisions_table(self._history, self._tabled_estimates(), self._notes())
+
+    def _key(self) -> object:
+        return (
+            self.procedure,
+            self._history.data.values.one_sided.tobytes(),
+            self._history.data.values.estimates,
+            self._history.data.timetable.schedules,
+            tuple(sorted(self._history.data.timetable.links.items())),
+        )
+
+
+def result_of(
+    procedure: "GroupSequentialProcedure", history: History, origin: Origin | None
+) -> SequentialResult:
+    """The result, with a warning of whatever is in doubt."""
+    design, cautions = history.design, list(history.data.cautions)
+
+    def decide(values: PValues) -> list[int | None]:
+        return decided(design, replace(history.data, values=values), history.by_closure).rejected_at
+
+    cautions += cautions_on_estimates(history.data.values, design, decide)
+    harmful = []
+    for j, (name, schedule) in enumerate(zip(design.names, history.data.timetable.schedules, strict=True)):
+        if history.standing[j] and history.futile_at[j] is None:
+            cautions += unspent(name, schedule)
+        harm = history.data.values.points_to_harm[j]
+        if not history.standing[j] and harm.any() and harm[history.deciding_look(j)]:
+            harmful.append(name)
+    cautions += harmful_rejections(tuple(harmful))
+    doubts = [
+        f"At analysis {k + 1}, the decision on {listed(design.names[j] for j in doubtful)} is open: a "
+        "p-value lies within the numerical error of its boundary."
+        for k, doubtful in enumerate(history.decisions.doubtful)
+        if doubtful
+    ]
+    warn(cautions)
+    warn(doubts, NumericalWarning)
+    return assembled(
+        SequentialResult,
+        procedure=procedure,
+        _history=history,
+        _origin=origin,
+        _cautions=cautions,
+        _doubts=doubts,
+    )
+
+
+def history_of(result: SequentialResult) -> History:
+    return result._history  # noqa: SLF001
+
+
+def by_look(values: Matrix, timetable: Timetable, names: Names) -> dict[str, list[float | None]]:
+    """Lists like those of `Looks`: `None` where there is no look, and nothing after the last."""
+    return {
+        name: [
+            x if k in schedule.analyses and not math.isnan(x) else None
+            for k, x in enumerate(row[: schedule.last + 1])
+        ]
+        for name, schedule, row in zip(names, timetable.schedules, values.tolist(), strict=True)
+    }

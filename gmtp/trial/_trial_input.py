@@ -1,0 +1,292 @@
+"""Checks that the parts of a trial fit each other."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from gmtp.common import _checks
+from gmtp.common._errors import InputError, brief, listed, prefixed, quoted
+from gmtp.common._types import Matrix, Vector
+from gmtp.distribution._correlation import is_negative
+from gmtp.sequential._looks import MAX_ANALYSES
+from gmtp.trial._accrual import Accrual
+from gmtp.trial._comparisons import Comparison, DifferenceInMeans, DifferenceInRates, TimeToEvent
+from gmtp.trial._endpoints import Binary, Continuous, Endpoint, Survival
+from gmtp.trial._part_values import POSITIVE, ByArm, ByName, Range, named, number
+from gmtp.trial._parts import MAX_HYPOTHESES, Analysis, Enrolment, Hypothesis
+
+MAX_ARMS, MAX_STRATA, MAX_ENDPOINTS = 20, 50, 100
+_SHARE = Range(lambda x: 0 < x <= 1, "be above 0 and at most 1: write 45% as 0.45")
+_CORRELATION = Range(lambda x: abs(x) <= 1, "lie between -1 and 1")
+_WORSENING = "be the worsening that is allowed, as a positive difference"
+#: For each kind of endpoint: the margins that it can have, and the one that means superiority.
+_MARGINS = {
+    Survival: (Range(lambda x: 1 <= x <= 10, "be the hazard ratio that is allowed, from 1 to 10"), 1),
+    Binary: (Range(lambda x: 0 <= x < 1, f"{_WORSENING} below 1: write 10 points as 0.1"), 0),
+    Continuous: (Range(lambda x: x >= 0, _WORSENING), 0),
+}
+
+
+@dataclass(frozen=True)
+class Description:
+    """The arguments of a `Trial`, checked."""
+
+    arms: ByName[float]
+    #: Empty if the trial has no strata.
+    strata: ByName[float]
+    enrolment: Enrolment
+    endpoints: ByName[Endpoint]
+    hypotheses: ByName[Hypothesis]
+    analyses: tuple[Analysis, ...]
+    #: For each pair of endpoints that was given: its names, in the order of the endpoints, and its value.
+    correlation: tuple[tuple[tuple[str, str], float], ...]
+
+    @property
+    def control(self) -> str:
+        return next(iter(self.arms))
+
+    @property
+    def treated_arms(self) -> list[str]:
+        return list(self.arms)[1:]
+
+    def share_of(self, arm: str) -> float:
+        """The share of all patients who are in this arm."""
+        return self.arms[arm] / sum(self.arms.values())
+
+    def endpoint_correlation(self) -> Matrix:
+        """The matrix over all endpoints, with 0 for a pair that was left out."""
+        matrix, names = np.eye(len(self.endpoints)), list(self.endpoints)
+        for (a, b), value in self.correlation:
+            matrix[names.index(a), names.index(b)] = matrix[names.index(b), names.index(a)] = value
+        return matrix
+
+    def value_of(self, value: ByArm, arm: str, stratum: str, what: str) -> float:
+        """The number that holds for this arm and stratum."""
+        while isinstance(value, Mapping):
+            key = arm if next(iter(value)) in self.arms else stratum
+            if key not in value:
+                raise InputError(f"The {what} has no value for {key!r}, only for {quoted(value)}.")
+            value = value[key]
+        return value
+
+
+def read_description(
+    arms: Any, strata: Any, enrolment: Any, endpoints: Any, hypotheses: Any, analyses: Any, correlation: Any
+) -> Description:
+    if not isinstance(enrolment, Enrolment):
+        raise InputError(f"The enrolment is {brief(enrolment)}. It must be an Enrolment(patients, months).")
+    checked_endpoints = read_endpoints(endpoints)
+    checked_hypotheses = named(hypotheses, "hypotheses", MAX_HYPOTHESES)
+    for name, hypothesis in checked_hypotheses.items():
+        if not isinstance(hypothesis, Hypothesis):
+            raise InputError(f"The hypothesis {name!r} is {brief(hypothesis)}. It must be a Hypothesis.")
+    description = Description(
+        _read_arms(arms),
+        _read_strata(strata),
+        enrolment,
+        ByName(checked_endpoints),
+        ByName(checked_hypotheses),
+        _read_analyses(analyses),
+        _read_correlation(correlation, list(checked_endpoints)),
+    )
+    if both := [name for name in description.arms if name in description.strata]:
+        raise InputError(f"{both[0]!r} is the name of both an arm and a stratum. Rename one of them.")
+    for name, endpoint in checked_endpoints.items():
+        with prefixed(f"In the endpoint {name!r}"):
+            _check_keys(endpoint, description)
+            if isinstance(endpoint, Survival) and endpoint.stratified and not description.strata:
+                raise InputError(
+                    "Its test is stratified by the trial's strata, but the trial has none. Give the strata, "
+                    "or leave out stratified."
+                )
+    least = np.linalg.eigvalsh(description.endpoint_correlation())[0]
+    if is_negative(least, len(checked_endpoints)):
+        given = listed(f"{value:g} for {a} and {b}" for (a, b), value in description.correlation)
+        raise InputError(
+            f"No endpoints can have the correlations {given}, with 0 for any other pair: the matrix has the "
+            f"eigenvalue {least:.3g}."
+        )
+    return description
+
+
+def _read_arms(arms: Any) -> ByName[float]:
+    given = named(arms, "arms", MAX_ARMS)
+    if len(given) < 2:
+        raise InputError(f"There is only the arm {quoted(given)}. Give the control first, and a treated arm.")
+    return ByName({name: number(x, f"The allocation of {name!r}", POSITIVE) for name, x in given.items()})
+
+
+def _read_strata(strata: Any) -> ByName[float]:
+    if strata is None:
+        return ByName({})
+    shares = {}
+    for name, share in named(strata, "strata", MAX_STRATA).items():
+        what = f"The share of the stratum {name!r}"
+        shares[name] = number(_checks.as_real(share, what), what, _SHARE)
+    if not math.isclose(total := sum(shares.values()), 1, abs_tol=1e-9):
+        each = listed(f"{name}: {share:g}" for name, share in shares.items())
+        raise InputError(
+            f"The shares of the strata sum to {total:.10g} ({each}). Strata are disjoint and hold all "
+            "patients, so the shares must sum to 1. A share may be written as '1/3'."
+        )
+    return ByName(shares)
+
+
+def read_endpoints(endpoints: Any) -> dict[str, Endpoint]:
+    found = named(endpoints, "endpoints", MAX_ENDPOINTS)
+    for name, endpoint in found.items():
+        if not isinstance(endpoint, Endpoint):
+            raise InputError(
+                f"The endpoint {name!r} is {brief(endpoint)}. It must be a Survival, a Binary or a "
+                "Continuous."
+            )
+    return found
+
+
+def _read_analyses(analyses: Any) -> tuple[Analysis, ...]:
+    items = [Analysis()] if analyses is None else _checks.as_list(analyses, "The analyses")
+    if not 1 <= len(items) <= MAX_ANALYSES:
+        raise InputError(f"There are {len(items):,} analyses. A trial has from 1 to {MAX_ANALYSES}.")
+    for k, analysis in enumerate(items, start=1):
+        if not isinstance(analysis, Analysis):
+            raise InputError(f"Analysis {k} is {brief(analysis)}. It must be an Analysis.")
+    return tuple(items)
+
+
+def _read_correlation(correlation: Any, endpoints: list[str]) -> tuple[tuple[tuple[str, str], float], ...]:
+    if correlation is None:
+        return ()
+    if not isinstance(correlation, Mapping):
+        raise InputError(
+            f"The correlation is {brief(correlation)}. It must map pairs of endpoints to numbers, as in "
+            "{('OS', 'PFS'): 0.5}."
+        )
+    pairs: dict[tuple[str, str], float] = {}
+    for key, given in correlation.items():
+        if not isinstance(key, tuple) or len(key) < 2 or len(set(key)) < len(key):
+            raise InputError(f"The correlation has the key {brief(key)}. A key is a pair of two endpoints.")
+        for name in key:
+            _checks.check_choice(name, endpoints, "An endpoint of the correlation")
+        value = number(given, f"The correlation of {quoted(key)}", _CORRELATION)
+        for pair in combinations(sorted(key, key=endpoints.index), 2):
+            if pairs.setdefault(pair, value) != value:
+                raise InputError(
+                    f"The correlation of {quoted(pair)} is given twice, as {pairs[pair]:g} and as {value:g}."
+                )
+    return tuple(sorted(pairs.items()))
+
+
+def _check_keys(endpoint: Endpoint, description: Description) -> None:
+    """Refuse a mapping whose keys are not strata, or for an effect treated arms."""
+    strata, arms = list(description.strata), description.treated_arms
+
+    def check(value: Any, what: str, may_go_by_arm: bool) -> None:
+        if not isinstance(value, Mapping):
+            return
+        is_by_arm = may_go_by_arm and all(key in arms for key in value)
+        if not is_by_arm and not all(key in strata for key in value):
+            choices = f"strata ({quoted(strata) or 'the trial has none'})"
+            if may_go_by_arm:
+                choices += f", or all be treated arms ({quoted(arms)})"
+            raise InputError(f"The {what} has values for {quoted(value)}. These must all be {choices}.")
+        for key, inner in value.items():
+            if isinstance(inner, Mapping) and not is_by_arm:
+                raise InputError(
+                    f"The {what} for {key!r} must be a number. Go by arm first, then by stratum."
+                )
+            check(inner, f"{what} for {key!r}", may_go_by_arm=False)
+
+    if isinstance(endpoint, Survival):
+        check(endpoint.median, "median", may_go_by_arm=False)
+        check(endpoint.hazard_ratio, "hazard ratio", may_go_by_arm=True)
+    elif isinstance(endpoint, Binary):
+        check(endpoint.control, "control rate", may_go_by_arm=False)
+        check(endpoint.treated, "treated rate", may_go_by_arm=True)
+    else:
+        check(endpoint.difference, "difference", may_go_by_arm=True)
+
+
+def comparison_of(hypothesis: Hypothesis, description: Description, accrual: Accrual) -> Comparison:
+    """What a hypothesis compares, with the numbers of its own arm and strata."""
+    _checks.check_choice(hypothesis.endpoint, list(description.endpoints), "The endpoint")
+    endpoint, arm = description.endpoints[hypothesis.endpoint], _arm_of(hypothesis, description)
+    shares = _shares_of(hypothesis, description)
+    analyses = hypothesis.analyses or range(1, len(description.analyses) + 1)
+    if analyses[-1] > len(description.analyses):
+        raise InputError(
+            f"It is tested at analysis {analyses[-1]}, but the trial has {len(description.analyses)}."
+        )
+
+    def by_stratum(value: ByArm, what: str) -> Vector:
+        """Its value in each stratum, with a 1 that counts for nothing in those that are left out."""
+        strata = zip(description.strata or [""], shares, strict=True)
+        what = f"{what} of {hypothesis.endpoint!r}"
+        return np.array(
+            [description.value_of(value, arm, name, what) if own else 1.0 for name, own in strata]
+        )
+
+    def pooled(value: ByArm, what: str) -> float:
+        values = by_stratum(value, what)[shares > 0]
+        # Equal values are kept exactly, so that no rounding turns "no effect" into a tiny one.
+        if np.ptp(values) == 0:
+            return float(values[0])
+        return float(np.average(values, weights=shares[shares > 0]))
+
+    allowed, superiority = next(own for kind, own in _MARGINS.items() if isinstance(endpoint, kind))
+    margin = None if hypothesis.margin is None else number(hypothesis.margin, "The margin", allowed)
+    strata = [name for name, share in zip(description.strata, shares, strict=False) if share]
+    common: dict[str, Any] = {
+        "endpoint_name": hypothesis.endpoint,
+        "endpoint": endpoint,
+        "arm": arm,
+        "strata": () if shares.all() else tuple(strata),
+        "analyses": tuple(k - 1 for k in analyses),
+        "margin": None if margin == superiority else margin,
+        "accrual": accrual,
+        "shares": shares,
+        "treated_share": description.share_of(arm),
+        "control_share": description.share_of(description.control),
+    }
+    if isinstance(endpoint, Continuous):
+        effects = by_stratum(endpoint.difference, "difference")
+        difference = pooled(endpoint.difference, "difference")
+        return DifferenceInMeans(**common, effects=effects, difference=difference, sd=endpoint.sd)
+    if isinstance(endpoint, Binary):
+        treated, control = pooled(endpoint.treated, "treated rate"), pooled(endpoint.control, "control rate")
+        rates = by_stratum(endpoint.control, "control rate")
+        effects = by_stratum(endpoint.treated, "treated rate") - rates
+        return DifferenceInRates(
+            **common, effects=effects, treated=treated, control=control, control_rates=rates
+        )
+    if not accrual.has_months:
+        raise InputError(
+            "A survival endpoint needs the months of the enrolment: Enrolment(patients, months)."
+        )
+    medians, ratios = by_stratum(endpoint.median, "median"), by_stratum(endpoint.hazard_ratio, "hazard ratio")
+    return TimeToEvent(**common, effects=np.log(ratios), medians=medians, ratios=ratios)
+
+
+def _arm_of(hypothesis: Hypothesis, description: Description) -> str:
+    arms = description.treated_arms
+    if hypothesis.arm is None and len(arms) > 1:
+        raise InputError(f"There are several treated arms, {quoted(arms)}. Name one, as arm=...")
+    if hypothesis.arm == description.control:
+        raise InputError(f"{hypothesis.arm!r} is the first arm, so it is the control. Name a treated arm.")
+    arm = arms[0] if hypothesis.arm is None else hypothesis.arm
+    _checks.check_choice(arm, arms, "The arm")
+    return arm
+
+
+def _shares_of(hypothesis: Hypothesis, description: Description) -> Vector:
+    """For each stratum its share of all patients, or 0 if the hypothesis leaves it out."""
+    if hypothesis.strata is None:
+        return np.array(list(description.strata.values()) or [1], dtype=float)
+    if not description.strata:
+        raise InputError(f"It names {quoted(hypothesis.strata)}, but the trial has no strata.")
+    for name in hypothesis.strata:
+        _checks.check_choice(name, list(description.strata), "The stratum")
+    return np.array([x if name in hypothesis.strata else 0.0 for name, x in description.strata.items()])

@@ -1,0 +1,157 @@
+"""What follows from the description of a trial: months, information and the means of the statistics."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gmtp.common._errors import InputError, listed, prefixed
+from gmtp.common._frozen import Uncached
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Matrix, Names
+from gmtp.procedure._design import FileMark
+from gmtp.sequential._plan import overtakes
+from gmtp.trial._accrual import Accrual
+from gmtp.trial._calendar import Timing, timings
+from gmtp.trial._comparisons import Comparison, TimeToEvent
+from gmtp.trial._control_names import misplaced_control
+from gmtp.trial._trial_input import Description, comparison_of
+
+#: A trial of more months than this has likely been given days or weeks.
+_LONGEST = 240
+
+
+def exact_count(count: float) -> float:
+    """A count without the noise of arithmetic, so that a target of 205 events gives exactly 205."""
+    return float(f"{count:.11g}")
+
+
+@dataclass(frozen=True, eq=False)
+class TrialModel(Uncached):
+    """The core of a `Trial`. Its matrices are hypotheses by analyses, with NaN where there is no look."""
+
+    description: Description
+    accrual: Accrual
+    comparisons: tuple[Comparison, ...]
+    timings: tuple[Timing, ...]
+    file: FileMark | None = None
+
+    @property
+    def names(self) -> Names:
+        return tuple(self.description.hypotheses)
+
+    @property
+    def count(self) -> int:
+        """The number of analyses."""
+        return len(self.timings)
+
+    @property
+    def months(self) -> list[float | None]:
+        return [timing.month if self.accrual.has_months else None for timing in self.timings]
+
+    @property
+    def patients_by_arm(self) -> dict[str, float]:
+        total, description = self.accrual.total, self.description
+        return {arm: exact_count(total * description.share_of(arm)) for arm in description.arms}
+
+    @property
+    def cautions(self) -> list[str]:
+        """What is legal, but probably not meant."""
+        last, sentences = self.timings[-1].month, misplaced_control(list(self.description.arms))
+        if self.accrual.has_months and last > _LONGEST:
+            sentences.append(
+                f"The last analysis is expected after {last / 12:.0f} years. All times are in months: check "
+                "the medians, and the targets of events."
+            )
+        if (enrolled := self.accrual.enrolled(last)) <= self.accrual.total - 1:
+            sentences.append(
+                f"Only {enrolled:,.0f} of the {self.accrual.total:,.0f} patients are enrolled by the last "
+                f"analysis, in month {last:.1f}. The others count in the size of the trial, but add no power."
+            )
+        return sentences
+
+    def comparison(self, name: str) -> Comparison:
+        return self.comparisons[self.names.index(name)]
+
+    @cached_property
+    def looks(self) -> Flags:
+        return np.array([[k in own.analyses for k in range(self.count)] for own in self.comparisons])
+
+    @cached_property
+    def by_stratum(self) -> Matrix:
+        """Hypotheses by analyses by strata: the information, whether or not the hypothesis is tested."""
+        return np.array([[own.by_stratum(t.month) for t in self.timings] for own in self.comparisons])
+
+    @cached_property
+    def information(self) -> Matrix:
+        return np.where(self.looks, np.vectorize(exact_count)(self.by_stratum.sum(axis=2)), np.nan)
+
+    @cached_property
+    def moments(self) -> tuple[Matrix, Matrix]:
+        """The mean and the standard deviation of each z."""
+        means, spreads = np.full((2, *self.looks.shape), np.nan)
+        for j, k in np.argwhere(self.looks).tolist():
+            statistic = self.comparisons[j].statistic(self.timings[k].month)
+            means[j, k], spreads[j, k] = statistic.mean, statistic.spread
+        return means, spreads
+
+    @property
+    def events(self) -> dict[str, float]:
+        """The events at the last look of each hypothesis on a survival endpoint."""
+        return {
+            name: float(row[own.analyses[-1]])
+            for name, own, row in zip(self.names, self.comparisons, self.information, strict=True)
+            if own.unit == "events"
+        }
+
+
+def doubtful_approximations(model: TrialModel) -> list[str]:
+    """Sentences on what is known to make the power of this trial too high."""
+    survival = [own for own in model.comparisons if isinstance(own, TimeToEvent)]
+    sentences = []
+    if any(own.allocation < 1 for own in survival):
+        sentences.append(
+            "With fewer treated patients than controls, Schoenfeld's approximation overstates the power, by "
+            "a few points if the effect is large."
+        )
+    if pooled := dict.fromkeys(own.endpoint_name for own in survival if own.pools_unlike_strata):
+        sentences.append(
+            f"The strata differ in their medians of {listed(pooled)}, so the power is that of a stratified "
+            "log-rank test. The test is not stated to be stratified, and an unstratified one has less power."
+        )
+    return sentences
+
+
+@progress("Working out the trial", None)
+def model_of(description: Description) -> TrialModel:
+    """Work out a trial, and refuse it if some look cannot take place."""
+    accrual, comparisons = Accrual.of(description.enrolment), {}
+    for name, hypothesis in description.hypotheses.items():
+        with prefixed(f"For the hypothesis {name!r}"):
+            comparisons[name] = comparison_of(hypothesis, description, accrual)
+    for k in range(len(description.analyses)):
+        if not any(k in own.analyses for own in comparisons.values()):
+            raise InputError(f"No hypothesis is tested at analysis {k + 1}.")
+    calendar = timings(description.analyses, comparisons, accrual)
+    model = TrialModel(description, accrual, tuple(comparisons.values()), tuple(calendar))
+    for name, own, row in zip(model.names, model.comparisons, model.information, strict=True):
+        _check_information_grows(name, own, row.tolist(), calendar)
+    return model
+
+
+def _check_information_grows(name: str, own: Comparison, row: list[float], calendar: list[Timing]) -> None:
+    before = None
+    for k in own.analyses:
+        has = f"{name!r} has {row[k]:,.6g} {own.unit} at analysis {k + 1}"
+        if before is None and row[k] < 1:
+            raise InputError(
+                f"{has}, in month {calendar[k].month:.4g}, so it cannot be tested there. Name its later "
+                "analyses, as in Hypothesis(..., analyses=[2, 3])."
+            )
+        if before is not None and overtakes(row[before], row[k]):
+            raise InputError(
+                f"{has}, and {row[before]:,.6g} at analysis {before + 1}. A look needs new information. End "
+                "its looks earlier, as in Hypothesis(..., "
+                f"analyses={[x + 1 for x in own.analyses if x < k]})."
+            )
+        before = k

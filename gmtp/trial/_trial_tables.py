@@ -1,0 +1,173 @@
+"""A trial as tables that a person can check, and as a picture."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gmtp.common._errors import InputError, listed
+from gmtp.display import _charts
+from gmtp.display._clinical import count, in_words, number
+from gmtp.display._format import decimal
+from gmtp.display._table_data import Column, TableData
+from gmtp.trial._endpoints import Binary, Endpoint, Survival
+from gmtp.trial._part_values import ByArm
+from gmtp.trial._parts import Analysis
+from gmtp.trial._shared_patients import unstated_correlations
+from gmtp.trial._trial_input import Description
+from gmtp.trial._trial_model import TrialModel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def patients_in_words(model: TrialModel) -> str:
+    """Such as "800 patients: 400 on chemotherapy and 400 on combination"."""
+    by_arm = model.patients_by_arm
+    if len(by_arm) > 2 and len(set(by_arm.values())) == 1:
+        each = count(model.accrual.total / len(by_arm))
+        return f"{count(model.accrual.total)} patients, {each} in each of {in_words(len(by_arm))} arms"
+    arms = listed((f"{count(n)} on {arm}" for arm, n in by_arm.items()), len(by_arm))
+    return f"{count(model.accrual.total)} patients: {arms}"
+
+
+def enrolment_in_words(model: TrialModel) -> list[str]:
+    """Sentences on the control, the strata and the pace of enrolment."""
+    description, accrual = model.description, model.accrual
+    sentences = [f"The control is {description.control}."]
+    if strata := description.strata:
+        shares = listed((f"{name} ({100 * share:.6g}%)" for name, share in strata.items()), len(strata))
+        sentences.append(f"The strata are {shares}.")
+    if accrual.has_months:
+        periods = zip(accrual.patients.tolist(), np.diff(accrual.edges).tolist(), strict=True)
+        pace = ", then ".join(f"{count(n)} patients in {months:.6g} months" for n, months in periods)
+        sentences.append(f"Enrolment is even within each period: {pace}.")
+    return sentences
+
+
+def assumed_values(endpoint: Endpoint, description: Description) -> list[tuple[str, str, str, str]]:
+    """Rows of the arm, the stratum, the control and the effect. Arm and stratum are empty for all."""
+    control: ByArm
+    if isinstance(endpoint, Survival):
+        control, effect, forms = (
+            endpoint.median,
+            endpoint.hazard_ratio,
+            ("median {} months", "hazard ratio {}"),
+        )
+    elif isinstance(endpoint, Binary):
+        control, effect, forms = endpoint.control, endpoint.treated, ("rate {}", "rate {}")
+    else:
+        control, effect, forms = endpoint.sd, endpoint.difference, ("standard deviation {}", "difference {}")
+    is_by_arm = isinstance(effect, Mapping) and next(iter(effect)) in description.arms
+    rows = []
+    for arm, own in effect.items() if isinstance(effect, Mapping) and is_by_arm else [("", effect)]:
+        mappings = [value for value in (control, own) if isinstance(value, Mapping)]
+        strata = [name for name in description.strata if all(name in value for value in mappings)]
+        for stratum in strata if mappings else [""]:
+            values = (description.value_of(value, arm, stratum, "value") for value in (control, own))
+            first, second = (form.format(number(x, 10)) for form, x in zip(forms, values, strict=True))
+            rows.append((arm, stratum, first, second))
+    return rows
+
+
+def follow_up_in_words(endpoint: Endpoint) -> list[str]:
+    """What an endpoint assumes beside its effects, as short phrases."""
+    phrases = []
+    if isinstance(endpoint, Survival):
+        if endpoint.dropout:
+            phrases.append(f"{100 * endpoint.dropout:.6g}% dropout a year")
+        if endpoint.effect_from:
+            phrases.append(f"no effect in the first {endpoint.effect_from:g} months")
+        if endpoint.stratified:
+            phrases.append("stratified log-rank test")
+        return phrases
+    phrases.append(f"{'lower' if endpoint.lower_is_better else 'higher'} is better")
+    if endpoint.delay:
+        phrases.append(f"known after {endpoint.delay:g} months")
+    if endpoint.missing:
+        phrases.append(f"{100 * endpoint.missing:.6g}% missing")
+    return phrases
+
+
+def conditions_in_words(
+    analysis: Analysis, k: int, model: TrialModel, label: Callable[[str], str] = str
+) -> str:
+    """When analysis k, from 0, is to take place. ``label`` gives the word for a hypothesis."""
+    conditions = [
+        f"{target:,.10g} {model.comparison(name).unit} for {label(name)}"
+        for name, target in (analysis.information or {}).items()
+    ]
+    if analysis.month is not None:
+        conditions.append(f"month {analysis.month:g}")
+    if analysis.gap is not None:
+        conditions.append(f"{analysis.gap:g} months after analysis {k}")
+    text = listed(conditions, len(conditions)) or "all results are in"
+    return text if analysis.latest is None else f"{text}, or month {analysis.latest:g} at the latest"
+
+
+def endpoints_table(model: TrialModel) -> TableData:
+    description, rows = model.description, []
+    for name, endpoint in description.endpoints.items():
+        for i, (arm, stratum, *values) in enumerate(assumed_values(endpoint, description)):
+            rest = "; ".join(follow_up_in_words(endpoint)) if i == 0 else ""
+            rows.append((name, arm or listed(description.treated_arms, 3), stratum or "all", *values, rest))
+    notes = [*enrolment_in_words(model)]
+    notes += [f"{a} and {b} have the correlation {x:g}." for (a, b), x in description.correlation]
+    return TableData(
+        f"Trial of {patients_in_words(model)}",
+        list(map(Column, ("endpoint", "arm", "stratum", "control", "treated", "also"))),
+        rows,
+        notes=[*notes, *unstated_correlations(model)],
+    )
+
+
+def hypotheses_table(model: TrialModel) -> TableData:
+    rows = []
+    for j, (name, own) in enumerate(zip(model.names, model.comparisons, strict=True)):
+        last = own.analyses[-1]
+        analyses = ", ".join(str(k + 1) for k in own.analyses)
+        at_last = float(model.information[j, last]), own.unit, float(model.moments[0][j, last])
+        rows.append(
+            (name, own.endpoint_name, own.arm, own.population, own.null_hypothesis, analyses, *at_last)
+        )
+    columns = list(
+        map(Column, ("hypothesis", "endpoint", "arm", "population", "null hypothesis", "analyses"))
+    )
+    columns += [Column("information", count), Column("unit"), Column("noncentrality", decimal)]
+    note = "The information and the noncentrality, which is the mean of z, are those of the last look."
+    return TableData("Hypotheses", columns, rows, notes=[note])
+
+
+def schedule_table(model: TrialModel) -> TableData:
+    rows: list[list[Any]] = []
+    for k, (timing, month) in enumerate(zip(model.timings, model.months, strict=True)):
+        information = [None if np.isnan(x) else x for x in model.information[:, k].tolist()]
+        rows.append([k + 1, month, timing.cause, model.accrual.enrolled(timing.month), *information])
+    columns = [Column("analysis", str), Column("month", "{:.1f}".format), Column("set off by")]
+    columns.append(Column("enrolled", count))
+    columns += [Column(f"{name} ({model.comparison(name).unit})", count) for name in model.names]
+    notes = []
+    for k, (analysis, timing) in enumerate(zip(model.description.analyses, model.timings, strict=True)):
+        if (conditions := conditions_in_words(analysis, k, model)) != timing.cause:
+            notes.append(f"Analysis {k + 1} waits for {conditions}.")
+    return TableData("Expected analyses", columns, rows, notes=notes)
+
+
+def plot(model: TrialModel, ax: "Axes | None") -> "Axes":
+    """The patients and the information over time. Hypotheses with the same information share a line."""
+    if not model.accrual.has_months:
+        raise InputError("There is no time to draw, as the enrolment has no months.")
+    looks = np.array([timing.month for timing in model.timings])
+    months = np.unique(np.concatenate([np.linspace(0, looks[-1], 150), looks]))
+    alike: dict[tuple[object, ...], list[str]] = {}
+    for name, own, row in zip(model.names, model.comparisons, model.by_stratum, strict=True):
+        alike.setdefault((own.endpoint_name, own.analyses, row.round(6).tobytes()), []).append(name)
+    lines = []
+    for names in alike.values():
+        own = model.comparison(names[0])
+        x = months[months <= looks[own.analyses[-1]]]
+        y = np.array([own.information(month) for month in x])
+        marked = np.searchsorted(x, looks[list(own.analyses)]).tolist()
+        lines.append(((f"{listed(names, 2)} ({own.unit})", x, y), marked))
+    enrolled = np.array([model.accrual.enrolled(month) for month in months])
+    return _charts.over_time(("enrolled", months, enrolled), lines, looks, ax)
