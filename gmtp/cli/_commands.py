@@ -100,7 +100,7 @@ def run_levels(options: Namespace) -> Output:
         table = table_data_of(trial.bounds_table(procedure))
         return Output([table], {"bounds": _records(table), **about(procedure, trial)})
     design, members = core_of(procedure), _checks.members_or_all(options.intersection, procedure.names)
-    design.check_uses_weights()
+    design.description.check_uses_weights()
     departures = departures_of(options, procedure.names)
     if options.observed:
         if not all("=" in word for word in options.observed):
@@ -156,15 +156,19 @@ def _records(table: TableData) -> Iterator[dict[str, Any]]:
 def run_check(options: Namespace) -> Output:
     procedure = load(options.design)
     design = core_of(procedure)
-    data = {"hypotheses": list(procedure.names), "assumptions": design.assumptions, **about(procedure)}
-    findings = design.findings()
+    data = {
+        "hypotheses": list(procedure.names),
+        "assumptions": design.description.assumptions,
+        **about(procedure),
+    }
+    findings = design.description.findings()
     if not isinstance(procedure, SingleStepDunnett):
         consonant = (
             procedure.consonance.holds
             if isinstance(procedure, ClosedProcedure)
             else core_of(procedure).has_shortcut
         )
-        if design.uses_weights:
+        if design.traits.uses_weights:
             data["exhaustive"] = procedure.scheme.is_exhaustive
         data |= {"consonant": consonant, "findings": findings}
     table = table_data_of(procedure)

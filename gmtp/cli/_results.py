@@ -45,7 +45,7 @@ def results_in_file(design: Design, model: TrialModel | None, options: Namespace
 def _read(path: str, design: Design, model: TrialModel | None, options: Namespace) -> FromFile:
     if holds_estimates(path, design.names, options.sheet, options.encoding):
         return _estimates(path, design, model, options)
-    has_looks, convert = design.final_information is not None, options.convert
+    has_looks, convert = design.planning.final_information is not None, options.convert
     if options.information and not has_looks:
         raise InputError("--information, --overlap, --skipped and --final need a design with [looks].")
     if options.benefit:

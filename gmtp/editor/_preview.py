@@ -42,7 +42,7 @@ class Preview:
             notes = _notes(procedure, state)
             self._asked = asked
             self._outcome = {
-                "title": core_of(procedure).title,
+                "title": core_of(procedure).description.title,
                 "notes": notes,
                 "errors": as_warnings(cautions),
                 "cells": {},
@@ -133,7 +133,7 @@ def _notes(procedure: Editable, state: State) -> list[str]:
     """The review of the design and, for a single analysis, what its test assumes."""
     if isinstance(procedure, GroupSequentialProcedure):
         return repr(procedure.review()).splitlines()
-    return [*repr(state.valid.graph.review()).splitlines(), *core_of(procedure).assumptions]
+    return [*repr(state.valid.graph.review()).splitlines(), *core_of(procedure).description.assumptions]
 
 
 def _with_change(power: float, before: float) -> str:

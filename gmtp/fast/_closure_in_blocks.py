@@ -1,38 +1,48 @@
-"""The fast form of the closure, for tests whose p-values are integrals.
+"""`method._closure.adjusted_p_values` for many hypotheses, a block of intersections at a time.
 
 An adjusted p-value is a maximum. So an intersection whose upper bound is below the maximum so far of each
-of its members changes nothing, and need not be integrated. The bounds are proved, not estimated, so the
-result is that of the plain closure.
+of its members changes nothing, and need not be integrated. The bounds are proved, not estimated.
 """
+
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.intersection._rule import Rule
+from gmtp.common._progress import progress
+from gmtp.common._types import Flags, Indices, Matrix, Vector
+from gmtp.method._closure import Adjusted, IntersectionP, adjusted_p_values
 from gmtp.numerics._with_error import Estimate, check_numbers
 
 
-def those_that_matter(
-    members: Flags, weights: Matrix, rule: Rule, p: Vector, alpha: float, upper: Vector, so_far: Vector
-) -> tuple[Flags, Estimate]:
-    """The members and p-values of the intersections that may raise the maxima ``so_far``.
+def closure_in_blocks(
+    blocks: Iterable[tuple[Flags, Matrix]],
+    m: int,
+    p_values: IntersectionP,
+    upper_bounds: Callable[[Matrix], Vector | None],
+) -> Adjusted:
+    """The blocks hold the members and the weights of the intersections."""
+    largest, at_most, attained = np.full(m, -1.0), np.zeros(m), np.zeros((m, m), dtype=bool)
+    with progress("Closed test", 2 ** min(m, 62) - 1) as advance:
+        for members, weights in blocks:
+            upper = upper_bounds(weights)
+            batches: Iterable[Indices | slice] = (
+                [slice(None)] if upper is None else _contenders(members, upper, largest)
+            )
+            for rows in batches:
+                (values, errors), where = adjusted_p_values(
+                    members[rows], p_values(members[rows], weights[rows])
+                )
+                rises = values > largest
+                largest[rises], attained[rises] = values[rises], where[rises]
+                np.maximum(at_most, values + errors, out=at_most)
+            advance(len(weights))
+    return Adjusted(Estimate(largest, at_most - largest), attained)
 
-    ``upper`` bounds their p-values from above. For each hypothesis the highest bounds are taken first.
-    """
-    integrated, is_done = Estimate(*np.zeros((2, len(upper)))), np.zeros(len(upper), dtype=bool)
-    rows, largest, width = np.argsort(-check_numbers(upper), kind="stable"), so_far, 1
-    while (may_raise := by_member(members[rows], upper[rows]) > largest).any():
+
+def _contenders(members: Flags, upper: Vector, largest: Vector) -> Iterator[Indices]:
+    """Batches of the rows that may raise a maximum, the highest first. ``largest`` changes meanwhile."""
+    rows, width = np.argsort(-check_numbers(upper), kind="stable"), 1
+    while (may_raise := members[rows] & (upper[rows, None] > largest)).any():
         is_chosen = (may_raise & (may_raise.cumsum(axis=0) <= width)).any(axis=1)
-        chosen = rows[is_chosen]
-        integrated.values[chosen], integrated.errors[chosen] = rule.settled_p_values(
-            p, weights[chosen], alpha
-        )
-        is_done[chosen] = True
-        largest = np.maximum(largest, by_member(members[chosen], integrated.values[chosen]).max(axis=0))
+        yield rows[is_chosen]
         rows, width = rows[may_raise.any(axis=1) & ~is_chosen], 4 * width
-    return members[is_done], integrated.at(is_done)
-
-
-def by_member(members: Flags, values: Vector) -> Matrix:
-    """Intersections by hypotheses: the value of the intersection for its members, and -1 for others."""
-    return np.where(members, values[:, None], -1)

@@ -1,4 +1,4 @@
-"""`method._closure.blocker` for many hypotheses, without a visit to each intersection.
+"""`method._closure_by_analysis.blocker` for many hypotheses, without a visit to each intersection.
 
 It finds a blocker exactly if the plain form does, for two reasons. An intersection in which a p-value reaches
 its base boundary is rejected, and that can be seen for all at once. And once a group of hypotheses has
@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gmtp.common._types import Indices, Vector
-from gmtp.method._closure import Intersection
+from gmtp.method._closure_by_analysis import Intersection
 
 
 def blocker_among_many(

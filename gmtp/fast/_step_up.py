@@ -1,4 +1,4 @@
-"""Hochberg's and Hommel's procedures, without enumeration.
+"""`method._closure` for Hochberg's and Hommel's procedures, without enumeration.
 
 On equal weights, the hardest intersection of k hypotheses that holds j is j with the largest other p-values:
 the test is symmetric, and its p-value grows with each p-value. That leaves m intersections for each.
@@ -11,32 +11,22 @@ import numpy as np
 
 from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Indices, Matrix, Vector
-from gmtp.intersection._rule import Rule
+from gmtp.fast._screens import Screen
 from gmtp.numerics._with_error import Estimate
-from gmtp.weighting._scheme_weights import Weights
-
-REASON = "The weights are equal, so only intersections of the largest p-values had to be tested."
 
 
 @dataclass(frozen=True)
 class StepUp:
     """The closure of a test that goes by the ranks of the p-values, on equal weights."""
 
-    rule: Rule
+    screen: Screen
     #: The sum of the weights in every intersection.
     total: float
     alpha: float
 
-    @classmethod
-    def of(cls, scheme: Weights, rule: Rule, alpha: float) -> "StepUp | None":
-        """`None` unless the test goes by ranks and the weights are equal."""
-        if rule.rank_factors(np.array([1]), np.array([1])) is None or not scheme.are_equal:
-            return None
-        return cls(rule, float(scheme.local.initial().sum()), alpha)
-
     def _shares(self, rank: Indices, size: Indices) -> Matrix:
         """The share of alpha for the p-value of this rank, in an intersection of this size."""
-        return self.total * cast(Matrix, self.rule.rank_factors(rank, size))
+        return self.total * cast(Matrix, self.screen.rank_factors(rank, size))
 
     def adjust(self, p: Vector) -> tuple[Estimate, Flags]:
         """The adjusted p-values, and for each the intersection that gives it."""
@@ -45,9 +35,9 @@ class StepUp:
         for k in range(m, 0, -1):
             shares = self._shares(np.arange(1, k + 1), np.array(k))
             others = (rising[m - k + 1 :] / shares[1:]).min(initial=1)
-            own = np.minimum(np.minimum(rising, rising[m - k]) / shares[0], others)
-            sizes[own > adjusted] = k
-            np.maximum(adjusted, own, out=adjusted)
+            hardest = np.minimum(np.minimum(rising, rising[m - k]) / shares[0], others)
+            sizes[hardest > adjusted] = k
+            np.maximum(adjusted, hardest, out=adjusted)
         rank = np.argsort(order)
         first = (m - sizes + (np.arange(m) < m - sizes))[rank]
         return Estimate.exact(adjusted[rank]), (rank >= first[:, None]) | np.eye(m, dtype=bool)

@@ -1,4 +1,7 @@
-"""Decisions for many trials at once. Each decider gives them with a count of those left in doubt."""
+"""`method._closure` for many trials at once, from a table of the levels of all intersections.
+
+Each decider gives the decisions with a count of those that are left in doubt.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -10,16 +13,10 @@ from scipy import special
 from gmtp.common._checks import EXCESS
 from gmtp.common._intersections import bits, check_enumerable, members_of
 from gmtp.common._progress import progress
-from gmtp.common._reaching import cutoffs, least_weight, reaches
-from gmtp.common._types import Flags, Indices, Matrix, Vector
-from gmtp.fast._shortcut_by_flow import ShortcutByFlow
-from gmtp.intersection._bonferroni import BonferroniRule
-from gmtp.intersection._rule import Rule, in_doubt, some_reach
-from gmtp.numerics._union import distinct_rows
-from gmtp.numerics._with_error import Estimate
-from gmtp.procedure import _rejection_steps
-from gmtp.procedure._adjustment import closure
-from gmtp.weighting._scheme_weights import Weights
+from gmtp.common._reaching import cutoffs, least_weight
+from gmtp.common._types import Flags, Indices, Matrix
+from gmtp.fast._interfaces import Scheme
+from gmtp.fast._screens import Screen, some_reach
 
 Decider: TypeAlias = Callable[[Matrix], tuple[Flags, int]]
 
@@ -123,15 +120,15 @@ class LevelsDecider:
 class TableDecider(LevelsDecider):
     """The closure for one analysis and any test. A p-value between the low and high levels gets the test."""
 
-    def __init__(self, scheme: Weights, rule: Rule, alpha: float) -> None:
+    def __init__(self, scheme: Scheme, screen: Screen, alpha: float, *, has_levels: bool) -> None:
         m = len(scheme.names)
         check_enumerable(m)
-        self._rule, self._alpha = rule, alpha
+        self._screen, self._alpha, self._has_levels = screen, alpha, has_levels
         self._weights, low, high = (np.zeros((m, 2**m)).T for _ in range(3))
         with progress("Local levels", 2**m - 1) as advance:
             for numbers, weights in scheme.blocks():
                 self._weights[numbers] = weights
-                low[numbers], high[numbers] = rule.bracket(weights, alpha)
+                low[numbers], high[numbers] = screen.bracket(weights, alpha)
                 advance(len(numbers))
         super().__init__(low, high, np.arange(m))
 
@@ -146,7 +143,7 @@ class TableDecider(LevelsDecider):
         return self(scores, are_scores=True)
 
     def _settle_alike(self, p: Matrix, left: int) -> tuple[Indices, int]:
-        if self._rule.has_levels or len(self._bits) - int(left).bit_count() <= 4:
+        if self._has_levels or len(self._bits) - int(left).bit_count() <= 4:
             return super()._settle_alike(p, left)
         # Where the intersection that is left stands, so do all its members.
         absent, doubts = self._close(p, np.array([left]))
@@ -163,12 +160,14 @@ class TableDecider(LevelsDecider):
         rows = np.flatnonzero(asked.any(axis=1))
         if not len(rows):
             return hopeful, 0
-        rejected, doubts = self._rule.rejects(p[rows], self._weights[numbers], high, asked[rows], self._alpha)
+        rejected, doubts = self._screen.rejects(
+            p[rows], self._weights[numbers], high, asked[rows], self._alpha
+        )
         hopeful[rows] &= self._absent_from(asked[rows] & ~rejected, numbers)
         return hopeful, doubts
 
 
-def reject_surely(columns: Matrix, cuts: Matrix, own_bits: Indices, gone: Indices) -> Indices:
+def reject_surely(columns: Matrix, cuts: Matrix, bit_of_look: Indices, gone: Indices) -> Indices:
     """Add to the masks ``gone`` each hypothesis whose value is within its cut, until no trial changes.
 
     ``columns`` has looks by trials, and ``cuts`` looks by intersections.
@@ -177,7 +176,7 @@ def reject_surely(columns: Matrix, cuts: Matrix, own_bits: Indices, gone: Indice
     active, now = np.arange(len(gone)), gone.copy()
     while len(active):
         before = now.copy()
-        for column, sure, bit in zip(columns, cuts, own_bits, strict=True):
+        for column, sure, bit in zip(columns, cuts, bit_of_look, strict=True):
             now |= (column <= sure.take(now)) * bit
         gone[active] = now
         moved = np.flatnonzero((now != before) & (now != cuts.shape[1] - 1))
@@ -225,67 +224,3 @@ class SimesDecider(TableDecider):
             total += cells.take(numbers + column * len(self._weights))
             stands &= total < least
         return np.bitwise_and.reduce(np.where(stands, numbers, len(self._weights) - 1))
-
-
-class TrialDecider:
-    """The closure for one trial at a time, where tables of all intersections would take too much memory."""
-
-    def __init__(self, scheme: Weights, rule: Rule, alpha: float) -> None:
-        check_enumerable(len(scheme.names))
-        self._scheme, self._rule, self._alpha = scheme, rule, alpha
-
-    def __call__(self, p: Matrix) -> tuple[Flags, int]:
-        rejected, doubts = np.zeros(p.shape, dtype=bool), 0
-        with progress("Deciding", len(p)) as advance:
-            if self._rule.covers_bonferroni and self._scheme.local.monotone:
-                rejected = ShortcutDecider(self._scheme, BonferroniRule(), self._alpha)(p)[0]
-            for start in range(0, len(p), _TRIALS):
-                part = slice(start, start + _TRIALS)
-                weights = self._scheme.local.rows(~rejected[part])
-                for own, gone, row in zip(p[part], rejected[part], weights, strict=True):
-                    found = self._rule.settled_p_values(own, row[None], self._alpha)
-                    # Where the intersection that is left stands, so do all its members.
-                    if not gone.all() and reaches(found.values[0], self._alpha):
-                        found = self._among(own, ~gone)
-                        gone |= reaches(found.values, self._alpha)
-                    doubts += bool(in_doubt(found, self._alpha).any())
-                    advance(1)
-        return rejected, doubts
-
-    def _among(self, p: Vector, left: Flags) -> Estimate:
-        """The adjusted p-values of one trial, from the intersections of the hypotheses that are ``left``."""
-        is_simes = self._rule.sums_weights and self._scheme.local.monotone  # See `SimesDecider`.
-        kept = left & (p > self._alpha * (1 + 2 * EXCESS)) & is_simes
-        values, errors = closure(self._scheme.parts_of(kept, left & ~kept), self._rule, p, self._alpha).p
-        return Estimate(np.where(kept, 1, np.maximum(values, 0)), errors * left)
-
-
-class ShortcutDecider:
-    """The proved shortcut, with levels for only those intersections that some trial arrives at."""
-
-    def __init__(self, scheme: Weights, rule: Rule, alpha: float) -> None:
-        self._scheme, self._rule, self._alpha = scheme, rule, alpha
-        self._flow: ShortcutByFlow | None = None
-        if rule.levels_are_weights and (graph := scheme.own_graph):
-            self._flow = ShortcutByFlow([(part.share, part.local.state) for part in graph.parts])
-
-    def __call__(self, p: Matrix) -> tuple[Flags, int]:
-        rejected, undecided, doubts = np.zeros(p.shape, dtype=bool), np.ones(len(p), dtype=bool), 0
-        if self._flow:
-            rejected, undecided = self._flow(least_weight(p, self._alpha))
-        active = np.flatnonzero(undecided)
-        with progress("Deciding", len(p)) as advance:
-            while len(active):
-                first, inverse = distinct_rows(np.packbits(rejected[active], axis=1))
-                weights = self._scheme.local.rows(~rejected[active[first]])
-                low, high = self._rule.bracket(weights, self._alpha)
-                falls = reaches(p[active], low[inverse])
-                rejected[active] |= falls
-                moved = falls.any(axis=1)
-                for i in active[~moved & reaches(p[active], high[inverse]).any(axis=1)]:
-                    found = _rejection_steps.adjust(self._scheme, self._rule, p[i], self._alpha).p
-                    rejected[i] = reaches(found.values, self._alpha)
-                    doubts += bool(in_doubt(found, self._alpha).any())
-                advance(len(active) - moved.sum())
-                active = active[moved]
-        return rejected, doubts

@@ -29,7 +29,7 @@ _LONGEST_CELL = 32_767
 
 def form_of(design: Design, model: TrialModel | None) -> Form:
     """A row for each hypothesis and look. The counts stay empty, since they must be the observed ones."""
-    has_looks = design.final_information is not None
+    has_looks = design.planning.final_information is not None
     # A design without looks takes the last ones of its trial, and the form says which those are.
     is_numbered = design.count > 1 or (model is not None and model.count > 1 and not has_looks)
     left_out = set() if is_numbered else {"analysis"}
@@ -40,7 +40,7 @@ def form_of(design: Design, model: TrialModel | None) -> Form:
     if not np.isfinite(design.model.df).any():
         left_out.add("df")
     rows = []
-    for k, j in np.argwhere(design.looks.T).tolist():
+    for k, j in np.argwhere(design.planning.looks.T).tolist():
         name, df = design.names[j], design.model.df[j]
         known = {"hypothesis": name, "analysis": str(k + 1)}
         if model is not None:

@@ -4,14 +4,16 @@ import numpy as np
 
 from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._assumed_distribution import Model
+from gmtp.fast._screens import BonferroniScreen
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn
-from gmtp.intersection._rule import Rule, least_weighted
+from gmtp.intersection._rule import Rule, Traits
 from gmtp.intersection._test_structure import Structure
+from gmtp.method._bonferroni_test import bonferroni_p
 from gmtp.numerics._with_error import Effort, Estimate
 from gmtp.weighting._scheme_weights import Weights
 
 
-class Bonferroni(BuiltIn):
+class Bonferroni(BuiltIn, kind="bonferroni"):
     """The weighted Bonferroni test, with the local levels ``w_j(J) * alpha``. It assumes nothing.
 
     Examples
@@ -20,7 +22,6 @@ class Bonferroni(BuiltIn):
     {'H1': 0.02, 'H2': 0.04}
     """
 
-    _kind = "bonferroni"
     _title = "Bonferroni test"
     _method = (
         "The Bonferroni test rejects an intersection if some p-value is at or below its weight times alpha."
@@ -35,17 +36,16 @@ class Bonferroni(BuiltIn):
 
 
 class BonferroniRule(Rule):
-    has_levels = levels_are_weights = covers_bonferroni = True
+    traits = Traits(levels_are_weights=True)
+
+    def __init__(self) -> None:
+        self.screen = BonferroniScreen(self)
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
-        return Estimate.exact(np.minimum(least_weighted(p, weights), 1))
+        return Estimate.exact(bonferroni_p(p, weights))
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
         return Estimate.exact(np.ones(weights.shape))
-
-    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
-        levels = weights * alpha
-        return levels, levels
 
     def proof(self, weights: Weights) -> str | None:
         if weights.are_monotone:

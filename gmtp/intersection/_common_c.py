@@ -11,7 +11,7 @@ COMMON_C = (
 )
 
 
-class CommonCParametric(Parametric):
+class CommonCParametric(Parametric, kind="common_c"):
     """The weighted parametric test with one constant ``c_J`` for all subsets: equation (5).
 
     Where the whole distribution is known, this is equations (1) and (2).
@@ -28,7 +28,6 @@ class CommonCParametric(Parametric):
     1.033
     """
 
-    _kind = "common_c"
     _title = "common-c parametric test"
     _method = COMMON_C
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from gmtp.common._errors import InputError, brief
 from gmtp.common._types import Matrix, Names, Vector
-from gmtp.intersection._rule import Rule, weighted
+from gmtp.fast._screens import NoScreen, Screen
+from gmtp.intersection._rule import Rule, Traits
+from gmtp.method._bonferroni_test import weighted
 from gmtp.numerics._with_error import Effort, Estimate
 
 #: How closely a user's levels must match the user's p-values. Nearer than this, the p-values decide.
@@ -35,7 +37,9 @@ class CustomRule(Rule):
         self._p_values = partial(_call, names, p_values)
         self._levels = None if levels is None else partial(_call, names, levels)
         even = np.full((1, len(names)), 1 / len(names))
-        self.has_levels = self._levels is not None and self._levels(even, 0.025) is not None
+        has_levels = self._levels is not None and self._levels(even, 0.025) is not None
+        self.traits = Traits(has_levels=has_levels, groups=[range(len(names))])
+        self.screen = Screen(self) if has_levels else NoScreen(self)
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         values, rows = np.ones(len(weights)), weights.any(axis=1)
@@ -60,14 +64,9 @@ class CustomRule(Rule):
     def first(self, p: Vector, weights: Vector, alpha: float) -> int:
         return int(weighted(p, self.levels(weights[None], alpha, Effort.STANDARD).values[0]).argmin())
 
-    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
-        if self.has_levels:
-            return super().bracket(weights, alpha)
-        return np.broadcast_to(0.0, weights.shape), np.broadcast_to(1.0, weights.shape)
-
     def within_share(self) -> Rule:
         """The test on weights raised to sum to 1, at alpha times their sum, so that it cannot overspend."""
-        levels = self._levels_in_share if self.has_levels else None
+        levels = self._levels_in_share if self.traits.has_levels else None
         return CustomRule(self._name, self._p_values_in_share, levels, self._names)
 
     def _p_values_in_share(self, p: Vector, weights: Matrix) -> Vector:

@@ -3,14 +3,19 @@
 import numpy as np
 
 from gmtp.common._errors import listed
-from gmtp.common._types import Indices, Matrix, Names
+from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._assumed_distribution import Model
+from gmtp.fast._screens import RankScreen
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn
-from gmtp.intersection._simes import DEPENDENCE, SimesRule
+from gmtp.intersection._rule import Rule, Traits
+from gmtp.intersection._simes import DEPENDENCE
+from gmtp.method._mixture_test import COMPONENTS
+from gmtp.method._simes_test import hochberg_shares, ranked_p
+from gmtp.numerics._with_error import Effort, Estimate
 from gmtp.weighting._local_weights import ROUNDING
 
 
-class Hochberg(BuiltIn):
+class Hochberg(BuiltIn, kind="hochberg"):
     """Hochberg's test: the i-th largest p-value is compared with ``alpha * sum(w) / i``.
 
     In every intersection, the local weights that are positive must be equal; a procedure refuses any
@@ -23,7 +28,6 @@ class Hochberg(BuiltIn):
     ()
     """
 
-    _kind = "hochberg"
     _title = "Hochberg test"
     _method = (
         "The test of Hochberg (1988) rejects an intersection if, for some i, the i-th largest "
@@ -35,19 +39,14 @@ class Hochberg(BuiltIn):
         return BoundTest(_HochbergRule(names), Model([], len(names)), [assumption])
 
 
-class _HochbergRule(SimesRule):
-    may_refuse, sums_weights = True, False
-
+class _HochbergRule(Rule):
     def __init__(self, names: Names) -> None:
         self._names = names
+        self.traits = Traits(has_levels=False, may_refuse=True, groups=[range(len(names))])
+        self.screen = RankScreen(self, hochberg_shares, COMPONENTS["hochberg"], sums_weights=False)
 
-    def rank_factors(self, rank: Indices, size: Indices) -> Matrix:
-        return 1 / (size - rank + 1)
-
-    def ranked_weights(self, at_most: Matrix, weights: Matrix) -> Matrix:
-        present = (weights > 0).T.astype(float)
-        below = at_most @ present
-        return np.where(below > 0, weights.sum(axis=1) / (present.sum(axis=0) - below + 1), 0)
+    def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
+        return Estimate.exact(ranked_p(p, weights, hochberg_shares))
 
     def refusal(self, weights: Matrix) -> tuple[int, str] | None:
         unequal = (weights > 0) & (weights < weights.max(axis=1, keepdims=True) * (1 - ROUNDING))

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -54,7 +54,10 @@ class Definition:
 
 
 class IntersectionTest(ABC):
-    """A test of intersection hypotheses. A subclass that defines `p_values` works everywhere.
+    """A test of intersection hypotheses. A subclass needs only to define `p_values`.
+
+    It then works in a `ClosedProcedure`, in `Mixed` and in planning. It cannot be saved in a design file. A
+    `GroupSequentialProcedure` refuses it, since its level across analyses is not proved.
 
     Examples
     --------
@@ -68,6 +71,9 @@ class IntersectionTest(ABC):
     >>> gmtp.ClosedProcedure(gmtp.catalog.holm(2), Sidak()).test([0.01255, 0.5]).rejected
     ('H1',)
     """
+
+    #: Its name in a design file. Only a built-in test has one.
+    _kind: ClassVar[str | None] = None
 
     @abstractmethod
     def p_values(self, p: Vector, weights: Matrix) -> Vector:
@@ -153,10 +159,14 @@ _NO_LEVELS = IntersectionTest.local_levels
 class BuiltIn(Frozen, IntersectionTest):
     """The base of the built-in tests. A user's subclass of one counts as the user's own test."""
 
-    #: Its name in a design file, its name in prose, and how it decides.
-    _kind: str
+    #: Its name in prose, and how it decides.
     _title: str
     _method: str
+
+    def __init_subclass__(cls, kind: str | None = None, **options: Any) -> None:
+        """A built-in test states its kind. That is not inherited, since a subclass may decide otherwise."""
+        super().__init_subclass__(**options)
+        cls._kind = kind
 
     def _definition(self) -> Definition:
         return Definition(self._kind, self._title, (self._method,))
@@ -192,7 +202,11 @@ class BuiltIn(Frozen, IntersectionTest):
         array([[0.01, 0.04]])
         """
         rule, _, rows = self._checked_input(weights, names)
-        return rule.levels(rows, _checks.as_alpha(alpha), Effort.REFINED).values if rule.has_levels else None
+        return (
+            rule.levels(rows, _checks.as_alpha(alpha), Effort.REFINED).values
+            if rule.traits.has_levels
+            else None
+        )
 
     def _checked_input(self, weights: Any, names: Any) -> tuple[Rule, Names, Matrix]:
         """The rule, the names and the matrix of weights for a direct call by a user."""
@@ -298,8 +312,7 @@ def with_overlaps(test: IntersectionTest, counts: Mapping[frozenset[str], Counts
 
 
 def _is_users(test: IntersectionTest) -> bool:
-    """Whether the class of the test is defined outside gmtp."""
-    return not type(test).__module__.startswith("gmtp.")
+    return test._kind is None  # noqa: SLF001
 
 
 def as_test(test: Any, what: str = "The test") -> IntersectionTest:

@@ -29,7 +29,7 @@ from gmtp.intersection._intersection_test import (
 from gmtp.intersection._test_structure import Structure
 
 
-class Mixed(BuiltIn):
+class Mixed(BuiltIn, kind="mixed"):
     """Each group of hypotheses has its own test, and the groups are joined by Bonferroni.
 
     A group spends alpha times the sum of its own local weights, so `XieExhaustive` acts there as

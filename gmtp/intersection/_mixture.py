@@ -1,4 +1,4 @@
-"""The standard mixture of truncated tests in ordered families (Dmitrienko and Tamhane 2011)."""
+"""Mixture gatekeeping as a test: its arguments, its description and its rule."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -7,21 +7,18 @@ import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed, quoted
-from gmtp.common._reaching import reaches
-from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.common._types import Matrix, Names, Vector
 from gmtp.display._format import exact_share
 from gmtp.distribution._assumed_distribution import Model
+from gmtp.fast._screens import MixtureScreen
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn, Definition
-from gmtp.intersection._rule import Gate, Rule, weighted
+from gmtp.intersection._rule import Rule, Traits
 from gmtp.intersection._simes import DEPENDENCE
+from gmtp.method._mixture_test import Family, Gate, in_intersections, levels, mixture_p
 from gmtp.numerics._with_error import Effort, Estimate
 
-#: For each test: the share of the i-th smallest of k p-values, and the same in words.
-_COMPONENTS = {
-    "holm": (lambda i, k: 1 / k + 0 * i, "1/k"),
-    "hochberg": (lambda i, k: 1 / (k - i + 1), "1/(k − i + 1)"),
-    "hommel": (lambda i, k: i / k, "i/k"),
-}
+#: For each test, the share of the i-th smallest of k p-values, in words.
+_SHARES = {"holm": "1/k", "hochberg": "1/(k − i + 1)", "hommel": "i/k"}
 Restrictions = tuple[tuple[str, Names], ...]
 
 
@@ -48,7 +45,7 @@ class Families(NamedTuple):
 def read_families(
     families: Sequence[Names], test: Any, truncation: Any, serial: Any, parallel: Any
 ) -> Families:
-    _checks.check_choice(test, tuple(_COMPONENTS), "The test of the families")
+    _checks.check_choice(test, tuple(_SHARES), "The test of the families")
     if len(values := _checks.as_list(truncation, "The truncation")) != len(families) - 1:
         raise InputError(
             f"The truncation has {len(values)} values for {len(families)} families. Give one for each "
@@ -86,7 +83,7 @@ def _read_restrictions(given: Any, kind: str, rank: dict[str, int]) -> Restricti
     return tuple(found)
 
 
-class Mixture(BuiltIn):
+class Mixture(BuiltIn, kind="mixture"):
     """The test of `catalog.mixture_gatekeeping`. The weights tell it only who is in an intersection."""
 
     plan: Families
@@ -175,7 +172,7 @@ def _method(plan: Families) -> str:
         f"is blocked if it waits for all of some hypotheses and one of them is a member or blocked; "
         f"or if it waits for one of them, and they are all members or all blocked. The first family "
         f"has the level a = alpha. In a family of n with the truncation g, the i-th smallest p-value "
-        f"of the k members that are not blocked is compared with a·(g·{_COMPONENTS[plan.test][1]} + "
+        f"of the k members that are not blocked is compared with a·(g·{_SHARES[plan.test]} + "
         f"(1 − g)/n). The intersection is rejected if any p-value is at or below its level. A family "
         f"with r members, blocked or not, leaves the next a·(1 − g)·(1 − r/n), or all of a if r is 0. "
         f"Last, each adjusted p-value is raised to the largest of those for all of which it waits, "
@@ -186,12 +183,13 @@ def _method(plan: Families) -> str:
 class _MixtureRule(Rule):
     """The intersection test that `_method` describes in words."""
 
-    uses_weights = False
-
     def __init__(self, plan: Families) -> None:
         place = {name: j for j, name in enumerate(plan.names)}
         self._test = plan.test
-        self.cautions = list(_open_gates(plan))
+        self.traits = Traits(
+            has_levels=False, uses_weights=False, groups=[range(len(place))], cautions=list(_open_gates(plan))
+        )
+        self.screen = MixtureScreen(self, self._in_intersections, plan.test)
         self._families = [
             (np.array([place[name] for name in family]), g)
             for family, g in zip(plan.families, [*plan.truncation, 1.0], strict=True)
@@ -202,52 +200,15 @@ class _MixtureRule(Rule):
             for name, group in restrictions
         )
 
-    def _parts(self, weights: Matrix) -> Iterator[tuple[Indices, float, Flags, Vector]]:
-        """For each family: its columns and truncation, the members that are tested, and its share."""
-        members, share = weights.T > 0, np.ones(len(weights))
-        blocked = np.zeros(members.shape, dtype=bool)
-        for j, keepers, needs_all in self.gates:
-            join = np.any if needs_all else np.all
-            blocked[j] |= join(members[keepers], axis=0) | join(blocked[keepers], axis=0)
-        for columns, g in self._families:
-            yield columns, g, members[columns] & ~blocked[columns], share
-            count = members[columns].sum(axis=0)
-            share = share * np.where(count > 0, (1 - g) * (1 - count / len(columns)), 1)
-
-    def _level(self, rank: Any, tested: Flags, g: float, share: Vector) -> Matrix:
-        """The level of the p-value of this rank in a family with the truncation ``g``, over alpha."""
-        own = _COMPONENTS[self._test][0](rank, np.maximum(tested.sum(axis=0), 1))
-        return share * (g * own + (1 - g) / len(tested))
-
-    def _levels(self, p: Matrix, weights: Matrix) -> Iterator[tuple[int, Matrix]]:
-        """For each hypothesis, its level over alpha, for trials by intersections."""
-        for columns, g, tested, share in self._parts(weights):
-            counts = tested.astype(float)
-            for j, is_tested in zip(columns, tested, strict=True):
-                rank = (p[:, columns] <= p[:, [j]]) @ counts
-                yield j, self._level(rank, tested, g, share * is_tested)
+    def _in_intersections(self, weights: Matrix) -> list[Family]:
+        return in_intersections(self._families, self.gates, weights.T > 0)
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
-        ratios = [weighted(p[j], level[0]) for j, level in self._levels(p[None], weights)]
-        return Estimate.exact(np.minimum(np.min(ratios, axis=0), 1))
+        return Estimate.exact(mixture_p(p, self._in_intersections(weights), self._test))
 
-    def own_levels(self, p: Vector, weights: Vector, alpha: float) -> Vector:
-        return alpha * np.array([level[0, 0] for _, level in self._levels(p[None], weights[None])])
-
-    def bracket(self, weights: Matrix, alpha: float) -> tuple[Matrix, Matrix]:
-        low, high = np.empty((2, *weights.shape))
-        for columns, g, tested, share in self._parts(weights):
-            for ends, rank in ((low, 1), (high, np.maximum(tested.sum(axis=0), 1))):
-                ends[:, columns] = (alpha * tested * self._level(rank, tested, g, share)).T
-        return low, high
-
-    def rejects(
-        self, p: Matrix, weights: Matrix, high: Matrix, asked: Flags, alpha: float
-    ) -> tuple[Flags, int]:
-        rejected = np.zeros(asked.shape, dtype=bool)
-        for j, level in self._levels(p, weights):
-            rejected |= reaches(p[:, [j]], alpha * level)
-        return rejected & asked, 0
+    def levels_by_rank(self, p: Vector, weights: Vector, alpha: float) -> Vector:
+        shares = levels(p[None], self._in_intersections(weights[None]), self._test)
+        return alpha * np.array([share[0, 0] for _, share in shares])
 
     def within_share(self) -> Rule:
         raise InputError("A mixture test spends all of alpha, so it cannot be one group among others.")

@@ -1,8 +1,9 @@
-"""What the parametric tests share: a joint distribution, and equations (1), (2) and (5)."""
+"""What the parametric tests share: a joint distribution, and the rule with one constant."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,19 @@ from gmtp.common._types import Indices, Matrix, Names, Vector
 from gmtp.distribution._assumed_distribution import Model
 from gmtp.distribution._joint import Correlation, JointDistribution, as_joint, describe
 from gmtp.distribution._overlap import Counts, Overlap
+from gmtp.fast._many_constants import many_constants
+from gmtp.fast._screens import ParametricScreen
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn, Definition
-from gmtp.intersection._rule import Rule, least_weighted
+from gmtp.intersection._rule import Rule, Traits
 from gmtp.intersection._test_structure import Structure, subsets_and_links
-from gmtp.numerics import _many_roots
+from gmtp.method._parametric_tests import constant, crossing_probability, parametric_p
 from gmtp.numerics._union import Subset, distinct_rows
 from gmtp.numerics._with_error import Effort, Estimate
 from gmtp.weighting._scheme_weights import Weights
+
+#: The intersections of six hypotheses. For more, or for a simulation, the constants are solved side by side.
+_MOST_PLAIN = 63
 
 
 class Parametric(BuiltIn):
@@ -79,67 +85,33 @@ class Parametric(BuiltIn):
 class CommonRule(Rule):
     """One constant for all subsets. Each part is a subset, with the columns in which it stands."""
 
-    has_levels = covers_bonferroni = True
-
     def __init__(self, parts: Sequence[tuple[Indices, Subset]]) -> None:
-        self._parts = [(columns, subset) for columns, subset in parts if len(columns) > 1]
-        self._alone = [columns[0] for columns, _ in parts if len(columns) == 1]
+        self._parts = parts
+        m = sum(len(columns) for columns, _ in parts)
+        self.traits, self.screen = Traits(groups=[range(m)]), ParametricScreen(self)
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
-        """Equation (2): the chance that some ``p_j / w_j`` is at most ``q``, over the total weight.
-
-        With several subsets, that chance is the left side of (5).
-        """
-        q = least_weighted(p, weights)
-        values, errors = np.ones(len(q)), np.zeros(len(q))
-        rows = np.flatnonzero(q < np.inf)
-        chance, total = self._chance(q[rows, None] * weights[rows], effort), weights[rows].sum(axis=1)
-        values[rows] = np.minimum(np.minimum(chance.values / total, q[rows]), 1)
-        # A p-value is capped at 1, so an error that stays above the cap cannot change it.
-        errors[rows] = np.maximum(chance.errors / total - np.maximum(chance.values / total - 1, 0), 0)
-        return Estimate(values, errors)
-
-    def upper_bounds(self, p: Vector, weights: Matrix) -> Vector:
-        return np.minimum(least_weighted(p, weights), 1)
+        return parametric_p(p, weights, partial(self._probability, effort=effort))
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
-        """Equation (5). A union is at least its largest part, which bounds c from above."""
         first, inverse = distinct_rows(weights)
-        levels = weights[first] * alpha
-        largest = levels[:, self._alone].sum(axis=1) + sum(levels[:, at].max(axis=1) for at, _ in self._parts)
-        spare = sum(levels[:, at].sum(axis=1) - levels[:, at].max(axis=1) for at, _ in self._parts)
-        most = 1 + spare / np.where(largest > 0, largest, 1)
-        rows, noise = np.flatnonzero(most > 1), np.zeros(len(levels))
-
-        def overspent(at: Indices, log_c: Vector, effort: Effort) -> Estimate:
-            own = levels[rows[at]]
-            chance = self._chance(np.exp(log_c)[:, None] * own, effort)
-            noise[rows[at]] = chance.errors / chance.values
-            return Estimate(np.log(chance.values / own.sum(axis=1)), noise[rows[at]])
-
-        # The chance is nearly a power of c, so the secant method in logarithms needs about four steps.
-        start, slope = np.zeros(len(rows)), np.full(len(rows), 0.93)
-        found = _many_roots.solve_integrals(overspent, start, slope, 0, np.log(most[rows]), effort)
-        c, errors = np.ones(len(levels)), np.zeros(len(levels))
-        c[rows] = np.clip(np.exp(found.x), 1, most[rows])
-        errors[rows] = c[rows] * (noise[rows] + abs(found.residual) / 4) / np.minimum(found.slope, 1)
-        return Estimate(*(np.repeat(x[inverse, None], weights.shape[1], axis=1) for x in (c, errors)))
+        if effort is Effort.ROUGH or len(first) > _MOST_PLAIN:
+            subsets = [columns for columns, _ in self._parts]
+            values, errors = many_constants(weights[first] * alpha, subsets, self._probability, effort)
+        else:
+            solved = [constant(w, alpha, partial(self._probability, effort=effort)) for w in weights[first]]
+            values, errors = np.array([c.value for c in solved]), np.array([c.error for c in solved])
+        return Estimate(*(np.repeat(x[inverse, None], weights.shape[1], axis=1) for x in (values, errors)))
 
     def proof(self, weights: Weights) -> str | None:
         if weights.keep_their_ratios and weights.keep_their_sum:
             return "the weights keep their ratios and their sum as hypotheses leave"
         return None
 
-    def _chance(self, levels: Matrix, effort: Effort) -> Estimate:
-        """The sum over the subsets of the chance that some p-value reaches its level."""
-        levels = np.minimum(levels, 1)
-        values, errors = levels[:, self._alone].sum(axis=1), np.zeros(len(levels))
-        with progress("Integrating", len(self._parts)) as advance:
-            for columns, subset in self._parts:
-                union = subset.union(levels[:, columns], effort)
-                values, errors = values + union.values, errors + union.errors
-                advance(1)
-        return Estimate(values, errors)
+    @progress("Integrating", None)
+    def _probability(self, levels: Matrix, effort: Effort) -> Estimate:
+        unions = [(columns, partial(subset.union, effort=effort)) for columns, subset in self._parts]
+        return crossing_probability(unions, levels)
 
 
 def common_rule(subsets: list[Subset], m: int) -> CommonRule | BonferroniRule:

@@ -10,7 +10,7 @@ from gmtp.intersection._test_structure import Structure, subsets_and_links
 from gmtp.numerics._union import Subset
 
 
-class SubsetParametric(Parametric):
+class SubsetParametric(Parametric, kind="subset"):
     """The weighted parametric test with a constant for each subset: equations (6) and (7).
 
     Each subset keeps its own share of alpha, and gains from its own correlations alone.
@@ -27,7 +27,6 @@ class SubsetParametric(Parametric):
     [1.057, 1.057, 1.0]
     """
 
-    _kind = "subset"
     _title = "per-subset parametric test"
     _method = (
         "The per-subset test of Xi et al. (2017) multiplies the Bonferroni levels of each subset "

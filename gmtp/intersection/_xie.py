@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from gmtp.common._types import Matrix, Names, Vector
+from gmtp.fast._screens import ExhaustiveScreen
 from gmtp.intersection._common_c import COMMON_C
 from gmtp.intersection._intersection_test import Definition
 from gmtp.intersection._parametric_test import Parametric, common_rule
-from gmtp.intersection._rule import Rule
+from gmtp.intersection._rule import Rule, Traits
 from gmtp.intersection._test_structure import Structure
+from gmtp.method._parametric_tests import exhausting_divisor
 from gmtp.numerics._union import Subset
 from gmtp.numerics._with_error import Effort, Estimate
 from gmtp.weighting._scheme_weights import Weights
 
 
-class XieExhaustive(Parametric):
+class XieExhaustive(Parametric, kind="xie"):
     """The common-c test at the full level alpha, for any scheme: equations (3) and (4).
 
     It raises each intersection's weights in proportion until they sum to 1. On a scheme that is not
@@ -32,7 +32,6 @@ class XieExhaustive(Parametric):
     {'H1': 0.025}
     """
 
-    _kind = "xie"
     _title = "exhaustive parametric test of Xie"
     _method = (
         "The exhaustive test, as in Xi et al. (2017), multiplies all Bonferroni levels by one "
@@ -42,7 +41,7 @@ class XieExhaustive(Parametric):
     _remarks = ("The weights of each intersection are raised to sum to 1.",)
 
     def _rule(self, subsets: list[Subset], m: int) -> Rule:
-        return _FullLevelRule(common_rule(subsets, m))
+        return _FullLevelRule(common_rule(subsets, m), m)
 
     def _definition(self) -> Definition:
         return replace(super()._definition(), method_in_group=(COMMON_C,))
@@ -51,28 +50,18 @@ class XieExhaustive(Parametric):
         return replace(super()._across_analyses(names, shared), raises_weights=True)
 
 
-def _sums(weights: Matrix) -> Matrix:
-    """Sums of weights, with 1 where there is no weight to raise or no room to raise it."""
-    total = weights.sum(axis=1, keepdims=True)
-    return np.where((total > 0) & (total < 1), total, 1)
-
-
 class _FullLevelRule(Rule):
     """Equations (3) and (4): the common-c rule on weights that are raised to sum to 1."""
 
-    has_levels = covers_bonferroni = raises_weights = True
-
-    def __init__(self, common: Rule) -> None:
+    def __init__(self, common: Rule, m: int) -> None:
         self._common = common
+        self.traits, self.screen = Traits(raises_weights=True, groups=[range(m)]), ExhaustiveScreen(self)
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
-        return self._common.p_values(p, weights / _sums(weights), effort)
-
-    def upper_bounds(self, p: Vector, weights: Matrix) -> Vector | None:
-        return self._common.upper_bounds(p, weights / _sums(weights))
+        return self._common.p_values(p, weights / exhausting_divisor(weights), effort)
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
-        total = _sums(weights)
+        total = exhausting_divisor(weights)
         c = self._common.constants(weights / total, alpha, effort)
         return Estimate(c.values / total, c.errors / total)
 

@@ -1,1 +1,6 @@
-"""The mathematics, in plain form. Nothing here is public. All p-values and levels are one-sided."""
+"""The mathematics in plain form, as it runs. Nothing here is public. docs/methods.md is the reading guide.
+
+The notation is that of the paper, Xi, Glimm, Maurer and Bretz (2017). ``p`` holds the p-values of the m
+hypotheses, ``J`` is an intersection, and ``w`` holds its local weights ``w_j(J)``, with 0 outside it. Where
+``w`` is a matrix, it has a row for each of several intersections.
+"""

@@ -1,40 +1,36 @@
-"""The closure principle: a hypothesis is rejected if every intersection that contains it is.
+"""The closure principle, from section 2 of the paper.
 
-So a hypothesis *stands* as long as some intersection that contains it stands. That one *blocks* it.
+A hypothesis is rejected if every intersection that contains it is. So its adjusted p-value is the largest
+p-value of those intersections, and it is rejected if that is at or below alpha.
 """
 
-from collections.abc import Callable, Iterator
-from itertools import combinations
-from typing import TypeAlias
+from collections.abc import Callable
+from itertools import product
+from typing import NamedTuple, TypeAlias
 
-#: The indices of some hypotheses, in rising order.
-Intersection: TypeAlias = tuple[int, ...]
-#: Given a hypothesis, those that stood before an analysis, and that analysis: what blocks it there, if any.
-Blocker: TypeAlias = Callable[[int, Intersection, int], Intersection | None]
+import numpy as np
 
+from gmtp.common._types import Flags, Matrix
+from gmtp.numerics._with_error import Estimate, check_numbers
 
-def containing(i: int, hypotheses: Intersection) -> Iterator[Intersection]:
-    """The intersections of these hypotheses that contain i, from the smallest up."""
-    for size in range(1, len(hypotheses) + 1):
-        yield from (J for J in combinations(hypotheses, size) if i in J)
+#: From the members and the weights of some intersections, a row for each: their p-values.
+IntersectionP: TypeAlias = Callable[[Flags, Matrix], Estimate]
 
 
-def blocker(
-    crosses: Callable[[Intersection, int], bool], i: int, standing: Intersection, k: int
-) -> Intersection | None:
-    """An intersection that contains hypothesis i, and is not rejected at analysis k.
-
-    An intersection is rejected if it contains a hypothesis that was rejected before, so only those of the
-    ``standing`` ones are tested. Such a one is rejected if it ``crosses``: a p-value that counts at analysis
-    k is at or below its boundary in that intersection.
-    """
-    return next((J for J in containing(i, standing) if not crosses(J, k)), None)
+class Adjusted(NamedTuple):
+    p: Estimate
+    #: Row j: the members of the intersection whose p-value is the adjusted p-value of hypothesis j.
+    attained: Flags
 
 
-def closure_by_analysis(m: int, analyses: int, blocker: Blocker) -> list[dict[int, Intersection]]:
-    """After each analysis: the hypotheses that stand, each with an intersection that blocks it."""
-    standing, after = tuple(range(m)), []
-    for k in range(analyses):
-        after.append({i: J for i in standing if (J := blocker(i, standing, k))})
-        standing = tuple(after[-1])
-    return after
+def intersections(m: int) -> Flags:
+    """The members of all ``2^m - 1`` intersections, from that of all hypotheses down."""
+    return np.array([J for J in product([True, False], repeat=m) if any(J)])
+
+
+def adjusted_p_values(members: Flags, p_J: Estimate) -> Adjusted:
+    """For each hypothesis, the largest p-value among these intersections that contain it; -1 if none does."""
+    containing = np.where(members, check_numbers(p_J.values)[:, None], -1)
+    adjusted = containing.max(axis=0)
+    at_most = np.where(members, (p_J.values + p_J.errors)[:, None], -1).max(axis=0)
+    return Adjusted(Estimate(adjusted, at_most - adjusted), members[containing.argmax(axis=0)])

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from gmtp.common._reaching import reaches
-from gmtp.method._closure import Blocker, Intersection, closure_by_analysis
+from gmtp.method._closure_by_analysis import Blocker, Intersection, closure_by_analysis
 from gmtp.numerics._one_root import first_at_or_below_zero
 
 #: An intersection, and an analysis at which it does not cross.

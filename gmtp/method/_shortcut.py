@@ -1,15 +1,15 @@
-"""The shortcut across analyses, for Bonferroni on monotone weights (Maurer and Bretz 2013).
+"""The shortcut, from section 4 of the paper: reject a hypothesis at its level, pass its weight on, repeat.
 
-No weight falls when a hypothesis leaves, and no boundary falls when its weight rises. So a hypothesis that
-crosses in the intersection of all that stand crosses in every smaller one that contains it, and the closure
-rejects it. For the same reason the order in which they are taken changes nothing.
+Under condition (8) no level falls as hypotheses leave. One that reaches its level among all that stand then
+reaches it in every smaller intersection too, so the closure rejects it.
 """
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from gmtp.common._types import Vector
-from gmtp.method._closure import Intersection
+import numpy as np
+
+from gmtp.common._types import Flags, Matrix, Vector
 
 
 class Removal(Protocol):
@@ -21,24 +21,29 @@ class Removal(Protocol):
     def remove(self, j: int) -> None: ...
 
 
-def shortcut_by_analysis(
-    graph: Removal, p: Vector, analyses: int, crosses: Callable[[int, float, int], bool]
-) -> list[Intersection]:
-    """The hypotheses that stand after each analysis.
+class Steps(NamedTuple):
+    """The hypotheses in the order in which they left, and the intersections that this passed through."""
 
-    ``crosses(j, w, k)`` says whether a p-value of hypothesis j that counts at analysis k is at or below its
-    boundary at the weight w. The hypotheses with the least ``p`` are tried first.
+    order: list[int]
+    members: Flags
+    weights: Matrix
+
+
+def steps(graph: Removal, next_to_leave: Callable[[Flags, Vector], int | None]) -> Steps:
+    """Remove one hypothesis after another, until none is left or ``next_to_leave(J, w)`` is `None`.
+
+    If that names a hypothesis which reaches its level, this is Algorithm 3 of Bretz et al. (2011). If it
+    names the one which does so first as alpha rises, and (8) holds at every alpha, then these intersections
+    alone give the adjusted p-values of the closure.
     """
-    standing, after = sorted(range(len(p)), key=lambda j: p[j]), []
-    for k in range(analyses):
-        some_fell = True
-        while some_fell:
-            some_fell = False
-            for j in list(standing):
-                if crosses(j, float(graph.weights[j]), k):
-                    standing.remove(j)
-                    some_fell = True
-                    if standing:
-                        graph.remove(j)
-        after.append(tuple(sorted(standing)))
-    return after
+    J, order, members, weights = np.ones(len(graph.weights), dtype=bool), [], [], []
+    while J.any():
+        members.append(J.copy())
+        weights.append(graph.weights)
+        if (j := next_to_leave(J, weights[-1])) is None:
+            break
+        order.append(j)
+        J[j] = False
+        if J.any():
+            graph.remove(j)
+    return Steps(order, np.array(members), np.array(weights))

@@ -109,7 +109,7 @@ class Objective:
                     mean, spread = (x[last] for x in distribution.moments(noncentrality))
                     normal = np.clip(-mean, -FAR, FAR), distribution.correlation * np.outer(spread, spread)
             samples.append(Sample(case.share, gains / self.range, case.scores[last], normal))
-        return Climb(self.space, samples, self.design.marginal_alpha, self.floors)
+        return Climb(self.space, samples, self.design.planning.marginal_alpha, self.floors)
 
 
 def draw_scores(scenario: Scenario, count: int, rng: np.random.Generator) -> Matrix:

@@ -175,7 +175,9 @@ def optimize_graph(
     objective = Objective(design, space, cases, measure, _read_floors(least_power, space.names))
     if not np.ptp(objective.tables) and not measures.interims:
         raise InputError("The gain is the same whatever is rejected, so no graph is better than another.")
-    gradient_is_exact = design.levels_are_weights and all(sample.normal for sample in objective.climb.samples)
+    gradient_is_exact = design.traits.levels_are_weights and all(
+        sample.normal for sample in objective.climb.samples
+    )
     with progress("Optimizing", None):
         best = search(objective, generator, as_executor(executor), gradient_is_exact)
         simple = simplified(objective, best, tolerance * objective.range)
@@ -247,13 +249,13 @@ def _read_cases(
                 if (
                     drawn.source
                     and drawn.source.model.count > design.count == 1
-                    and design.final_information is None
+                    and design.planning.final_information is None
                 ):
                     raise InputError(
                         f"The trial has {drawn.source.model.count} analyses. Say how they spend alpha, as "
                         "with looks=trial.looks()."
                     )
-                count = 2**17 if design.levels_are_weights else 2**16
+                count = 2**17 if design.traits.levels_are_weights else 2**16
                 cases.append(Case(size, own, drawn, draw_scores(drawn, count, rng)))
     return cases
 

@@ -66,7 +66,7 @@ def read_effects(
     control_size: Any = None,
 ) -> TrueEffects:
     """The true effects, from the one form in which they are given."""
-    names, alpha = designs[0].names, designs[0].marginal_alpha
+    names, alpha = designs[0].names, designs[0].planning.marginal_alpha
     forms = {"marginal_power": marginal_power, "noncentrality": noncentrality, "effect_size": effect_size}
     given = [form for form, value in forms.items() if value is not None]
     if len(given) != 1:

@@ -51,7 +51,7 @@ class TrialScenario:
     def rows(self, design: Design) -> list[int]:
         """For each look of a design, its place among the statistics that are drawn."""
         place = {look: row for row, look in enumerate(self.looks)}
-        looks = [(design.names[j], k) for j, k in np.argwhere(design.looks).tolist()]
+        looks = [(design.names[j], k) for j, k in np.argwhere(design.planning.looks).tolist()]
         return [
             place[name, _design_in_trial.trial_analysis(design, self.model, name, k)] for name, k in looks
         ]

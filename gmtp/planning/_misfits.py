@@ -37,9 +37,9 @@ def misfit_events(
     and those that end at the patients of both arms as patients. Neither says how many events are planned.
     """
     finals = [
-        dict(zip(design.names, design.final_information.tolist(), strict=True))
+        dict(zip(design.names, design.planning.final_information.tolist(), strict=True))
         for design in designs
-        if design.final_information is not None
+        if design.planning.final_information is not None
     ]
     misfits = []
     for name, effect, a, b in zip(designs[0].names, effects, treated.tolist(), control.tolist(), strict=True):

@@ -146,7 +146,7 @@ def _by_look(p_values: Any, design: Design) -> Matrix:
     """The user's p-values as a matrix, with a row for each trial and a column for each look."""
     if design.count == 1 and not _has_three_axes(p_values):
         return _checks.as_trials(p_values, design.names)
-    looks = design.looks
+    looks = design.planning.looks
     try:
         p: Matrix = np.ma.filled(np.ma.asarray(p_values, dtype=float), np.nan)
     except (TypeError, ValueError):

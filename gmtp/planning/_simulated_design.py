@@ -22,17 +22,17 @@ class SimulatedDesign:
     ) -> None:
         self._rows = np.array(rows)
         self._back = np.argsort(_checks.indices_of(design.names, names, "the design"))
-        self._analyses, self._simulator = analyses, design.simulator(trials)
+        self._analyses, self._simulator = analyses, design.planning.simulator(trials)
         #: For each interim, its futility bounds: the row of the look, the hypothesis, and the p-value.
         self._futility: list[list[tuple[int, int, float]]] = [[] for _ in range(analyses - 1)]
-        for row, (j, k) in enumerate(np.argwhere(design.looks).tolist()):
+        for row, (j, k) in enumerate(np.argwhere(design.planning.looks).tolist()):
             if k < design.count - 1 and (design.names[j], k) in futility:
                 self._futility[k].append((row, j, futility[design.names[j], k]))
         #: The futility bounds of the design itself: the row of the look, the later rows, and the p-value.
-        owner = np.nonzero(design.looks)[0]
+        owner = np.nonzero(design.planning.looks)[0]
         self._own_futility = [
             (row, slice(row + 1, int(np.searchsorted(owner, owner[row], side="right"))), bound)
-            for row, bound in enumerate(design.futility.tolist())
+            for row, bound in enumerate(design.planning.futility.tolist())
             if not np.isnan(bound)
         ]
 

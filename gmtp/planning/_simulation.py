@@ -126,10 +126,10 @@ class Simulation:
             source = TrialScenario(as_trial(trial), self.names, replans)
             return replace(self.drawn(source.effects(self.designs)), source=source)
         distribution = self._distribution(effects.pop("correlation", None))
-        alpha = self.designs[0].marginal_alpha
+        alpha = self.designs[0].planning.marginal_alpha
         scenario = self.drawn(read_effects(self.designs, distribution, **effects))
         if effects.get("marginal_power") is None or all(
-            design.marginal_alpha == alpha for design in self.designs
+            design.planning.marginal_alpha == alpha for design in self.designs
         ):
             return scenario
         caution = (
@@ -182,7 +182,9 @@ class Simulation:
     def _check_futility_has_a_direction(self) -> None:
         """Refuse futility bounds for a user's own two-sided p-values."""
         for design in self.designs:
-            if design.sides.any() and (self.stopping.futility or not np.isnan(design.futility).all()):
+            if design.sides.any() and (
+                self.stopping.futility or not np.isnan(design.planning.futility).all()
+            ):
                 raise InputError(
                     "Futility bounds are one-sided, and two-sided p_values have no direction. Give the "
                     "effects instead."
@@ -242,14 +244,14 @@ class Simulation:
         """For each design its power, or its difference from the first design, with the notes."""
         layer = 1 if are_differences else 0  # as `_add` stacks them
         notes = [*self.stopping.notes]
-        if not all(np.isnan(design.futility).all() for design in self.designs):
+        if not all(np.isnan(design.planning.futility).all() for design in self.designs):
             notes.append("A hypothesis that crosses one of its own futility boundaries is not tested again.")
         if len({design.count for design in self.designs}) > 1:
             notes.append(
                 f"The last analysis of every design counts as analysis {self.measures.interims + 1}, since "
                 "it has all the information. Interim analyses keep their numbers."
             )
-        cautions = [text for design in self.designs for text in design.cautions]
+        cautions = [text for design in self.designs for text in design.description.cautions]
         notes += as_warnings(dict.fromkeys([*scenario.warnings, *cautions]))
         return [
             Estimates(
@@ -259,10 +261,12 @@ class Simulation:
                 nulls=None if scenario.nulls is None else _checks.names_in(scenario.nulls, self.names),
                 n=self.n,
                 seed=self.seed if isinstance(scenario.trials, tuple) else None,
-                title="Power, less that of the first design" if are_differences else f"Power: {design.title}",
+                title="Power, less that of the first design"
+                if are_differences
+                else f"Power: {design.description.title}",
                 notes=tuple(notes),
                 effects=scenario.effects,
-                mark="" if are_differences else design.mark,
+                mark="" if are_differences else design.description.mark,
                 trial=None if are_differences or scenario.source is None else scenario.source.model,
             )
             for design, values, errors in zip(

@@ -70,7 +70,9 @@ def read_stopping(stop: Any, futility: Any, designs: Sequence[Design]) -> Stoppi
     if futility is not None and not _checks.is_named(futility):
         raise InputError(f"futility is {brief(futility)}. It must map names to p-values by analysis.")
     interims = {
-        (design.names[j], k) for design in designs for j, k in np.argwhere(design.looks[:, :-1]).tolist()
+        (design.names[j], k)
+        for design in designs
+        for j, k in np.argwhere(design.planning.looks[:, :-1]).tolist()
     }
     bounds = {}
     for name, own in zip(

@@ -25,8 +25,11 @@ MOST_FRACTIONS = 200
 
 def looks_of(design: Design) -> list[Look]:
     """The looks of a design, in the order in which its simulator takes them."""
-    owners = np.nonzero(design.looks)[0].tolist()
-    return [(design.names[j], round(x, 13)) for j, x in zip(owners, design.fractions.tolist(), strict=True)]
+    owners = np.nonzero(design.planning.looks)[0].tolist()
+    return [
+        (design.names[j], round(x, 13))
+        for j, x in zip(owners, design.planning.fractions.tolist(), strict=True)
+    ]
 
 
 def all_looks(designs: Sequence[Design]) -> list[Look]:
@@ -90,9 +93,9 @@ def timeline_of(designs: Sequence[Design], final: Matrix, overlap: Overlap | Non
     place = {name: j for j, name in enumerate(names)}
     owner, fraction = np.array([place[name] for name, _ in looks]), np.array([t for _, t in looks])
     if overlap:  # It is in the unit of the first design that states its information.
-        with_overlap = [next((d for d in designs if d.final_information is not None), designs[0])]
+        with_overlap = [next((d for d in designs if d.planning.final_information is not None), designs[0])]
     else:
-        with_overlap = [design for design in designs if assumed and design.has_overlap]
+        with_overlap = [design for design in designs if assumed and design.planning.has_overlap]
     if len(looks) > _FEW_LOOKS:
         obstacle = _obstacle_to_increments(fraction, final, bool(with_overlap))
         if obstacle is None:
@@ -111,7 +114,7 @@ def timeline_of(designs: Sequence[Design], final: Matrix, overlap: Overlap | Non
                 "An overlap belongs to one set of looks, but these designs have several. Give a "
                 "plain true correlation."
             )
-        own, linked = design.correlation_from(overlap)
+        own, linked = design.planning.correlation_from(overlap)
         rows = [looks.index(look) for look in looks_of(design)]
         at = np.ix_(rows, rows)
         if (settled[at] & linked & ~np.isclose(own, matrix[at])).any():

@@ -127,7 +127,7 @@ class TrueDistribution:
 def true_distribution(correlation: Any, designs: Sequence[Design]) -> TrueDistribution:
     """The distribution to draw from. What ``correlation`` leaves open, the designs must agree on."""
     overlap = correlation if isinstance(correlation, Overlap) else None
-    has_overlap = any(design.has_overlap for design in designs)
+    has_overlap = any(design.planning.has_overlap for design in designs)
     if max(design.count for design in designs) == 1 and not overlap and not has_overlap:
         distribution = at_last_looks(correlation, designs)
     else:

@@ -1,16 +1,16 @@
-"""The closure principle: a hypothesis is rejected if every intersection that holds it is."""
+"""The adjusted p-values of one trial, by the closure or by the shortcut."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import NamedTuple
-
-import numpy as np
 
 from gmtp.common._progress import progress
 from gmtp.common._reaching import as_reported, reaches
 from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.fast._closure_in_blocks import by_member, those_that_matter
-from gmtp.intersection._rule import Rule
-from gmtp.numerics._with_error import Estimate, check_numbers, least
+from gmtp.fast._closure_in_blocks import closure_in_blocks
+from gmtp.method._closure import IntersectionP, adjusted_p_values
+from gmtp.method._shortcut import steps
+from gmtp.numerics._with_error import Estimate
+from gmtp.weighting._scheme_weights import Weights
 
 
 class Adjustment(NamedTuple):
@@ -35,41 +35,20 @@ class Adjustment(NamedTuple):
         return [j for j in self.order or () if rejected[j]]
 
 
-def closure(
-    intersections: Iterable[tuple[Flags, Matrix]],
-    rule: Rule,
-    p: Vector,
-    alpha: float,
-    earlier: Estimate | None = None,
+def by_closure(
+    scheme: Weights, p_values: IntersectionP, upper_bounds: Callable[[Matrix], Vector | None] = lambda _: None
 ) -> Adjustment:
-    """For each hypothesis, the largest p-value of an intersection that holds it.
-
-    The intersections come in blocks, as their members and their weights. ``earlier`` holds the adjusted
-    p-values of the analysis before: an intersection stays rejected once one of its members is.
-    """
-    m = len(p)
-    adjusted, with_error, attained = np.full(m, -1.0), np.zeros(m), np.zeros((m, m), dtype=bool)
-    with progress("Closed test", 2 ** min(m, 62) - 1) as advance:
-        for members, weights in intersections:
-            ceiling = None if earlier is None else _least_of_members(earlier, members)
-            upper = rule.upper_bounds(p, weights)
-            if upper is None or ceiling is not None:
-                found = least(rule.settled_p_values(p, weights, alpha), ceiling)
-            else:  # These p-values are costly, so the fast form leaves out those that cannot be the largest.
-                members, found = those_that_matter(members, weights, rule, p, alpha, upper, adjusted)
-            advance(len(weights))
-            if not len(members):
-                continue
-            values = by_member(members, check_numbers(found.values))
-            largest, rows = values.max(axis=0), values.argmax(axis=0)
-            rises = largest > adjusted
-            adjusted[rises], attained[rises] = largest[rises], members[rows[rises]]
-            if found.errors.any():
-                largest = by_member(members, found.values + found.errors).max(axis=0)
-            with_error = np.maximum(with_error, largest)
-    return Adjustment(Estimate(adjusted, with_error - adjusted), attained)
+    """``upper_bounds`` may give cheap bounds on the p-values, from the weights. Only the fast form asks."""
+    if scheme.is_small:
+        members, weights = scheme.all_by_removal
+        return Adjustment(*adjusted_p_values(members, p_values(members, weights)))
+    return Adjustment(*closure_in_blocks(scheme.intersections(), len(scheme.names), p_values, upper_bounds))
 
 
-def _least_of_members(earlier: Estimate, members: Flags) -> Estimate:
-    """For each intersection, the smallest earlier adjusted p-value among its members."""
-    return earlier.at(np.where(members, earlier.values, np.inf).argmin(axis=1))
+@progress("Shortcut", None)
+def by_shortcut(
+    scheme: Weights, p_values: IntersectionP, first: Callable[[Flags, Vector], int | None]
+) -> Adjustment:
+    """Where (8) holds at every alpha. ``first`` names the member that is rejected first as alpha rises."""
+    order, members, weights = steps(scheme.local.removal(), first)
+    return Adjustment(*adjusted_p_values(members, p_values(members, weights)), order)

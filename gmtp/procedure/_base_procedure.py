@@ -73,13 +73,13 @@ class Procedure(Shell[_Design], Tabular):
         self._set(_core=design, _scheme=scheme)
         _ = design.model  # A test that does not fit the hypotheses is refused now.
         design.check_scheme()
-        warn(design.cautions)
+        warn(design.description.cautions)
 
     def _table_data(self) -> TableData:
         return design_table(self._core)
 
     def _key(self) -> object:
-        return self._core.key()
+        return self._core.scheme.key(), self._core.test, self._core.settings()
 
 
 class SingleStageProcedure(Procedure[_SingleStage]):

@@ -17,8 +17,7 @@ from gmtp.display.diagram._layout import LayoutOptions, PlotOptions, Size
 from gmtp.estimates._estimate_arithmetic import Reading
 from gmtp.estimates._estimates_plot import estimates_figure
 from gmtp.estimates._given_estimates import GivenEstimates
-from gmtp.intersection._rule import in_doubt
-from gmtp.numerics._with_error import Estimate
+from gmtp.numerics._with_error import Estimate, in_doubt
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
@@ -61,7 +60,7 @@ class BaseResult(Frozen, Tabular, ABC):
 
     @property
     def method(self) -> Literal["shortcut", "closure"]:
-        """How the decisions were reached: "shortcut" or "closure"."""
+        """How the decisions were reached: "closure", or "shortcut" for any test that needs no closure."""
         return "closure" if self._is_by_closure() else "shortcut"
 
     @property
@@ -173,7 +172,7 @@ class BaseResult(Frozen, Tabular, ABC):
 
     def _notes(self) -> list[str]:
         """For the foot of its table: the numerical error, the source of the p-values, and all warnings."""
-        notes, cautions = [], core_of(self.procedure).cautions
+        notes, cautions = [], core_of(self.procedure).description.cautions
         if self.numerical_error:
             notes.append(
                 "The numerical error of an adjusted p-value is at most "

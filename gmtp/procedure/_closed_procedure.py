@@ -13,7 +13,6 @@ from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._intersection_test import IntersectionTest, as_test
 from gmtp.intersection._mixture import Families, Mixture
 from gmtp.procedure._base_procedure import SingleStageProcedure, as_scheme
-from gmtp.procedure._benefit import BenefitDesign
 from gmtp.procedure._closed_design import ClosedDesign
 from gmtp.procedure._consonance_verdict import Consonance
 from gmtp.procedure._p_value_input import checked_p_values
@@ -60,8 +59,7 @@ class ClosedProcedure(SingleStageProcedure[ClosedDesign]):
     ) -> None:
         scheme = as_scheme(graph_or_scheme)
         stated = None if two_sided is None else as_sides(two_sided)
-        kind = BenefitDesign if stated == "benefit" else ClosedDesign
-        design = kind(core_of(scheme), as_test(test), _checks.as_alpha(alpha), stated)
+        design = ClosedDesign(core_of(scheme), as_test(test), _checks.as_alpha(alpha), stated)
         if stated is not None:
             _check_sides_of_test(design)
         self._start(design, scheme)

@@ -119,9 +119,8 @@ def with_error(stated: Reading | None, name: str) -> Reading:
     return stated
 
 
-def bounds(stated: SingleStage, e: Estimates) -> Confidence:
+def bounds(design: SingleStage, e: Estimates) -> Confidence:
     """The one-sided bounds of Strassburger and Bretz (2008), which agree with the test's decisions."""
-    design = stated.one_sided
     _check_offered(design)
     rejected = _rejected(design, e)
     shown = rejected & ((e.statistics > 0) | ~e.two_sided)  # rejected on the side of the bound
@@ -133,7 +132,7 @@ def bounds(stated: SingleStage, e: Estimates) -> Confidence:
         )
     # The levels are those of the hypotheses that are not rejected, or in these cases the initial ones.
     everyone = rejected.all() or not design.passes_weight or (rejected != shown).any()
-    levels = design.levels(design.weights.of(~rejected | everyone))[0]
+    levels = design.levels(design.weights.of(~rejected | everyone))[0] / design.scale
     marginal = e.sign * e.values - e.reach(levels)
     # A p-value from another test than the standard error's decides on which side of the null the bound lies.
     edge = e.sign * e.null
@@ -146,7 +145,7 @@ def bounds(stated: SingleStage, e: Estimates) -> Confidence:
     sides = ["lower" if sign > 0 else "upper" for sign in e.sign]
     cells = {Column("side"): sides, Column("bound", as_bound): bound.tolist()}
     table = _table(f"{_simultaneous(design)} bounds", e.names, cells, forest, notes)
-    return Confidence(_checks.by_name(bound, e.names), table, forest, stated.mark)
+    return Confidence(_checks.by_name(bound, e.names), table, forest, design.description.mark)
 
 
 def intervals(design: SingleStage, e: Estimates) -> Confidence:
@@ -169,11 +168,11 @@ def intervals(design: SingleStage, e: Estimates) -> Confidence:
     pairs = dict(zip(e.names, map(tuple, ends.T.tolist()), strict=True))
     cells = {Column("lower", as_bound): ends[0].tolist(), Column("upper", as_bound): ends[1].tolist()}
     table = _table(f"{_simultaneous(design)} intervals", e.names, cells, forest, [])
-    return Confidence(pairs, table, forest, design.mark)
+    return Confidence(pairs, table, forest, design.description.mark)
 
 
 def _simultaneous(design: SingleStage) -> str:
-    return f"Simultaneous {100 * (1 - design.alpha):.10g}% confidence"
+    return f"Simultaneous {100 * (1 - design.level):.10g}% confidence"
 
 
 def _table(
@@ -193,7 +192,7 @@ def _table(
 
 
 def _rejected(design: SingleStage, e: Estimates) -> Flags:
-    adjustment, _ = design.decide(e.p_values())
+    adjustment, _ = design.decide(design.scale * e.p_values())
     return adjustment.rejected(design.alpha)
 
 
@@ -205,9 +204,9 @@ def _has_fixed_levels(design: SingleStage) -> bool:
 
 def _check_offered(design: SingleStage) -> None:
     """Refuse a procedure for which no bounds that agree with the test are implemented."""
-    bonferroni = design.rule.levels_are_weights
+    bonferroni = design.traits.levels_are_weights
     if design.passes_weight and not (bonferroni and design.weights.are_monotone):
-        cause = "the scheme is not monotone" if bonferroni else f"it uses the {design.test_title}"
+        cause = "the scheme is not monotone" if bonferroni else f"it uses the {design.description.test_title}"
         raise InputError(
             f"No confidence bounds that agree with this procedure are on offer, since {cause}. "
             "They exist for Bonferroni on a graph, and for SingleStepDunnett."

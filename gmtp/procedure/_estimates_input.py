@@ -95,7 +95,7 @@ def _doubts(estimates: GivenEstimates, design: Design) -> list[str]:
         for j, k, stated in estimates.each()
         for doubt in doubts_on(stated)
     ]
-    has_looks = design.final_information is not None
+    has_looks = design.planning.final_information is not None
     is_unsaid = design.two_sided is None and not design.sides.any()
     # A design with looks is one-sided by default, so it does not show that this was meant.
     is_halved = has_looks and not design.two_sided and any(x.sides == 2 for *_, x in estimates.each())

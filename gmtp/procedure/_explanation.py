@@ -23,10 +23,10 @@ class _Intersection:
         self.members, self.p, self._names = members, p, design.names
         weights = design.weights.of(members)
         self.weights = weights[0]
-        self.levels = design.levels(weights)[0] if design.rule.has_levels else None
-        if not design.rule.uses_weights:
-            self.levels = self.weights = design.rule.own_levels(p, self.weights, design.alpha)
-        self._without = "no weight" if design.rule.uses_weights else "waiting for an earlier family"
+        self.levels = design.levels(weights)[0] if design.traits.has_levels else None
+        if not design.traits.uses_weights:
+            self.levels = self.weights = design.rule.levels_by_rank(p, self.weights, design.alpha)
+        self._without = "no weight" if design.traits.uses_weights else "waiting for an earlier family"
 
     def __str__(self) -> str:
         group = names_in(self.members, self._names)
@@ -80,7 +80,7 @@ def explain(design: SingleStage, p: Vector, found: Adjustment, j: int) -> list[s
             f"Every intersection that holds it was rejected. The closest call was {at}:",
             *at.lines(j),
         ]
-        if design.rule.has_levels and not at.reached()[j]:
+        if design.traits.has_levels and not at.reached()[j]:
             own = _where_it_reaches(design, p, at, j)
             lines.append(_p_and_level(design, own, j, f"its local level in {own}"))
         return lines
@@ -89,14 +89,14 @@ def explain(design: SingleStage, p: Vector, found: Adjustment, j: int) -> list[s
     if found.order is not None:
         return [first, *_blocked(design, _Intersection(design, p, ~rejected), j)]
     lines = [first, *_blocked(design, _blocker(design, p, found, j), j)]
-    if design.uses_weights:
+    if design.traits.uses_weights:
         lines += _surprises(design, p, rejected, j)
     return lines
 
 
 def deciding_level(design: SingleStage, p: Vector, found: Adjustment, j: int) -> float | None:
     """The local level that `explain` sets beside the p-value of hypothesis j; `None` if the test has none."""
-    if not design.rule.has_levels:
+    if not design.traits.has_levels:
         return None
     rejected = found.rejected(design.alpha)
     if not design.passes_weight:
@@ -157,7 +157,7 @@ def _blocked(design: SingleStage, at: _Intersection, j: int) -> list[str]:
     if not at.weights.any():
         why = "which has no weight"
     elif at.levels is None:
-        why = f"which the {design.test_title} did not reject"
+        why = f"which the {design.description.test_title} did not reject"
     else:
         why = "where no p-value reached its local level"
     return [f"It was blocked by {at}, {why}:", *at.lines(j)]
@@ -166,7 +166,7 @@ def _blocked(design: SingleStage, at: _Intersection, j: int) -> list[str]:
 def _blocker(design: SingleStage, p: Vector, found: Adjustment, j: int) -> _Intersection:
     """All that are not rejected, if that intersection stands; else the one with the largest p-value."""
     left = ~found.rejected(design.alpha)
-    if design.rule.has_levels and left[j] and not _Intersection(design, p, left).reached().any():
+    if design.traits.has_levels and left[j] and not _Intersection(design, p, left).reached().any():
         return _deciding(design, p, left, j)
     return _deciding(design, p, found.attained[j], j)
 

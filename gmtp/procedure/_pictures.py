@@ -25,7 +25,7 @@ def diagram_for(procedure: Procedure[Design]) -> GraphDiagram:
 def drawing(procedure: Procedure[Design], rejected: Names = (), **options: Any) -> Drawing:
     """The initial graph, with these hypotheses marked. The options are those of `Graph.plot`."""
     design = core_of(procedure)
-    design.check_uses_weights()
+    design.description.check_uses_weights()
     if design.scheme.own_graph:
         title = ""
     elif design.scheme.graph:

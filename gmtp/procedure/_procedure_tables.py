@@ -19,15 +19,20 @@ from gmtp.weighting._scheme_tables import graph_table, scheme_table
 
 def design_table(design: Design) -> TableData:
     """The hypotheses with their weights and edges, and what the design assumes."""
-    scheme, notes = design.scheme, [*design.assumptions, *as_warnings(design.cautions)]
-    if not design.uses_weights:
+    scheme, notes = (
+        design.scheme,
+        [*design.description.assumptions, *as_warnings(design.description.cautions)],
+    )
+    if not design.traits.uses_weights:
         return TableData(
-            design.title, [Column("hypothesis")], [(name,) for name in scheme.names], notes=notes
+            design.description.title, [Column("hypothesis")], [(name,) for name in scheme.names], notes=notes
         )
     if scheme.own_graph:
-        return replace(graph_table(scheme.own_graph), title=design.title, notes=notes)
+        return replace(graph_table(scheme.own_graph), title=design.description.title, notes=notes)
     rows = list(zip(scheme.names, scheme.local.initial().tolist(), strict=True))
-    return TableData(design.title, [Column("hypothesis"), Column("weight", share)], rows, notes=notes)
+    return TableData(
+        design.description.title, [Column("hypothesis"), Column("weight", share)], rows, notes=notes
+    )
 
 
 def one_intersection(design: Design, members: Flags, *, weights_only: bool = False) -> TableData:

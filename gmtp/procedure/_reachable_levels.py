@@ -32,9 +32,11 @@ def in_order(boundaries: dict[object, Boundary]) -> list[Boundary]:
 def at_one_analysis(design: "SingleStage", most_solved: int) -> list[list[Boundary]]:
     """For each hypothesis its local levels, from the least weight up."""
     m, alpha = len(design.names), design.alpha
-    if not design.rule.has_levels:
-        raise InputError(f"The {design.test_title} has no bound for each hypothesis, so there is no table.")
-    if design.levels_are_weights:
+    if not design.traits.has_levels:
+        raise InputError(
+            f"The {design.description.test_title} has no bound for each hypothesis, so there is no table."
+        )
+    if design.traits.levels_are_weights:
         return [
             [Boundary(float(x.weights[0]), x.members, x.weights * alpha, (0,)) for x in own]
             for own in reachable(design.weights)
@@ -49,7 +51,9 @@ def at_one_analysis(design: "SingleStage", most_solved: int) -> list[list[Bounda
     levels = design.levels(np.array([state.weights for state in states]).reshape(-1, m))
     found: list[dict[object, Boundary]] = [{} for _ in design.names]
     for state, row in zip(states, levels, strict=True):
-        weights = design.weights_in(state.members) if design.raises_weights else state.weights
+        weights = (
+            design.description.weights_in(state.members) if design.traits.raises_weights else state.weights
+        )
         for j in np.flatnonzero(weights).tolist():
             weight = float(weights[j])
             found[j].setdefault(f"{weight:.9e} {row[j]:.9e}", Boundary(weight, state.members, row[[j]], (0,)))

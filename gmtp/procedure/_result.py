@@ -185,8 +185,9 @@ class Result(BaseResult):
         if estimates := self._tabled_estimates():
             columns += _estimate_words.COLUMNS
             rows = [(*row, *_estimate_words.cells(estimates.at(j, 0))) for j, row in enumerate(rows)]
-        notes = [f"Decided by the {self.method}. {self._reason}", sides_note(design), *self._notes()]
-        return TableData(design.title, columns, rows, notes=notes)
+        how = f"Decided by the {self.method}. {self._reason}" if design.passes_weight else self._reason
+        notes = [how, sides_note(design), *self._notes()]
+        return TableData(design.description.title, columns, rows, notes=notes)
 
     def _key(self) -> object:
         return (
@@ -213,7 +214,7 @@ def result_of(
     )
     is_harm = p.points_to_harm.copy()
     for j, _, stated in p.estimates.each():
-        if design.tails_of(j) == 2:
+        if design.sides[j]:
             is_harm[j] = stated.p_and_harm[1]
     cautions += harmful_rejections(names_in(adjustment.rejected(design.alpha) & is_harm, design.names))
     doubts = open_decisions(adjustment.p, design)

@@ -14,11 +14,12 @@ from gmtp.estimates._difference_and_ratio import StatedEstimate
 from gmtp.fast._table_deciders import Decider
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._parametric_test import CommonRule
-from gmtp.intersection._rule import in_doubt, settle, weighted
-from gmtp.numerics._with_error import Effort, Estimate
+from gmtp.method._bonferroni_test import weighted
+from gmtp.numerics._with_error import Effort, Estimate, in_doubt, refined_near
 from gmtp.procedure._adjustment import Adjustment
 from gmtp.procedure._base_procedure import SingleStageProcedure
 from gmtp.procedure._design import SingleStage
+from gmtp.procedure._design_description import Description
 from gmtp.procedure._p_value_input import checked_p_values
 from gmtp.procedure._result import Result, result_of
 from gmtp.weighting._graph import Graph
@@ -33,17 +34,14 @@ class SingleStepDesign(SingleStage):
     def rule(self) -> CommonRule:
         return CommonRule(self.bound.model.subsets)
 
-    @property
-    def title(self) -> str:
-        return f"Single-step Dunnett test, alpha = {self.alpha:g}"
-
-    def findings(self) -> list[str]:
-        return []
+    @cached_property
+    def description(self) -> Description["SingleStepDesign"]:
+        return _SingleStepDescription(self)
 
     def decide(self, p: Vector, method: str = "auto") -> tuple[Adjustment, str]:
         order = np.argsort(weighted(p, self._initial[0]), kind="stable").tolist()
-        found = Adjustment(self._adjusted(p, np.arange(len(p))), np.eye(len(p), dtype=bool), order)
-        return found, "A single-step test compares each p-value with one fixed level."
+        adjusted = Adjustment(self._adjusted(p, np.arange(len(p))), np.eye(len(p), dtype=bool), order)
+        return adjusted, "A single-step test compares each p-value with one fixed level."
 
     def constants(self, weights: Matrix) -> Matrix:
         return np.full(weights.shape, self._constant)
@@ -66,16 +64,25 @@ class SingleStepDesign(SingleStage):
             alone = np.where(owners[rows, None] == np.arange(len(self.names)), p[rows, None], np.inf)
             return self.rule.p_values(alone, self._initial.repeat(len(alone), axis=0), effort)
 
-        return settle(evaluate, self.alpha)
+        return refined_near(self.alpha, evaluate)
 
     def _decide_many(self, p: Matrix) -> tuple[Flags, int]:
         """Decide by the fixed levels, and integrate only for p-values within their numerical error."""
-        low, high = self.rule.bracket(self._initial, self.alpha)
+        low, high = self.rule.screen.bracket(self._initial, self.alpha)
         rejected = reaches(p, low)
         rows, columns = np.nonzero(reaches(p, high) & ~rejected)
-        found = self._adjusted(p[rows, columns], columns)
-        rejected[rows, columns] = reaches(found.values, self.alpha)
-        return rejected, len(set(rows[in_doubt(found, self.alpha)]))
+        adjusted = self._adjusted(p[rows, columns], columns)
+        rejected[rows, columns] = reaches(adjusted.values, self.alpha)
+        return rejected, len(set(rows[in_doubt(adjusted, self.alpha)]))
+
+
+class _SingleStepDescription(Description[SingleStepDesign]):
+    @property
+    def title(self) -> str:
+        return f"Single-step Dunnett test, alpha = {self.design.alpha:g}"
+
+    def findings(self) -> list[str]:
+        return []
 
 
 class SingleStepDunnett(SingleStageProcedure[SingleStepDesign]):

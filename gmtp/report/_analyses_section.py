@@ -85,14 +85,16 @@ def _calendar(subject: Subject, trial: TrialModel) -> Table:
 
 
 def _information(subject: Subject) -> Table:
-    design, trial, planned = subject.design, subject.trial, subject.design.planned_information
+    design, trial, planned = subject.design, subject.trial, subject.design.planning.planned_information
     rows = []
     for j, label in enumerate(subject.labels):
         row = {"Hypothesis": label}
         if trial is not None:
             row["Unit"] = subject.unit(j)
         if planned is not None:
-            for k, (x, is_tested) in enumerate(zip(planned[j].tolist(), design.looks[j], strict=True)):
+            for k, (x, is_tested) in enumerate(
+                zip(planned[j].tolist(), design.planning.looks[j], strict=True)
+            ):
                 row[f"Analysis {k + 1}"] = _clinical.number(x, 6) if is_tested else NOTHING
         elif trial is not None:
             own = trial.names.index(subject.names[j])
@@ -103,9 +105,9 @@ def _information(subject: Subject) -> Table:
         notes.append("Information is events or patients, as the protocol says, or in proportion to them.")
     elif any(own.unit == "patients" for own in trial.comparisons):
         notes.append("Patients are those of the two arms who have a result.")
-    if not design.looks.all():
+    if not design.planning.looks.all():
         notes.append("A dash means that the hypothesis is not tested at that analysis.")
-    if planned is not None and (planned[design.looks] % 1).any():
+    if planned is not None and (planned[design.planning.looks] % 1).any():
         notes.append("Decimals are kept so that the boundaries can be reproduced.")
     return Table.of("Planned information", rows, [sentences(*notes)] if notes else [], "information")
 

@@ -23,9 +23,9 @@ def appendix(subject: Subject, result: BaseResult | None) -> Iterator[Block]:
             "Write them as CSV instead, with 'gmtp levels --csv' or to_csv."
         )
     members, weights = design.weights.numbered(np.arange(2**m - 1))
-    if isinstance(design, ClosedDesign) and design.rule.has_levels:
+    if isinstance(design, ClosedDesign) and design.traits.has_levels:
         caption, cells = "Local levels", np.vectorize(_clinical.boundary)(design.levels(weights))
-    elif design.uses_weights:
+    elif design.traits.uses_weights:
         caption, cells = "Local weights", np.vectorize(_clinical.number)(weights)
     else:
         caption, cells = "Members", np.full(weights.shape, "×")

@@ -27,11 +27,12 @@ _MOST_TABLES = 12
 
 def boundaries(subject: Subject) -> Iterator[Block]:
     design = subject.design
-    if isinstance(design, SingleStage) and not design.rule.has_levels:
-        yield f"In the {design.test_title}, the local level of a hypothesis depends on the other p-values."
+    if isinstance(design, SingleStage) and not design.traits.has_levels:
+        test = design.description.test_title
+        yield f"In the {test}, the local level of a hypothesis depends on the other p-values."
         return
     try:
-        found = design.boundaries(_MOST_SOLVED)
+        found = design.description.boundaries(_MOST_SOLVED)
     except InputError:
         yield f"The hypotheses can have too many levels to list. {see('ends')} gives the first and the last."
         yield _ends(design)
@@ -95,7 +96,7 @@ def _introduction(subject: Subject, is_cut: bool) -> Iterator[str]:
         else "",
         "A look is left out for a level that cannot arrive while that look counts." if has_looks else "",
     )
-    if design.passes_weight and any(len(group) > 1 for group in design.groups):
+    if design.passes_weight and any(len(group) > 1 for group in design.traits.groups):
         yield (
             f"With known correlations, the {what} also depend{'' if has_looks else 's'} on the levels of the "
             "other hypotheses that share a constant with it, so a row gives those too. A row applies in each "
@@ -111,7 +112,7 @@ def _introduction(subject: Subject, is_cut: bool) -> Iterator[str]:
             "The power is the chance, under the assumptions below, to reach "
             f"{'a boundary by that look' if has_looks else 'the local level'}, "
             "if the hypothesis has that level from the start.",
-            "It obeys the futility boundaries." if not np.isnan(design.futility).all() else "",
+            "It obeys the futility boundaries." if not np.isnan(design.planning.futility).all() else "",
         )
         yield from _other_information(subject, trial)
         yield from as_warnings(misfits(core_of(subject.procedure), trial))
@@ -119,12 +120,13 @@ def _introduction(subject: Subject, is_cut: bool) -> Iterator[str]:
 
 def _other_information(subject: Subject, trial: TrialModel) -> Iterator[str]:
     """A sentence if the assumptions give other information than the plan, beyond rounding."""
-    design, planned = subject.design, subject.design.planned_information
+    design, planned = subject.design, subject.design.planning.planned_information
     if design.count == 1 or planned is None:
         return
     expected = trial.information[[trial.names.index(name) for name in subject.names]]
     others = [
-        f"{subject.labels[j]} {listed(map(_clinical.count, expected[j, design.looks[j]]))} {subject.unit(j)}"
+        f"{subject.labels[j]} {listed(map(_clinical.count, expected[j, design.planning.looks[j]]))} "
+        f"{subject.unit(j)}"
         for j in np.flatnonzero((abs(expected - planned) >= 1).any(axis=1)).tolist()
     ]
     if others:
@@ -137,9 +139,13 @@ def _other_information(subject: Subject, trial: TrialModel) -> Iterator[str]:
 
 def _rows(subject: Subject, j: int, boundary: Boundary) -> Iterator[dict[str, str]]:
     design, comparison = subject.design, subject.comparison(j)
-    looks, mine = np.flatnonzero(design.looks[j]).tolist(), np.nonzero(design.looks)[0] == j
+    looks, mine = np.flatnonzero(design.planning.looks[j]).tolist(), np.nonzero(design.planning.looks)[0] == j
     scale = design.tails_of(j)
-    nominal, futility, planned = boundary.levels[looks], design.futility[mine], design.planned_information
+    nominal, futility, planned = (
+        boundary.levels[looks],
+        design.planning.futility[mine],
+        design.planning.planned_information,
+    )
     information = [1.0] if planned is None else planned[j, looks].tolist()
     spent = scale * cumulative_alpha(information, nominal / scale)
     outlook = None
@@ -159,7 +165,7 @@ def _rows(subject: Subject, j: int, boundary: Boundary) -> Iterator[dict[str, st
             row[capital(subject.unit(j)) or "Information"] = _clinical.count(information[i])
             row["Cumulative α"] = _clinical.boundary(spent[i])
             row["Nominal p"] = _clinical.boundary(nominal[i])
-        elif not design.levels_are_weights:
+        elif not design.traits.levels_are_weights:
             row["Local level"] = _clinical.boundary(nominal[i])
         is_normal = design.model.df[j] == math.inf and bool(subject.sided)
         row["z"] = _clinical.places(-ndtri(nominal[i] / scale), 3) if is_normal and nominal[i] else NOTHING
@@ -180,10 +186,10 @@ def _effect(effect: float, measure: str) -> str:
 
 def _levels_of_others(design: Design, j: int, boundary: Boundary) -> str:
     """The levels of those that share a constant with hypothesis j, in the intersection of a boundary."""
-    group: Sequence[int] = next((group for group in design.groups if j in group), ())
+    group: Sequence[int] = next((group for group in design.traits.groups if j in group), ())
     if len(group) < 2 or not design.passes_weight:
         return NOTHING
-    levels = design.weights_in(boundary.members) * design.alpha
+    levels = design.description.weights_in(boundary.members) * design.alpha
     others = (f"{design.names[i]}:\u00a0{_clinical.number(levels[i])}" for i in group if i != j and levels[i])
     return ", ".join(others) or "0"
 

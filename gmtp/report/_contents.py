@@ -44,17 +44,17 @@ class Extras:
 
 def plan(subject: Subject, extras: Extras) -> list[Block]:
     design = subject.design
-    findings = design.findings() if design.uses_weights else []
-    if design.raises_weights:
+    findings = design.description.findings() if design.traits.uses_weights else []
+    if design.traits.raises_weights:
         findings.insert(
             0, "The test raises the weights to sum to 1. These checks are of the weights before that."
         )
     sections: dict[str, Iterable[Block]] = {
-        "Hypotheses": [*as_warnings(design.cautions), *hypotheses(subject)],
+        "Hypotheses": [*as_warnings(design.description.cautions), *hypotheses(subject)],
         "Procedure": procedure(subject, _graph(subject, ())),
         "Analyses": analyses(subject),
         "Boundaries" if design.count > 1 else "Local levels": boundaries(subject)
-        if design.uses_weights
+        if design.traits.uses_weights
         else (),
         "Assumptions": () if subject.trial is None else assumptions(subject.trial),
         **_planning(subject, extras),
@@ -85,7 +85,7 @@ def outcome(subject: Subject, result: BaseResult, extras: Extras) -> list[Block]
 def procedure(subject: Subject, graph: Picture | None, *, in_brief: bool = False) -> Iterator[Block]:
     """How weight passes on, with its picture if there is one, and how the hypotheses are tested."""
     design = subject.design
-    if design.uses_weights:
+    if design.traits.uses_weights:
         first, *rest = weights(subject, design.scheme, graph is not None, in_brief)
         yield from [first, *filter(None, [graph]), *rest]
     if isinstance(design, SequentialDesign):

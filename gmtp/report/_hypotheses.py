@@ -16,7 +16,7 @@ from gmtp.report._report_subject import Subject
 def hypotheses(subject: Subject) -> Iterator[Block]:
     design, m = subject.design, len(subject.names)
     what = "the hypothesis" if m == 1 else f"the {_clinical.in_words(m)} hypotheses"
-    levels = " and gives the initial significance levels" if design.uses_weights else ""
+    levels = " and gives the initial significance levels" if design.traits.uses_weights else ""
     yield sentences(
         claim(subject), f"{see('hypotheses')} {'defines' if subject.trial else 'lists'} {what}{levels}."
     )
@@ -28,7 +28,7 @@ def claim(subject: Subject) -> str:
     design = subject.design
     if not design.passes_weight:
         method = "a weighted single-step test after Dunnett (1955)"
-    elif not design.scheme.own_graph or not design.uses_weights:
+    elif not design.scheme.own_graph or not design.traits.uses_weights:
         method = "a closed test procedure"
     elif not subject.is_stepwise:
         method = "a closed test procedure whose weights come from a graph, as in Bretz et al. (2009)"
@@ -58,7 +58,7 @@ def sides(subject: Subject) -> str:
 def hypotheses_table(subject: Subject) -> Table:
     design, layout = subject.design, _pictures.diagram_for(subject.procedure).layout
     descriptions = dict(layout.descriptions)
-    initial = design.weights_in(np.ones(len(subject.names), dtype=bool)) * design.alpha
+    initial = design.description.weights_in(np.ones(len(subject.names), dtype=bool)) * design.alpha
     rows = []
     for j, name in enumerate(subject.names):
         row = named_row(subject, j)
@@ -70,7 +70,7 @@ def hypotheses_table(subject: Subject) -> Table:
                 null = null.replace("≥", "=").replace("≤", "=")
             row |= {"Endpoint": own.endpoint_name, "Arm": own.arm, "Population": own.population}
             row["Null hypothesis"] = null if own.margin is None else f"{null} (non-inferiority)"
-        if design.uses_weights:
+        if design.traits.uses_weights:
             row["Initial level"] = _clinical.number(initial[j])
         rows.append(row)
     if subject.trial is None:

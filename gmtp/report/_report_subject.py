@@ -101,12 +101,14 @@ class Subject:
     def is_stepwise(self) -> bool:
         """Whether it is the Bonferroni procedure on a graph, which rejects one hypothesis after another."""
         design = self.design
-        is_bonferroni = design.uses_weights and not design.groups and not design.raises_weights
+        is_bonferroni = (
+            design.traits.uses_weights and not design.traits.groups and not design.traits.raises_weights
+        )
         return is_bonferroni and design.scheme.own_graph is not None
 
     @property
     def is_drawn(self) -> bool:
-        return self.design.uses_weights and _pictures.diagram_for(self.procedure).is_drawable
+        return self.design.traits.uses_weights and _pictures.diagram_for(self.procedure).is_drawable
 
     @property
     def look(self) -> dict[str, Any]:

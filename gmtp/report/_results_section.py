@@ -83,9 +83,9 @@ def _at_one_analysis(subject: Subject, result: Result) -> Table:
             del row["Local level"]
         rows.append(row | {"Adjusted p-value": _clinical.p_beside(adjusted, design.alpha)})
     note = _ADJUSTED
-    if design.rule.has_levels and result.method == "shortcut":
+    if design.traits.has_levels and result.method == "shortcut":
         note += " The local level is the one at which it was rejected, or else the last that it had."
-    elif design.rule.has_levels:
+    elif design.traits.has_levels:
         note += " The local level is that in the intersection which decided, as the reasons below say."
     return Table.of("Decisions", rows, [note], "decisions")
 

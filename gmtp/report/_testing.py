@@ -41,13 +41,13 @@ def at_one_analysis(design: SingleStage) -> Iterator[Block]:
             "rejection, summed over the subsets with known correlations, is α times the sum of the weights; "
             "see Xi et al. (2017)."
         )
-    elif design.levels_are_weights and design.scheme.own_graph:
+    elif design.traits.levels_are_weights and design.scheme.own_graph:
         yield (
             "A hypothesis is rejected if its p-value is at or below its level. It is then removed from the "
             f"graph, and the others are tested again, until no more can be rejected. {_SHORTCUT_OF}"
         )
     else:
-        by_removal = _BY_REMOVAL if design.scheme.graph and design.uses_weights else ""
+        by_removal = _BY_REMOVAL if design.scheme.graph and design.traits.uses_weights else ""
         yield sentences(_CLOSURE, by_removal, f"Each intersection is tested with the {definition.title}.")
         yield from (text.replace("alpha", "α") for text in definition.method)
     assumptions = design.bound.assumptions

@@ -124,7 +124,7 @@ def _figures(design: Design, given: Any, kind: type, what: str, source: str) -> 
         raise InputError(f"{what}: {brief(given)} is not what {source} gives.")
     power: Any = given.power if isinstance(given, SampleSize) else given
     figures: Estimates = core_of(power)
-    if figures.mark != design.mark:
+    if figures.mark != design.description.mark:
         hint = " For a size from a trial, report its own procedure, as in found.procedure."
         raise InputError(
             f"{what}: these figures are of another procedure than the report is."
@@ -136,7 +136,7 @@ def _figures(design: Design, given: Any, kind: type, what: str, source: str) -> 
 def _confidence(design: Design, given: Any) -> Confidence | None:
     if given is not None and not isinstance(given, Confidence):
         raise InputError(f"Confidence bounds: {brief(given)} is not what confidence_bounds gives.")
-    if given is not None and mark_of(given) != design.mark:
+    if given is not None and mark_of(given) != design.description.mark:
         raise InputError("Confidence bounds: these figures are of another procedure than the report is.")
     return given
 

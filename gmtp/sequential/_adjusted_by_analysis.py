@@ -8,37 +8,32 @@ import numpy as np
 from gmtp.common._progress import progress
 from gmtp.common._reaching import TOLERANCE
 from gmtp.common._types import Flags, Vector
-from gmtp.intersection._bonferroni import BonferroniRule
-from gmtp.intersection._rule import weighted
+from gmtp.method._bonferroni_test import weighted
 from gmtp.method._least_alpha import Obstacle, first_crossing, least_alpha, obstacles
+from gmtp.method._repeated_closure import bonferroni_p_by_analysis, first_by_analysis
 from gmtp.numerics._with_error import Estimate
-from gmtp.procedure import _rejection_steps
-from gmtp.procedure._adjustment import Adjustment, closure
+from gmtp.procedure._adjustment import Adjustment, by_closure, by_shortcut
 from gmtp.sequential._against_boundaries import Comparisons
-from gmtp.sequential._base_crossings import Screen
+from gmtp.sequential._base_crossings import BaseCrossings
 from gmtp.sequential._schedule import HIGHEST
 
 #: The least alpha that a search tries.
 _LOWEST = 1e-300
 
 
-def by_bonferroni(comparisons: Comparisons, alpha: float, by_closure: bool) -> list[Adjustment]:
-    """After each analysis, where no test is parametric::
-
-        A_ik = max over J that contain i of min(P_Jk, min over j in J of A_j(k-1)),   A_j0 = 1,
-
-    where ``P_Jk`` is the least repeated p-value over its weight among the looks that count at analysis k.
-    That is the closure of one analysis, with the adjusted p-values of the one before as a ceiling.
-    """
-    stages: list[Adjustment] = []
-    weights, rule = comparisons.weights, BonferroniRule()
+def by_bonferroni(comparisons: Comparisons, is_by_closure: bool) -> list[Adjustment]:
+    """After each analysis, where no test is parametric."""
+    stages, earlier = [], np.ones(len(comparisons.p))
     for counted in comparisons.counted:
-        earlier = stages[-1].p if stages else None
-        least = np.where(counted, comparisons.repeated, np.inf).min(axis=1)
-        if by_closure:
-            stages.append(closure(weights.intersections(), rule, least, alpha, earlier))
+        repeated = np.where(counted, comparisons.repeated, np.inf).min(axis=1)
+        p_values = partial(bonferroni_p_by_analysis, repeated, earlier)
+        if is_by_closure:
+            stages.append(by_closure(comparisons.weights, p_values))
         else:
-            stages.append(_rejection_steps.adjust(weights, rule, least, alpha, earlier))
+            stages.append(
+                by_shortcut(comparisons.weights, p_values, partial(first_by_analysis, repeated, earlier))
+            )
+        earlier = stages[-1].p.values
     return stages
 
 
@@ -77,14 +72,14 @@ class _Search:
     """Remembers where intersections cross, so that hypotheses with one blocker get one adjusted p-value."""
 
     def __init__(self, comparisons: Comparisons, analysis: int) -> None:
-        self._comparisons, self._analysis, self._screen = comparisons, analysis, Screen(comparisons)
+        self._comparisons, self._analysis, self._many = comparisons, analysis, BaseCrossings(comparisons)
         self._crossings: dict[tuple[bytes, int], float] = {}
         #: By the alpha of a crossing.
         self.relative_errors: dict[float, float] = {}
 
     def obstacles(self, i: int, alpha: float) -> list[Obstacle]:
         """What keeps hypothesis i standing at this alpha."""
-        blocker = partial(self._screen.blocker, alpha=alpha)
+        blocker = partial(self._many.blocker, alpha=alpha)
         return obstacles(i, len(self._comparisons.p), self._analysis, blocker)
 
     def crossing(self, obstacle: Obstacle, low: float, high: float) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from gmtp.common._frozen import Uncached
 from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, LookBack, Matrix, Vector
-from gmtp.method._closure import Intersection
+from gmtp.method._closure_by_analysis import Intersection
 from gmtp.method._least_alpha import Distance
 from gmtp.numerics._with_error import check_numbers
 from gmtp.sequential._schedule import Schedule, repeated_p

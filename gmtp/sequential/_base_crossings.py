@@ -8,8 +8,8 @@ from gmtp.common._intersections import bits
 from gmtp.common._reaching import reaches
 from gmtp.common._types import Indices, Matrix, Vector
 from gmtp.fast._many_intersections import blocker_among_many
-from gmtp.intersection._rule import least_weighted
-from gmtp.method._closure import Intersection
+from gmtp.method._bonferroni_test import least_weighted
+from gmtp.method._closure_by_analysis import Intersection
 from gmtp.numerics._union import distinct_rows
 from gmtp.sequential._against_boundaries import Comparisons
 from gmtp.sequential._parametric_group import Group
@@ -18,7 +18,7 @@ from gmtp.sequential._parametric_group import Group
 _MARGIN = 1 + 1e-6
 
 
-class Screen:
+class BaseCrossings:
     """Finds blockers among many intersections, for the p-values of one trial."""
 
     def __init__(self, comparisons: Comparisons) -> None:
@@ -31,7 +31,7 @@ class Screen:
     def blocker(
         self, i: int, standing: Intersection, k: int, *, alpha: float, errors: int = 0
     ) -> Intersection | None:
-        """As `method._closure.blocker`, with `Comparisons.crossing`."""
+        """As `method._closure_by_analysis.blocker`, with `Comparisons.crossing`."""
 
         def crossing(J: Intersection) -> int | None:
             return self._comparisons.crossing(J, k, alpha, errors)

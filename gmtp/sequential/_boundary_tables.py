@@ -54,7 +54,7 @@ class HazardRatios(NamedTuple):
 def _read_hazard_ratios(
     design: SequentialDesign, hazard_ratio: Any, allocation: Any, margin: Any
 ) -> HazardRatios:
-    names, final = design.names, design.final_information
+    names, final = design.names, design.planning.final_information
     shown = (
         np.full(len(names), hazard_ratio)
         if isinstance(hazard_ratio, bool)

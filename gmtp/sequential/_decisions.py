@@ -5,13 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from gmtp.method._closure import Blocker, Intersection, blocker, closure_by_analysis
-from gmtp.method._shortcut import shortcut_by_analysis
+from gmtp.method._closure_by_analysis import Blocker, Intersection, blocker, closure_by_analysis
+from gmtp.method._shortcut_by_analysis import shortcut_by_analysis
 from gmtp.sequential._against_boundaries import Comparisons
-from gmtp.sequential._base_crossings import Screen
-
-#: The plain closure decides for up to this many hypotheses.
-MOST_PLAIN = 6
+from gmtp.sequential._base_crossings import BaseCrossings
 
 
 @dataclass(frozen=True)
@@ -37,11 +34,11 @@ def by_shortcut(comparisons: Comparisons, alpha: float) -> Decisions:
 
 
 def by_closure(comparisons: Comparisons, alpha: float) -> Decisions:
-    (m, analyses), screen = comparisons.p.shape, Screen(comparisons)
+    (m, analyses), many = comparisons.p.shape, BaseCrossings(comparisons)
 
     def blocking(errors: int) -> Blocker:
-        if m > MOST_PLAIN:
-            return partial(screen.blocker, alpha=alpha, errors=errors)
+        if not comparisons.weights.is_small:
+            return partial(many.blocker, alpha=alpha, errors=errors)
         return partial(blocker, lambda J, k: comparisons.crossing(J, k, alpha, errors) is not None)
 
     blockers = closure_by_analysis(m, analyses, blocking(0))

@@ -11,8 +11,8 @@ from gmtp.common._frozen import Uncached
 from gmtp.common._progress import progress
 from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Matrix, Vector
-from gmtp.intersection._rule import weighted
-from gmtp.method._closure import Intersection
+from gmtp.method._bonferroni_test import weighted
+from gmtp.method._closure_by_analysis import Intersection
 from gmtp.numerics._union import distinct_rows
 from gmtp.numerics._with_error import Estimate
 from gmtp.procedure._adjustment import Adjustment
@@ -31,7 +31,7 @@ def decided(design: SequentialDesign, data: Observations, by_closure: bool) -> "
     """Decide each analysis so far. Two-sided p-values and alpha are halved here."""
     comparisons = Comparisons(design.weights, data.timetable, design.look_back, data.p / design.scale)
     decide = _decisions.by_closure if by_closure else _decisions.by_shortcut
-    return History(design, data, comparisons, decide(comparisons, design.alpha / design.scale))
+    return History(design, data, comparisons, decide(comparisons, design.level))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +85,7 @@ class History(Uncached):
 
     @cached_property
     def _by_bonferroni(self) -> list[Adjustment]:
-        alpha = self.design.alpha / self.design.scale
-        return _adjusted_by_analysis.by_bonferroni(self.comparisons, alpha, self.by_closure)
+        return _adjusted_by_analysis.by_bonferroni(self.comparisons, self.by_closure)
 
     @property
     def standing(self) -> Flags:
@@ -103,7 +102,7 @@ class History(Uncached):
         p = np.where(data.timetable.looks, 0.0, np.nan)
         p[:, : data.present] = self.comparisons.p
         decide = _decisions.by_shortcut if design.has_shortcut else _decisions.by_closure
-        at_best = decide(replace(self.comparisons, p=p), design.alpha / design.scale)
+        at_best = decide(replace(self.comparisons, p=p), design.level)
         return ~self._flags(at_best.standing[-1])
 
     @cached_property
@@ -142,7 +141,7 @@ class History(Uncached):
         if j not in blockers[k]:
             return self._where_it_crosses(j, k)
         # Those that are left are the natural blocker, unless the procedure is not consonant there.
-        left, alpha = self.decisions.standing[k], self.design.alpha / self.design.scale
+        left, alpha = self.decisions.standing[k], self.design.level
         if any(self.comparisons.crossing(left, look, alpha) is not None for look in range(k + 1)):
             return self._flags(blockers[k][j])
         return self._flags(left)

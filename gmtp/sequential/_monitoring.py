@@ -123,7 +123,7 @@ def repeated_intervals(history: History, estimates: Any, standard_errors: Any) -
         "Repeated confidence intervals", list(columns), list(zip(*columns.values(), strict=True)), notes=notes
     )
     pairs = dict(zip(names, map(tuple, ends.T.tolist()), strict=True))
-    return Confidence(pairs, table, forest, design.mark)
+    return Confidence(pairs, table, forest, design.description.mark)
 
 
 def _of_stated(estimates: list[Reading], boundaries: Vector, rejected: Flags) -> Forest:

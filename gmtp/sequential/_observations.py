@@ -158,7 +158,7 @@ def _cautions_after_futility(
             f"{forgotten[0] + 1}. If that look took place, give its p-value."
         )
     unused = [k for k in plan.analyses if k > latest and conduct.observed(k) not in (None, plan.at(k))]
-    if unused and any(j in group for group in design.groups):
+    if unused and any(j in group for group in design.traits.groups):
         cautions.append(
             f"{name} has stopped for futility, so the boundaries of the others rest on its planned "
             f"information, not on that given for analysis {unused[0] + 1}. Leave that out, here and in "

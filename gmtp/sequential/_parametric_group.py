@@ -9,7 +9,7 @@ from gmtp.common._frozen import Uncached
 from gmtp.common._progress import progress
 from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._overlap import Links
-from gmtp.method._parametric_boundaries import (
+from gmtp.method._constant import (
     Constant,
     Probability,
     boundaries,
@@ -17,6 +17,7 @@ from gmtp.method._parametric_boundaries import (
     next_constant,
     shared_spending,
 )
+from gmtp.method._parametric_tests import crossing_probability
 from gmtp.numerics._union import Subset, distinct_rows
 from gmtp.numerics._with_error import Estimate, check_numbers
 from gmtp.sequential._correlation_of_looks import checked_correlation
@@ -128,8 +129,11 @@ class Group(Uncached):
             )
         return GroupBoundaries(base[0], spent[0], self._probability if is_raised else None)
 
-    def _probability(self, boundaries: Matrix) -> tuple[float, float]:
-        """The sum over the subsets of the probability that some look crosses, and its error."""
-        parts = self.parts(boundaries.shape[1] - 1)
-        unions = [subset.union(boundaries[None, members, looks]) for members, looks, subset in parts]
-        return float(sum(check_numbers(x.values)[0] for x in unions)), float(sum(x.errors[0] for x in unions))
+    def _probability(self, boundaries: Matrix) -> Estimate:
+        """The left side of (5), for rows of boundaries by member and then by the analyses so far."""
+        so_far = boundaries.shape[1] // len(self.columns)
+        unions = [
+            (np.multiply(members, so_far) + looks, subset.union)
+            for members, looks, subset in self.parts(so_far - 1)
+        ]
+        return crossing_probability(unions, boundaries)

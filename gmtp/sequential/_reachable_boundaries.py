@@ -30,7 +30,7 @@ def boundaries(
         if not states:
             continue
         states = sorted(states, key=lambda state: (state.earliest, -state.members.sum()))
-        weights, alpha = np.array([state.weights for state in states]), design.alpha / design.scale
+        weights, alpha = np.array([state.weights for state in states]), design.level
         if number < len(timetable.groups):
             levels = timetable.groups[number].levels(weights, alpha, timetable.count).values
         else:

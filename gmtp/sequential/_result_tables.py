@@ -66,7 +66,7 @@ def decisions_table(history: History, estimates: GivenEstimates, notes: list[str
         *history.data.notes,
         *notes,
     ]
-    return TableData(history.design.title, columns, rows, notes=notes)
+    return TableData(history.design.description.title, columns, rows, notes=notes)
 
 
 def _direction(harm: bool) -> str:

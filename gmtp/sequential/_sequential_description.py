@@ -10,9 +10,12 @@ import numpy as np
 from gmtp.common._errors import InputError, listed
 from gmtp.display._clinical import number
 from gmtp.display._format import amount, decimal
+from gmtp.procedure._design_description import Description
+from gmtp.procedure._reachable_levels import MOST_SOLVED, Boundary
 from gmtp.procedure._sides import sides_in_words
 from gmtp.sequential._fixed import FixedSchedule
 from gmtp.sequential._plan import Plan, Series
+from gmtp.sequential._reachable_boundaries import boundaries
 from gmtp.weighting._reachable_weights import reachable
 
 if TYPE_CHECKING:
@@ -34,7 +37,31 @@ _TIMES = {
 }
 
 
-def assumptions(design: "SequentialDesign") -> list[str]:
+class SequentialDescription(Description["SequentialDesign"]):
+    @property
+    def title(self) -> str:
+        design = self.design
+        title = (
+            f"Group sequential procedure with the {self.test_title}, {design.sided} alpha = {design.alpha:g}"
+        )
+        return f"{title}, for benefit" if design.for_benefit else title
+
+    @property
+    def assumptions(self) -> list[str]:
+        return _assumptions(self.design)
+
+    @property
+    def cautions(self) -> list[str]:
+        return [*super().cautions, *_exhausting_fixed_levels(self.design)]
+
+    def findings(self) -> list[str]:
+        return [*super().findings(), *findings(self.design)]
+
+    def boundaries(self, most_solved: int = MOST_SOLVED) -> list[list[Boundary]]:
+        return boundaries(self.design, self.design.expected, most_solved)
+
+
+def _assumptions(design: "SequentialDesign") -> list[str]:
     names = design.names
     lines = [
         _sides(design),
@@ -72,7 +99,7 @@ def parametric_rules(design: "SequentialDesign") -> str:
     def members(subset: Sequence[int]) -> str:
         return listed((design.names[j] for j in subset), 40)
 
-    groups, each = design.structure.groups, list(map(members, design.groups))
+    groups, each = design.structure.groups, list(map(members, design.traits.groups))
     sentences = [f"{each[0]} form a group." if len(each) == 1 else f"The groups are: {'; '.join(each)}."]
     if design.shared:
         sentences.append(
@@ -92,7 +119,7 @@ def parametric_rules(design: "SequentialDesign") -> str:
             "Where correlations are known only within subsets of a group, that chance is taken as the sum of "
             f"the subsets' own chances. The subsets are: {'; '.join(subsets)}."
         )
-    if sum(map(len, design.groups)) < len(design.names):
+    if sum(map(len, design.traits.groups)) < len(design.names):
         sentences.append("Any other hypothesis has the boundaries of its own level.")
     return " ".join(sentences)
 
@@ -132,7 +159,7 @@ def findings(design: "SequentialDesign") -> list[str]:
     return [*_idle_edges(design), *_costly_fixed_levels(design)]
 
 
-def exhausting_fixed_levels(design: "SequentialDesign") -> list[str]:
+def _exhausting_fixed_levels(design: "SequentialDesign") -> list[str]:
     """Cautions on fixed looks that would spend all of alpha."""
     cautions = []
     for name, schedule in zip(design.names, design.planned.schedules, strict=True):

@@ -1,6 +1,6 @@
 """The design behind a group sequential procedure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -9,30 +9,26 @@ from typing import Self
 import numpy as np
 
 from gmtp.common._errors import InputError, prefixed, quoted
-from gmtp.common._types import Flags, LookBack, Matrix, Names, Vector
+from gmtp.common._types import LookBack, Names
 from gmtp.distribution._assumed_distribution import Model
-from gmtp.distribution._overlap import Counts, Links, Overlap, links_of
-from gmtp.intersection._intersection_test import across_analyses, with_overlaps
+from gmtp.distribution._overlap import Links
+from gmtp.intersection._intersection_test import across_analyses
+from gmtp.intersection._rule import Traits
 from gmtp.intersection._test_structure import Structure
 from gmtp.numerics._union import Subset
-from gmtp.procedure._design import Design, Simulator
-from gmtp.procedure._design_review import cautions_on
-from gmtp.procedure._reachable_levels import MOST_SOLVED, Boundary
-from gmtp.sequential import _sequential_description
+from gmtp.procedure._design import Design
 from gmtp.sequential._correlation_of_looks import (
     check_structure,
-    checked_correlation,
     correlation,
-    links_at,
     observed_links,
 )
 from gmtp.sequential._curve import WELL_ORDERED
 from gmtp.sequential._exact_power import check_below_efficacy
 from gmtp.sequential._parametric_group import Group
-from gmtp.sequential._plan import AS_PLANNED, Conduct, Plan, Series, schedules_of, trimmed
-from gmtp.sequential._reachable_boundaries import boundaries
+from gmtp.sequential._plan import AS_PLANNED, Conduct, Plan, schedules_of
 from gmtp.sequential._schedule import Schedule
-from gmtp.sequential._simulators import simulator_of
+from gmtp.sequential._sequential_description import SequentialDescription
+from gmtp.sequential._sequential_planning import SequentialPlanning
 from gmtp.sequential._timetable import Timetable
 from gmtp.weighting._scheme_weights import Weights
 
@@ -57,7 +53,7 @@ class SequentialDesign(Design):
 
     @property
     def scale(self) -> int:
-        """2 if alpha, levels and p-values are two-sided: they are then twice the one-sided ones. Else 1."""
+        """With looks, a design for either direction has twice the one-sided boundaries too."""
         return 2 if self.stated_two_sided else 1
 
     @property
@@ -69,7 +65,7 @@ class SequentialDesign(Design):
         spends_by_obrien_fleming = any(
             p.curve.kind == "obrien_fleming" and len(p.analyses) > 1 for p in self.plans
         )
-        if self.alpha / self.scale > WELL_ORDERED and spends_by_obrien_fleming:
+        if self.level > WELL_ORDERED and spends_by_obrien_fleming:
             raise InputError(
                 f"alpha is {self.alpha:g}. O'Brien-Fleming bounds are proved to rise with the "
                 f"level only up to {WELL_ORDERED}, one-sided."
@@ -114,48 +110,10 @@ class SequentialDesign(Design):
             return self.planned
         return self.observed(self.conducts, self.expected_overlap, self.count)
 
-    def conducted(
-        self, information: Matrix, overlaps: Mapping[tuple[str, str], Counts]
-    ) -> "SequentialDesign":
-        links = links_at(self.structure.links, self.planned_information, information, overlaps, self.names)
-        is_as_planned = np.array_equal(information, self.planned_information, equal_nan=True)
-        if is_as_planned and all(link == self.structure.links[pair] for pair, link in links.items()):
-            return self
-        design = replace(
-            self, conducts=tuple(Conduct(_series(row)) for row in information), expected_overlap=links
-        )
-        _ = design.expected  # Information that the design cannot take is refused now.
-        return design
-
-    def replanned(
-        self, information: Matrix, overlaps: Mapping[tuple[str, str], Counts]
-    ) -> "SequentialDesign":
-        links = links_at(self.structure.links, self.planned_information, information, overlaps, self.names)
-        counts = {frozenset((self.names[i], self.names[j])): link for (i, j), link in links.items()}
-        plans = tuple(
-            replace(plan, information=trimmed(_series(row)))
-            for plan, row in zip(self.plans, information, strict=True)
-        )
-        design = replace(self, plans=plans, test=with_overlaps(self.test, counts), file=None)
-        design.check_looks()
-        _ = design.planned
-        return design
-
-    @property
-    def raises_weights(self) -> bool:
-        return self.structure.raises_weights
-
-    @property
-    def groups(self) -> list[list[int]]:
-        return [[j for subset in group for j in subset] for group in self.structure.groups]
-
     def renamed(self, names: Names) -> Self:
         now = dict(zip(self.names, names, strict=True))
         plans = tuple(replace(plan, time=now[plan.lender]) if plan.lender else plan for plan in self.plans)
         return replace(super().renamed(names), plans=plans)
-
-    def boundaries(self, most_solved: int = MOST_SOLVED) -> list[list[Boundary]]:
-        return boundaries(self, self.expected, most_solved)
 
     def observed(self, conducts: Sequence[Conduct], overlap: Links, present: int) -> Timetable:
         """The looks as they went in the first ``present`` analyses, and as planned after those."""
@@ -186,30 +144,6 @@ class SequentialDesign(Design):
         return not self.structure.groups and self.weights.are_monotone
 
     @property
-    def looks(self) -> Flags:
-        return self.expected.looks
-
-    @property
-    def fractions(self) -> Vector:
-        return np.concatenate([schedule.fractions for schedule in self.expected.schedules])
-
-    @property
-    def final_information(self) -> Vector:
-        return np.array([plan.final for plan in self.plans])
-
-    @property
-    def planned_information(self) -> Matrix:
-        rows = [(*plan.information, *[None] * self.count)[: self.count] for plan in self.plans]
-        return np.array(rows, dtype=float)
-
-    @property
-    def futility(self) -> Vector:
-        pairs = zip(self.plans, self.expected.schedules, strict=True)
-        return np.concatenate(
-            [[*plan.futility_at(schedule.analyses[:-1]), np.nan] for plan, schedule in pairs]
-        )
-
-    @property
     def has_futility(self) -> bool:
         return any(plan.futility for plan in self.plans)
 
@@ -225,45 +159,20 @@ class SequentialDesign(Design):
     def weights(self) -> Weights:
         return self.scheme.normalized() if self.structure.raises_weights else self.scheme
 
-    @property
-    def levels_are_weights(self) -> bool:
-        return self.count == 1 and not self.structure.groups and not self.structure.raises_weights
+    @cached_property
+    def traits(self) -> Traits:
+        groups = [[j for subset in group for j in subset] for group in self.structure.groups]
+        raises_weights = self.structure.raises_weights
+        levels_are_weights = self.count == 1 and not groups and not raises_weights
+        return Traits(levels_are_weights=levels_are_weights, raises_weights=raises_weights, groups=groups)
+
+    @cached_property
+    def description(self) -> SequentialDescription:
+        return SequentialDescription(self)
 
     @property
-    def has_overlap(self) -> bool:
-        return any(isinstance(link, tuple) for link in self.structure.links.values())
+    def planning(self) -> SequentialPlanning:
+        return SequentialPlanning(self)
 
-    def correlation_from(self, overlap: Overlap | None) -> tuple[Matrix, Flags]:
-        links = self.structure.links if overlap is None else links_of(overlap, self.names)
-        everyone = range(len(self.names))
-        cells, matrix = checked_correlation(
-            everyone, self.count - 1, self.planned.schedules, links, self.names
-        )
-        return matrix, np.array([[(min(i, j), max(i, j)) in links for j, _ in cells] for i, _ in cells])
-
-    def simulator(self, trials: int) -> Simulator:
-        return simulator_of(self, trials)
-
-    @property
-    def title(self) -> str:
-        title = f"Group sequential procedure with the {self.test_title}, {self.sided} alpha = {self.alpha:g}"
-        return f"{title}, for benefit" if self.for_benefit else title
-
-    @property
-    def assumptions(self) -> list[str]:
-        return _sequential_description.assumptions(self)
-
-    @property
-    def cautions(self) -> list[str]:
-        on_weights = cautions_on(self.scheme, self.alpha, self.structure.raises_weights)
-        return [*on_weights, *_sequential_description.exhausting_fixed_levels(self)]
-
-    def findings(self) -> list[str]:
-        return [*super().findings(), *_sequential_description.findings(self)]
-
-    def extras(self) -> object:
-        return self.plans, self.look_back, self.shared, repr(self.structure)
-
-
-def _series(values: Vector) -> Series:
-    return tuple(None if np.isnan(x) else x for x in values.tolist())
+    def settings(self) -> object:
+        return super().settings(), self.plans, self.look_back, self.shared, repr(self.structure)

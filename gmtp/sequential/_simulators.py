@@ -9,9 +9,10 @@ from scipy.special import ndtr, ndtri
 from gmtp.common._errors import InputError
 from gmtp.common._intersections import members_of
 from gmtp.common._types import Flags, Indices, Matrix
-from gmtp.fast._table_deciders import LevelsDecider, ShortcutDecider
+from gmtp.fast._table_deciders import LevelsDecider
 from gmtp.intersection._bonferroni import BonferroniRule
-from gmtp.procedure._design import Simulator
+from gmtp.procedure._closed_design import shortcut_decider
+from gmtp.procedure._design_planning import Simulator
 from gmtp.sequential._schedule import HIGHEST, Schedule
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ class _ByTable:
         self._m, self._counted = len(design.names), counted_rows(design)
         levels = np.zeros((2**self._m, self._m, design.count))
         levels[:-1] = design.expected.levels(design.weights.table(), design.alpha).values / design.scale
-        levels, owner = levels[:, design.looks], np.nonzero(design.looks)[0]
+        levels, owner = levels[:, design.planning.looks], np.nonzero(design.planning.looks)[0]
         self._decider = LevelsDecider(levels, levels, owner, design.has_shortcut)
 
     def __call__(self, values: Matrix, are_scores: bool) -> Flags:
@@ -89,7 +90,7 @@ class RepeatedP:
                 f"A simulation of this design needs the bounds of {distinct:,} different looks. The limit is "
                 f"{_MAX_SPLINES:,}. Hypotheses with the same Looks count once."
             )
-        highest = min(design.alpha / design.scale * 1.01, HIGHEST)
+        highest = min(design.level * 1.01, HIGHEST)
         #: Each spline, with the rows of the looks that share it.
         self._splines: list[tuple[Any, Indices]] = []
         for schedule, rows in first_rows.items():
@@ -120,7 +121,7 @@ class _ByRepeatedP:
 
     def __init__(self, design: "SequentialDesign") -> None:
         self._repeated = RepeatedP(design)
-        self._decider = ShortcutDecider(design.weights, BonferroniRule(), design.alpha / design.scale)
+        self._decider = shortcut_decider(design.weights, BonferroniRule(), design.level)
 
     def __call__(self, values: Matrix, are_scores: bool) -> Flags:
         least = self._repeated(values if are_scores else ndtri(values))

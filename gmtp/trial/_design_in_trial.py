@@ -36,16 +36,18 @@ def check_fit(design: Design, model: TrialModel, *, is_plan_kept: bool = True) -
                 f"{name!r} has a margin, which needs a test in one direction, but in this design a clearly "
                 f"worse treatment would reject too. {TO_CLAIM_ONLY_BENEFIT}"
             )
-        looks = np.flatnonzero(design.looks[j]).tolist()
+        looks = np.flatnonzero(design.planning.looks[j]).tolist()
         if design.count > 1 and (not set(looks) <= set(own.analyses) or looks[-1] != own.analyses[-1]):
             raise InputError(
                 f"The procedure tests {name!r} at the analyses {[k + 1 for k in looks]}, and the trial at "
                 f"{[k + 1 for k in own.analyses]}. The procedure may leave out an interim, but nothing else. "
                 "Build it from trial.looks(), or give the Hypothesis those analyses."
             )
-    if is_plan_kept and design.count > 1 and design.final_information is not None:
+    if is_plan_kept and design.count > 1 and design.planning.final_information is not None:
         expected = np.nanmax(_information(design, model), axis=1)
-        for name, planned, found_last in zip(design.names, design.final_information, expected, strict=True):
+        for name, planned, found_last in zip(
+            design.names, design.planning.final_information, expected, strict=True
+        ):
             if planned <= MAX_ANALYSES and found_last > FAR_FROM_PLAN * planned:
                 raise InputError(
                     f"The looks of {name!r} end at {planned:g}, but the trial gives it {found_last:,.0f} "
@@ -61,8 +63,8 @@ def trial_analysis(design: Design, model: TrialModel, name: str, k: int) -> int:
 
 def _information(design: Design, model: TrialModel) -> Matrix:
     """The trial's information at the looks of the design, with NaN elsewhere."""
-    found = np.full(design.looks.shape, np.nan)
-    for j, k in np.argwhere(design.looks).tolist():
+    found = np.full(design.planning.looks.shape, np.nan)
+    for j, k in np.argwhere(design.planning.looks).tolist():
         name = design.names[j]
         found[j, k] = model.information[model.names.index(name), trial_analysis(design, model, name, k)]
     return found
@@ -82,21 +84,21 @@ def conducted(design: Design, model: TrialModel) -> Design:
     if design.count == 1:
         return design
     with prefixed("With the information of the trial"):
-        return design.conducted(*_as_design_sees(design, model))
+        return design.planning.conducted(*_as_design_sees(design, model))
 
 
 def replanned(design: Design, model: TrialModel) -> Design:
     """The design with the trial's information as its plan."""
     check_fit(design, model, is_plan_kept=False)
     with prefixed("With the information of the trial"):
-        return design.replanned(*_as_design_sees(design, model))
+        return design.planning.replanned(*_as_design_sees(design, model))
 
 
 def other_fractions(design: Design, model: TrialModel) -> list[str]:
     """A caution if planning the design anew for this trial would move its interim looks."""
     found = _information(design, model)
-    fractions = (found / np.nanmax(found, axis=1, keepdims=True))[design.looks]
-    moved = np.nonzero(design.looks)[0][abs(fractions - design.fractions) > _SAME_FRACTION]
+    fractions = (found / np.nanmax(found, axis=1, keepdims=True))[design.planning.looks]
+    moved = np.nonzero(design.planning.looks)[0][abs(fractions - design.planning.fractions) > _SAME_FRACTION]
     if not len(moved):
         return []
     return [
@@ -112,7 +114,7 @@ def misfits(design: Design, model: TrialModel) -> list[str]:
 
 def _other_look(design: Design, model: TrialModel) -> list[str]:
     """A design with one look is tested on the trial's last, which may not be the look that it plans."""
-    if design.count > 1 or (planned := design.final_information) is None:
+    if design.count > 1 or (planned := design.planning.final_information) is None:
         return []
     found = _information(design, model)[:, 0]
     ratio = FAR_FROM_PLAN if model.count == 1 else 1 + _SAME_FRACTION
@@ -125,11 +127,13 @@ def _other_look(design: Design, model: TrialModel) -> list[str]:
 
 def _too_correlated(design: Design, model: TrialModel) -> list[str]:
     """A test that counts on more correlation than the trial gives does not keep its level."""
-    assumed = design.model if design.has_overlap else conducted(design, model).model
+    assumed = design.model if design.planning.has_overlap else conducted(design, model).model
     if not (assumed.known & ~np.eye(len(design.names), dtype=bool)).any():
         return []
     rows = [model.names.index(name) for name in design.names]
-    if design.has_overlap:  # What the strata share follows the observed information; what arms share cannot.
+    if (
+        design.planning.has_overlap
+    ):  # What the strata share follows the observed information; what arms share cannot.
         most = through_arms_at_edge(model)[np.ix_(rows, rows)]
     else:
         last = model.looks.sum(axis=1).cumsum()[rows] - 1
@@ -138,7 +142,7 @@ def _too_correlated(design: Design, model: TrialModel) -> list[str]:
     if excess.max() <= _SAME_CORRELATION:
         # It may still count on all that the shared patients give, where the strata take some of that away.
         in_full = assumed.known & (assumed.correlation > 0)
-        if not design.has_overlap:
+        if not design.planning.has_overlap:
             in_full &= excess >= -_SAME_CORRELATION
         return overstated(model, {frozenset(design.names[j] for j in pair) for pair in np.argwhere(in_full)})
     i, j = np.unravel_index(excess.argmax(), excess.shape)
@@ -151,7 +155,7 @@ def _too_correlated(design: Design, model: TrialModel) -> list[str]:
 
 def other_plan(design: Design, model: TrialModel) -> list[str]:
     """A caution if planning the design anew would change its looks even at the trial's own size."""
-    if design.count == 1 or (planned := design.planned_information) is None:
+    if design.count == 1 or (planned := design.planning.planned_information) is None:
         return []
     odd = np.flatnonzero((abs(_information(design, model) / planned - 1) > _SAME_FRACTION).any(axis=1))
     if not len(odd):
@@ -165,9 +169,9 @@ def other_plan(design: Design, model: TrialModel) -> list[str]:
 
 def _far_from_plan(design: Design, model: TrialModel) -> list[str]:
     """Cautions where the trial's information is far from what the design plans, or ends its looks early."""
-    if design.count == 1 or design.planned_information is None:
+    if design.count == 1 or design.planning.planned_information is None:
         return []
-    found, planned = _information(design, model), design.planned_information
+    found, planned = _information(design, model), design.planning.planned_information
     far = [
         f"{design.names[j]} {found[j, k]:,.0f} {model.comparison(design.names[j]).unit} at analysis {k + 1}, "
         f"where the procedure plans {planned[j, k]:,.0f}"
@@ -182,7 +186,7 @@ def _far_from_plan(design: Design, model: TrialModel) -> list[str]:
             f"The trial is far from the plan. It gives {'; '.join(far[:_MOST_NAMED])}{more}. The bounds are "
             "those that the design's spending gives for the trial's information."
         )
-    lost = (design.looks & ~conducted(design, model).looks).any(axis=1)
+    lost = (design.planning.looks & ~conducted(design, model).planning.looks).any(axis=1)
     if lost.any():
         cautions.append(
             f"In this trial, {listed(design.names[j] for j in np.flatnonzero(lost))} "

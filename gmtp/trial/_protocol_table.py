@@ -35,15 +35,15 @@ def effect_and_power(
 ) -> Outlook:
     """What a boundary means in this trial: at the trial's information, or at the design's planned one."""
     name, row = design.names[j], model.names.index(design.names[j])
-    own, looks = model.comparisons[row], np.flatnonzero(design.looks[j]).tolist()
+    own, looks = model.comparisons[row], np.flatnonzero(design.planning.looks[j]).tolist()
     analyses = [trial_analysis(design, model, name, k) for k in looks]
     information = model.information[row, analyses]
     means, spreads = (moment[row, analyses] for moment in model.moments)
-    if as_planned and design.count > 1 and (planned := design.planned_information) is not None:
+    if as_planned and design.count > 1 and (planned := design.planning.planned_information) is not None:
         information, means = planned[j, looks], means * np.sqrt(planned[j, looks] / information)
     nominal, futility = (
         boundary.levels[looks] / design.tails_of(j),
-        design.futility[np.nonzero(design.looks)[0] == j],
+        design.planning.futility[np.nonzero(design.planning.looks)[0] == j],
     )
 
     df = np.full(len(looks), design.model.df[j])
@@ -65,16 +65,22 @@ def effect_and_power(
 def _rows(design: Design, model: TrialModel, j: int, boundary: Boundary) -> Iterator[list[Any]]:
     """The looks of hypothesis j at which this boundary can decide, with the cells of futility last."""
     name, scale, outlook = design.names[j], design.tails_of(j), effect_and_power(design, model, j, boundary)
-    own, looks = model.comparison(name), np.flatnonzero(design.looks[j]).tolist()
+    own, looks = model.comparison(name), np.flatnonzero(design.planning.looks[j]).tolist()
     analyses = [trial_analysis(design, model, name, k) for k in looks]
     information = model.information[model.names.index(name), analyses].tolist()
-    nominal, mine = boundary.levels[looks], np.nonzero(design.looks)[0] == j
+    nominal, mine = boundary.levels[looks], np.nonzero(design.planning.looks)[0] == j
     spent = scale * cumulative_alpha(information, nominal / scale)
-    for i, (k, futility) in enumerate(zip(analyses, design.futility[mine].tolist(), strict=True)):
+    for i, (k, futility) in enumerate(zip(analyses, design.planning.futility[mine].tolist(), strict=True)):
         if looks[i] in boundary.analyses:
             yield [
                 *(name, boundary.weight * design.alpha, label(~boundary.members, design.names)),
-                *(k + 1, model.months[k], information[i], own.unit, float(design.fractions[mine][i])),
+                *(
+                    k + 1,
+                    model.months[k],
+                    information[i],
+                    own.unit,
+                    float(design.planning.fractions[mine][i]),
+                ),
                 *(float(spent[i]), float(nominal[i]), -float(ndtri(nominal[i] / scale))),
                 *(outlook.effects[i], own.measure, float(outlook.power[i])),
                 *(None if math.isnan(futility) else futility, outlook.futile_effects[i]),
@@ -83,7 +89,7 @@ def _rows(design: Design, model: TrialModel, j: int, boundary: Boundary) -> Iter
 
 def bounds_table(planned: Design, model: TrialModel) -> TableData:
     design, cautions = conducted(planned, model), misfits(planned, model)
-    has_futility = not np.isnan(design.futility).all()
+    has_futility = not np.isnan(design.planning.futility).all()
     columns = [
         Column("hypothesis"),
         Column("level", as_level),
@@ -104,7 +110,7 @@ def bounds_table(planned: Design, model: TrialModel) -> TableData:
         columns += [Column("futility p", as_level), Column("futility effect", decimal)]
     rows = [
         row[: len(columns)]
-        for j, own in enumerate(design.boundaries())
+        for j, own in enumerate(design.description.boundaries())
         for boundary in own
         for row in _rows(design, model, j, boundary)
     ]
@@ -128,11 +134,11 @@ def notes_on_bounds(design: Design, model: TrialModel) -> list[str]:
             "rejected once every intersection that holds it is. The correlation lets the cumulative alpha "
             "exceed the level."
         )
-    if not np.isnan(design.futility).all():
+    if not np.isnan(design.planning.futility).all():
         notes.append(
             "A look is futile if its one-sided p-value is above the futility p. The power obeys that."
         )
-    if design.count > 1 and (plan := design.planned_information) is not None:
+    if design.count > 1 and (plan := design.planning.planned_information) is not None:
         found = model.information[[model.names.index(name) for name in design.names]]
         differs = (abs(found - plan) > 1e-9 * plan).any(axis=1)
         if differs.any():

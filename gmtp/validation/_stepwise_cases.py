@@ -6,12 +6,14 @@ from gmtp.validation._graph_cases import BAUER_P
 from gmtp.validation._sources import GRAPHICAL_MCP, MEDIANA, R_STATS
 
 P = [0.011, 0.02, 0.024, 0.04, 0.3]
+P_OF_8 = [0.002, 0.005, 0.011, 0.02, 0.024, 0.04, 0.045, 0.3]
 
 STEPWISE = Family(
     "Stepwise procedures and gatekeeping",
     [
         "All values are adjusted p-values. Holm, Hochberg and Hommel have the p-values 0.011, 0.02, 0.024, "
-        "0.04 and 0.3.",
+        "0.04 and 0.3. The larger designs run in the fast forms. Those of 8 have the p-values 0.002, "
+        "0.005, 0.011, 0.02, 0.024, 0.04, 0.045 and 0.3. In that of 60, hypothesis i has i^1.5 / 100,000.",
         "Gatekeeping has two families, and the first is truncated at 0.5. With two hypotheses in each, the "
         "p-values are 0.0082, 0.0174, 0.0142, and 0.031 for truncated Holm or 0.018 for the mixtures. In "
         "those mixtures H3 needs the rejection of H1, and H4 that of H2. The Hommel mixture has a parallel "
@@ -33,6 +35,21 @@ def hochberg() -> Values:
 @STEPWISE.case("Hommel", R_STATS, {"H1": 0.044, "H2": 0.06}, 1e-8)
 def hommel() -> Values:
     return gmtp.catalog.hommel(5).test(P).adjusted_p
+
+
+@STEPWISE.case("Holm of 8, by the closure", R_STATS, {"H3": 0.066, "H6": 0.12}, 1e-8)
+def holm_of_8() -> Values:
+    return gmtp.ClosedProcedure(gmtp.catalog.holm(8)).test(P_OF_8, "closure").adjusted_p
+
+
+@STEPWISE.case("Hommel of 8", R_STATS, {"H3": 0.055, "H5": 0.0675}, 1e-8)
+def hommel_of_8() -> Values:
+    return gmtp.catalog.hommel(8).test(P_OF_8).adjusted_p
+
+
+@STEPWISE.case("Holm of 60", R_STATS, {"H30": 0.050938198, "H55": 0.054014931}, 1e-8)
+def holm_of_60() -> Values:
+    return gmtp.ClosedProcedure(gmtp.catalog.holm(60)).test([i**1.5 / 1e5 for i in range(1, 61)]).adjusted_p
 
 
 @STEPWISE.case("Weighted Simes on the Bauer graph", GRAPHICAL_MCP, {"H1": 0.016, "H2": 0.013}, 1e-8)

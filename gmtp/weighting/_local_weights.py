@@ -10,7 +10,7 @@ import numpy as np
 from gmtp.common._intersections import BLOCK_BITS, members_of, numbers_of
 from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.fast import _all_weights
-from gmtp.fast._many_removals import LazyRemoval, PlainRemoval
+from gmtp.fast._many_removals import LazyRemoval, some_weights, weights_alone
 from gmtp.method import _algorithm1
 from gmtp.method._shortcut import Removal
 from gmtp.numerics._infinitesimals import LEADING_TERM, WeightArray, as_terms, limit, over_sum, plus, times
@@ -18,7 +18,8 @@ from gmtp.numerics._infinitesimals import LEADING_TERM, WeightArray, as_terms, l
 #: Weights that differ by less than this, relatively, differ by rounding.
 ROUNDING = 1e-13
 
-_LARGE = 40  # hypotheses, past which a removal for each intersection is quicker than many graphs side by side
+#: Past so many hypotheses, a graph without eps gets the fast form of Algorithm 1.
+MOST_PLAIN = 50
 
 
 class LocalWeights(ABC):
@@ -95,11 +96,17 @@ class GraphWeights(LocalWeights):
         return self.state.tobytes()
 
     def rows(self, members: Flags) -> Matrix:
-        if self.state.dtype == LEADING_TERM or (len(members) > 1 and self.m <= _LARGE):
-            return limit(_algorithm1.some_weights(self.state, members))
-        return np.array([self._after_removing(np.flatnonzero(~kept)) for kept in members]).reshape(
-            members.shape
-        )
+        if self._is_large:
+            return np.array([self._after_removing(np.flatnonzero(~J)) for J in members]).reshape(
+                members.shape
+            )
+        if len(members) == 1 and self.m <= MOST_PLAIN:
+            return _algorithm1.local_weights(self.state, members[0])[None]
+        return limit(some_weights(self.state, members))
+
+    @property
+    def _is_large(self) -> bool:
+        return self.m > MOST_PLAIN and self.state.dtype != LEADING_TERM
 
     def _after_removing(self, removed: Indices) -> Vector:
         removal = self.removal()
@@ -108,13 +115,13 @@ class GraphWeights(LocalWeights):
         return removal.weights
 
     def leading_terms(self, members: Flags) -> WeightArray | None:
-        return _algorithm1.some_weights(self.state, members) if self.state.dtype == LEADING_TERM else None
+        return some_weights(self.state, members) if self.state.dtype == LEADING_TERM else None
 
     def blocks(self) -> Iterator[Matrix]:
         return _all_weights.all_weights(self.state)
 
     def removal(self) -> Removal:
-        return PlainRemoval(self.state) if self.state.dtype == LEADING_TERM else LazyRemoval(self.state)
+        return LazyRemoval(self.state) if self._is_large else _algorithm1.ShrinkingGraph(self.state)
 
     def alone(self) -> Vector:
         return self._alone
@@ -124,7 +131,7 @@ class GraphWeights(LocalWeights):
         if self.keeps_ratios() and not self.state[1:, -1].any():
             weights = self.state[0, :-1]
             return weights.sum() * (weights > 0)
-        return _algorithm1.weights_alone(self.state)
+        return weights_alone(self.state)
 
     def keeps_ratios(self) -> bool:
         # If each row is in proportion to the weights, so are the rows and weights after any removal.

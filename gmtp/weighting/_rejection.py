@@ -15,7 +15,7 @@ from gmtp.common._numbers import (
     series_of,
 )
 from gmtp.common._types import Flags, Names
-from gmtp.method import _algorithm1
+from gmtp.fast._many_removals import reduced
 from gmtp.numerics._infinitesimals import WeightArray
 from gmtp.weighting._graph_input import NamedWeights, leftover
 from gmtp.weighting._local_weights import GraphWeights, lifted
@@ -40,7 +40,7 @@ def reject(
 
 def _in_floats(state: WeightArray, kept: Flags, names: Names) -> tuple[NamedWeights, dict[str, NamedWeights]]:
     """The weights and transitions that are left, by Algorithm 1 in floating point."""
-    left = _algorithm1.reduced(state, kept)
+    left = reduced(state, kept)
     transitions = {
         name: _leaking({target: g for target, g in zip(names, row, strict=True) if g}, leak)
         for name, (*row, leak) in zip(names, left[1:].tolist(), strict=True)

@@ -2,22 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from gmtp.common._frozen import Uncached
 from gmtp.common._intersections import BLOCK_BITS, check_enumerable, members_of
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Indices, Matrix, Names
 from gmtp.fast._all_weights import all_weights
-from gmtp.method._algorithm1 import reduced
+from gmtp.fast._many_removals import reduced
+from gmtp.method._closure import intersections
 from gmtp.weighting import _properties
 from gmtp.weighting._graph_numbers import GraphNumbers
 from gmtp.weighting._local_weights import ROUNDING, GraphWeights, LocalWeights, NormalizedWeights, lifted
 from gmtp.weighting._properties import Counterexample
 
+#: Up to so many hypotheses, `gmtp.method` alone decides. Past that, the fast forms take over.
+MOST_PLAIN = 6
+
 
 @dataclass(frozen=True, eq=False)
-class Weights:
+class Weights(Uncached):
     """The local weights of named hypotheses: the core of a `WeightingScheme`."""
 
     names: Names
@@ -33,6 +39,20 @@ class Weights:
     def of(self, members: Flags) -> Matrix:
         """The weights of one intersection, as a matrix of one row."""
         return self.local.rows(members[None])
+
+    def rows(self, members: Flags) -> Matrix:
+        """The weights of several intersections."""
+        return self.local.rows(members)
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.names) <= MOST_PLAIN
+
+    @cached_property
+    def all_by_removal(self) -> tuple[Flags, Matrix]:
+        """The members and the weights of all intersections, each by Algorithm 1 as it is written."""
+        members = intersections(len(self.names))
+        return members, np.vstack([self.of(J) for J in members])
 
     def numbered(self, numbers: Indices) -> tuple[Flags, Matrix]:
         """The members and the weights of the intersections with these numbers in the standard order."""

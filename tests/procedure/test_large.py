@@ -1,6 +1,7 @@
 """The paths that spare an enumeration or its tables, each against the plain closure."""
 
 import tracemalloc
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from statsmodels.stats.multitest import multipletests
 
 import gmtp
 from gmtp.common._frozen import core_of
-from gmtp.fast._table_deciders import TrialDecider
+from gmtp.procedure import _closed_design
 from tests.twins import Sidak
 
 
@@ -38,7 +39,7 @@ def test_hommel_and_hochberg_are_those_of_statsmodels(make, method, m):
 
 
 @given(
-    st.integers(1, 6),
+    st.integers(1, 8),
     st.sampled_from([gmtp.Simes(), gmtp.Hochberg()]),
     st.sampled_from([1, 0.5]),
     st.booleans(),
@@ -67,7 +68,8 @@ def test_tables_and_single_trials_decide_as_the_closure(seed, test, entangled):
     procedure, p = gmtp.ClosedProcedure(graph, test), trials(5, 10, seed) * 1.001
     design, expected = core_of(procedure), by_closure(procedure, p)
     assert procedure.decide(p).tolist() == expected
-    assert TrialDecider(design.weights, design.rule, 0.025)(p)[0].tolist() == expected
+    with mock.patch.object(_closed_design, "_MAX_IN_MEMORY", 0):
+        assert design.decider(len(p))(p)[0].tolist() == expected
 
 
 @pytest.mark.parametrize("graph", [gmtp.catalog.holm(22), gmtp.catalog.fallback(22)])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gmtp
-from gmtp.fast._table_deciders import ShortcutDecider
+from gmtp.procedure._closed_design import shortcut_decider
 from tests import strategies, twins
 
 #: Beside an edge of 1e-12, a second intersection can miss a tie by less than its error. gmtp warns then.
@@ -167,5 +167,5 @@ def test_the_flow_of_weight_decides_as_the_closure_does(graph, seed):
     p = np.random.default_rng(seed).uniform(0, 0.02, (1, len(graph.names)))
     for source in (graph, gmtp.EntangledGraph([graph, gmtp.catalog.fallback(graph.names)], [0.7, 0.3])):
         design = gmtp.ClosedProcedure(source)._core
-        decider = ShortcutDecider(design.weights, design.rule, design.alpha)
+        decider = shortcut_decider(design.weights, design.rule, design.alpha)
         assert decider(p)[0][0].tolist() == design.decide(p[0], "closure")[0].rejected(design.alpha).tolist()

@@ -5,7 +5,6 @@ import pytest
 
 import gmtp
 from gmtp.numerics import _crossing
-from gmtp.sequential import _decisions
 from gmtp.spending import HwangShihDeCani, OBrienFleming, Pocock, Shares
 from tests.sequential.cases import RULES
 
@@ -60,5 +59,5 @@ def test_the_closure_of_many_intersections_decides_as_the_plain_one(seed, monkey
         p[left[0]] = np.array(procedure.local_levels(left)[left[0]]) * factors
         left.pop(0)
     fast = procedure.test(p).rejected_at
-    monkeypatch.setattr(_decisions, "MOST_PLAIN", 7)
+    monkeypatch.setattr("gmtp.weighting._scheme_weights.MOST_PLAIN", 7)
     assert procedure.test(p).rejected_at == fast

@@ -25,6 +25,10 @@ equal <- function(m) 0.5 + 0.5 * diag(m)
 # stats
 raw <- c(0.011, 0.02, 0.024, 0.04, 0.3)
 for (method in c("bonferroni", "holm", "hochberg", "hommel")) show(method, p.adjust(raw, method))
+for (method in c("holm", "hommel")) show(paste(method, "of 8"), p.adjust(
+  c(0.002, 0.005, 0.011, 0.02, 0.024, 0.04, 0.045, 0.3), method
+))
+show("holm of 60", p.adjust((1:60)^1.5 / 1e5, "holm")[c(30, 55)])
 show("size for a t test", power.t.test(delta = 0.5, sig.level = 0.025, power = 0.9, alternative = "one")$n)
 
 # mvtnorm

@@ -100,13 +100,18 @@ def test_a_wrong_algorithm_1_is_noticed(monkeypatch, misses):
         coefficients(state)[0] /= SLIGHTLY_MORE
 
     monkeypatch.setattr(_algorithm1, "remove", remove)
-    assert {"Ring without H2 to H6, weights: H7", "Epsilon edges, adjusted p: H4"} <= misses()
+    assert {
+        "Ring without H2 to H6, weights: H7",
+        "Epsilon edges, adjusted p: H4",
+        "Bauer graph, adjusted p by the closure: H6",
+        "Bauer graph, adjusted p by the shortcut: H6",
+    } <= misses()
 
 
 def test_a_wrong_algorithm_1_for_all_intersections_is_noticed(monkeypatch, misses):
     right = _all_weights._divided
     monkeypatch.setattr(_all_weights, "_divided", lambda row, j: right(row, j) / SLIGHTLY_MORE)
-    assert "Bauer graph, adjusted p by the closure: H6" in misses()
+    assert "Holm of 8, by the closure: H6" in misses()
 
 
 def test_a_wrong_algorithm_1_in_the_shortcut_is_noticed(monkeypatch, misses):
@@ -117,7 +122,7 @@ def test_a_wrong_algorithm_1_in_the_shortcut_is_noticed(monkeypatch, misses):
         removal.weights /= SLIGHTLY_MORE
 
     monkeypatch.setattr(LazyRemoval, "remove", remove)
-    assert "Bauer graph, adjusted p by the shortcut: H6" in misses()
+    assert "Holm of 60: H55" in misses()
 
 
 def test_a_wrong_union_probability_is_noticed(monkeypatch, misses):
