@@ -42,8 +42,10 @@ class Effect(ABC):
         """Its own numbers in words."""
 
     def __repr__(self) -> str:
-        own = sorted(dataclasses.fields(self), key=lambda f: bool(f.kw_only))
-        shown = (f"{f.name}={getattr(self, f.name)!r}" for f in own if getattr(self, f.name) != f.default)
+        declared = sorted(dataclasses.fields(self), key=lambda f: bool(f.kw_only))
+        shown = (
+            f"{f.name}={getattr(self, f.name)!r}" for f in declared if getattr(self, f.name) != f.default
+        )
         return f"{type(self).__name__}({', '.join(shown)})"
 
 

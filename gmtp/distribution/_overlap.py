@@ -162,8 +162,8 @@ def _read_counts(values: Any, what: str) -> Counts:
 
 
 def joined_pairs(pairs: Iterable[Any]) -> Pairs:
-    found: dict[tuple[str, str], Counts] = {}
+    joined: dict[tuple[str, str], Counts] = {}
     for pair, counts in pairs:
-        if found.setdefault(pair, counts) != counts:
+        if joined.setdefault(pair, counts) != counts:
             raise InputError(f"The overlap of {quoted(pair)} is given twice, with different counts.")
-    return tuple(sorted(found.items()))
+    return tuple(sorted(joined.items()))

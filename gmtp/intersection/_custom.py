@@ -45,8 +45,8 @@ class CustomRule(Rule):
         values, rows = np.ones(len(weights)), weights.any(axis=1)
         if rows.any():
             with np.errstate(divide="ignore", invalid="ignore"):
-                found = self._p_values(p.copy(), weights[rows])
-            values[rows] = np.minimum(self._checked(found, weights[rows], "p_values", ndim=1), 1)
+                returned = self._p_values(p.copy(), weights[rows])
+            values[rows] = np.minimum(self._checked(returned, weights[rows], "p_values", ndim=1), 1)
         return Estimate.exact(values)
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
@@ -80,13 +80,17 @@ class CustomRule(Rule):
             levels[rows] = self.levels(weights[rows] / share, alpha * share, Effort.STANDARD).values
         return levels
 
-    def _checked(self, found: Any, weights: Matrix, method: str, ndim: int) -> Matrix:
+    def _checked(self, returned: Any, weights: Matrix, method: str, ndim: int) -> Matrix:
         shape = weights.shape[:ndim]
-        values = np.asarray(np.ma.filled(found, np.nan) if np.ma.isMaskedArray(found) else found)
+        values = np.asarray(np.ma.filled(returned, np.nan) if np.ma.isMaskedArray(returned) else returned)
         if values.shape != shape or values.dtype.kind not in "fiu":
             raise InputError(
                 f"{self._name}.{method} must return numbers of shape {shape}, but returned "
-                + (f"shape {values.shape}." if values.shape != shape and values.ndim else f"{brief(found)}.")
+                + (
+                    f"shape {values.shape}."
+                    if values.shape != shape and values.ndim
+                    else f"{brief(returned)}."
+                )
             )
         if not (values >= 0).all():
             at = tuple(np.argwhere(~(values >= 0))[0])

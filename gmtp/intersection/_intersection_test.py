@@ -245,12 +245,12 @@ class BuiltIn(Frozen, IntersectionTest):
         return _checks.default_names(count)
 
     def _bind(self, names: Names) -> BoundTest:
-        own = self._own(names)
+        binding = self._own(names)
         if not _is_users(self):
-            return own
+            return binding
         same = type(self).p_values is BuiltIn.p_values and type(self).local_levels is BuiltIn.local_levels
         users = super()._bind(names)
-        return replace(users, rule=own.rule if same else users.rule, model=own.model)
+        return replace(users, rule=binding.rule if same else users.rule, model=binding.model)
 
     def _key(self) -> object:
         return id(self) if _is_users(self) else self._arguments()
@@ -292,10 +292,10 @@ def bind(test: IntersectionTest, names: Names) -> BoundTest:
 
 
 def definition_of(test: IntersectionTest) -> Definition:
-    own = test._definition()  # noqa: SLF001
+    definition = test._definition()  # noqa: SLF001
     if _is_users(test):  # A subclass of a built-in test keeps only its joint distribution.
-        return replace(IntersectionTest._definition(test), joint=own.joint)  # noqa: SLF001
-    return own
+        return replace(IntersectionTest._definition(test), joint=definition.joint)  # noqa: SLF001
+    return definition
 
 
 def across_analyses(test: IntersectionTest, names: Names, shared: bool) -> Structure:
@@ -325,6 +325,6 @@ def as_test(test: Any, what: str = "The test") -> IntersectionTest:
 
 def refuse_rows(rule: Rule, weights: Matrix, members: Flags, names: Names) -> None:
     """Raise `InputError` for the first intersection whose weights the test cannot take."""
-    if found := rule.refusal(weights):
-        row, reason = found
+    if refusal := rule.refusal(weights):
+        row, reason = refusal
         raise InputError(f"In the intersection of {quoted(_checks.names_in(members[row], names))}, {reason}")

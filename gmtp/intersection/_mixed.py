@@ -71,14 +71,16 @@ class Mixed(BuiltIn, kind="mixed"):
         for group, test in self._groups:
             columns = np.array(_checks.indices_of(group, names, "the mixed test"))
             with prefixed(f"In the group of {quoted(group)}"):
-                own = bind(test, group)
-                rules.append((columns, own.rule.within_share()))
+                bound_group = bind(test, group)
+                rules.append((columns, bound_group.rule.within_share()))
             if (definition := definition_of(test)).kind == "xie":  # Within a group, it is the common-c test.
                 test = CommonCParametric(cast(JointDistribution, definition.joint))
-                own = bind(test, group)
-            subsets += [*own.model.placed(columns, len(names)).subsets]
+                bound_group = bind(test, group)
+            subsets += [*bound_group.model.placed(columns, len(names)).subsets]
             lines.append(
-                " ".join([f"For {listed(group, 40)}: the {definition_of(test).title}.", *own.assumptions])
+                " ".join(
+                    [f"For {listed(group, 40)}: the {definition_of(test).title}.", *bound_group.assumptions]
+                )
             )
         grouped = {name for group, _ in self._groups for name in group}
         if rest := [name for name in names if name not in grouped]:

@@ -39,7 +39,9 @@ class Families(NamedTuple):
         """As `catalog.mixture_gatekeeping` takes them."""
         lists = {"families": [*map(list, self.families)], "test": self.test, "truncation": [*self.truncation]}
         restrictions = {"serial": self.serial, "parallel": self.parallel}
-        return lists | {key: {name: list(x) for name, x in own} for key, own in restrictions.items() if own}
+        return lists | {
+            key: {name: list(x) for name, x in of_kind} for key, of_kind in restrictions.items() if of_kind
+        }
 
 
 def read_families(
@@ -71,7 +73,7 @@ def _read_restrictions(given: Any, kind: str, rank: dict[str, int]) -> Restricti
     if not isinstance(given := {} if given is None else given, Mapping):
         raise InputError(f"{kind} is {brief(given)}. It must map a name to the names that it waits for.")
     _checks.check_known(given, tuple(rank), f"the {kind} restrictions")
-    found = []
+    pairs = []
     for name in (name for name in rank if name in given):
         group = _checks.as_group(given[name], where := f"the {kind} restriction of {name!r}")
         _checks.check_known(group, tuple(rank), where)
@@ -79,8 +81,8 @@ def _read_restrictions(given: Any, kind: str, rank: dict[str, int]) -> Restricti
             raise InputError(
                 f"{name!r} cannot wait for {quoted(late)}. It can wait only for earlier families."
             )
-        found.append((name, tuple(other for other in rank if other in group)))
-    return tuple(found)
+        pairs.append((name, tuple(other for other in rank if other in group)))
+    return tuple(pairs)
 
 
 class Mixture(BuiltIn, kind="mixture"):
@@ -107,8 +109,8 @@ class Mixture(BuiltIn, kind="mixture"):
             return tuple(now[name] for name in names)
 
         serial, parallel = (
-            tuple((now[name], group(awaited)) for name, awaited in own)
-            for own in (self.plan.serial, self.plan.parallel)
+            tuple((now[name], group(awaited)) for name, awaited in restrictions)
+            for restrictions in (self.plan.serial, self.plan.parallel)
         )
         families = tuple(map(group, self.plan.families))
         return Mixture(self.plan._replace(families=families, serial=serial, parallel=parallel))

@@ -119,8 +119,10 @@ class Paths(NamedTuple):
         """
         likely = np.clip(z * (1 - self.spread**2), self.means[:, :1], self.means[:, -1:])
         reach, rows = _REACH * self.spread, list(zip(self.means, likely, strict=True))
-        first = np.min([np.searchsorted(means, own - reach) for means, own in rows], axis=0)
-        return first, np.max([np.searchsorted(means, own + reach, "right") for means, own in rows], axis=0)
+        first = np.min([np.searchsorted(means, sources - reach) for means, sources in rows], axis=0)
+        return first, np.max(
+            [np.searchsorted(means, sources + reach, "right") for means, sources in rows], axis=0
+        )
 
 
 def start(rows: int) -> Paths:

@@ -26,9 +26,10 @@ def as_terms(coefficients: Matrix, powers: Matrix | float = 0.0) -> WeightArray:
 def plus(a: WeightArray, b: WeightArray) -> WeightArray:
     if a.dtype != LEADING_TERM:
         return a + b
-    own, other = _power(a), _power(b)
+    power_a, power_b = _power(a), _power(b)
     return as_terms(
-        a["coefficient"] * (own <= other) + b["coefficient"] * (other <= own), np.minimum(own, other)
+        a["coefficient"] * (power_a <= power_b) + b["coefficient"] * (power_b <= power_a),
+        np.minimum(power_a, power_b),
     )
 
 

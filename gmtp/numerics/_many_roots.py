@@ -27,13 +27,13 @@ def solve(function: Function, start: Vector, slope: Any, low: Any, high: Any, pa
     slope, low, high, pause = (
         np.broadcast_to(v, start.shape).astype(float) for v in (slope, low, high, pause)
     )
-    found = Roots(np.clip(start, low, high), slope, np.zeros(len(start)))
-    rows, x = np.arange(len(start)), found.x.copy()
+    roots = Roots(np.clip(start, low, high), slope, np.zeros(len(start)))
+    rows, x = np.arange(len(start)), roots.x.copy()
     below = above = np.zeros(len(x), dtype=bool)
     last_x = last_f = np.full(len(x), np.nan)
     for turn in range(200):
         if not len(rows):
-            return found
+            return roots
         f, enough = function(rows, x)
         low, high = np.where(f < 0, x, low), np.where(f > 0, x, high)
         below, above = below | (f < 0), above | (f > 0)
@@ -50,7 +50,7 @@ def solve(function: Function, start: Vector, slope: Any, low: Any, high: Any, pa
         stuck = (below & (x <= low)) | (above & (x >= high)) | (turn > 12 and turn % 2 == 0)
         x = np.where(stuck & ~done, (low + high) / 2, x)
         if done.any():
-            found.x[rows], found.slope[rows], found.residual[rows] = x, slope, np.where(closed, 0, f)
+            roots.x[rows], roots.slope[rows], roots.residual[rows] = x, slope, np.where(closed, 0, f)
             state = rows, x, low, high, below, above, slope, pause, last_x, last_f
             rows, x, low, high, below, above, slope, pause, last_x, last_f = (v[~done] for v in state)
     raise ArithmeticError("The search for a level did not converge. Please report this design.")
@@ -83,11 +83,11 @@ def solve_integrals(
     def fine(at: Indices, x: Vector) -> tuple[Vector, float]:
         return function(rows[at], x, effort).values, 1e-11
 
-    found = solve(rough, start, slope, low, high)
+    roots = solve(rough, start, slope, low, high)
     rows = np.flatnonzero(sampled)
     if len(rows) and effort is not Effort.ROUGH:
         for whole, part in zip(
-            found, solve(fine, found.x[rows], found.slope[rows], low, high[rows]), strict=True
+            roots, solve(fine, roots.x[rows], roots.slope[rows], low, high[rows]), strict=True
         ):
             whole[rows] = part
-    return found
+    return roots

@@ -43,8 +43,8 @@ class Subset:
         unsettled = np.flatnonzero((least < most) & (least > 1e-300))
         if len(unsettled):
             first, inverse = distinct_rows(levels[unsettled])
-            found = self._integrate(*self._tails(levels[unsettled[first]]), effort)
-            values[unsettled], errors[unsettled] = found.values[inverse], found.errors[inverse]
+            integrals = self._integrate(*self._tails(levels[unsettled[first]]), effort)
+            values[unsettled], errors[unsettled] = integrals.values[inverse], integrals.errors[inverse]
         return Estimate(np.clip(values, least, most), errors)
 
     def _tails(self, levels: Matrix) -> tuple[Matrix, Matrix]:
@@ -120,7 +120,7 @@ class Subset:
                 if (loadings := _common_factor.find_loadings(matrix)) is not None:
                     values[i] = self._by_factor(above[i, None], below[i, None], loadings)[0]
                 else:
-                    found = _genz.union(above[i], below[i], matrix, self.df, head, values[i], effort)
-                    values[i], errors[i] = found
+                    sampled = _genz.union(above[i], below[i], matrix, self.df, head, values[i], effort)
+                    values[i], errors[i] = sampled
                 advance(1)
         return Estimate(values, errors)

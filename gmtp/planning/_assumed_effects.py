@@ -70,10 +70,10 @@ def read_effects(
     forms = {"marginal_power": marginal_power, "noncentrality": noncentrality, "effect_size": effect_size}
     given = [form for form, value in forms.items() if value is not None]
     if len(given) != 1:
-        found = f"{listed(given)} are" if given else "None is"
+        subject = f"{listed(given)} are" if given else "None is"
         raise InputError(
             "Give the effects as one of marginal_power, noncentrality or effect_size, or give a trial. "
-            f"{found} given."
+            f"{subject} given."
         )
     if (effect_size is None) != (sample_size is None) or (control_size is not None and sample_size is None):
         raise InputError("effect_size and sample_size go together, and control_size needs both.")
@@ -121,12 +121,12 @@ def from_sizes(
     distribution: TrueDistribution, effects: Sequence[Effect | float], treated: Vector, control: Vector
 ) -> TrueEffects:
     """The true effects of two-sample comparisons. A plain number is a difference in standard deviations."""
-    found = [
+    statistics = [
         statistic_of(x, a, b) if isinstance(x, Effect) else Statistic(x / math.sqrt(1 / a + 1 / b))
         for x, a, b in zip(effects, treated.tolist(), control.tolist(), strict=True)
     ]
-    mean, spread, df = np.array([statistic[:3] for statistic in found]).T
-    events = {name: s.events for name, s in zip(distribution.names, found, strict=True) if s.events}
+    mean, spread, df = np.array([statistic[:3] for statistic in statistics]).T
+    events = {name: s.events for name, s in zip(distribution.names, statistics, strict=True) if s.events}
     notes = []
     for j, (name, effect) in enumerate(zip(distribution.names, effects, strict=True)):
         if not isinstance(effect, Effect):
@@ -146,9 +146,10 @@ def from_sizes(
             )
     if events and distribution.timeline:
         notes.append("Those events are the final information. The looks keep their planned fractions of it.")
-    own = np.flatnonzero((df < np.inf) & (distribution.df == np.inf))  # A df that is set already is kept.
-    if len(own) or (spread != 1).any():
-        groups = [*distribution.variance_groups, *own[:, None]]
+    # A df that is set already is kept.
+    without_df = np.flatnonzero((df < np.inf) & (distribution.df == np.inf))
+    if len(without_df) or (spread != 1).any():
+        groups = [*distribution.variance_groups, *without_df[:, None]]
         distribution = replace(
             distribution,
             df=np.where(distribution.df < np.inf, distribution.df, df),

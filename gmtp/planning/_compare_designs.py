@@ -116,9 +116,9 @@ class DesignComparison(Frozen, Tabular):
         rows, notes = [], []
         named = any(self.scenarios)
         for scenario, outcome in zip(self.scenarios, self._outcomes, strict=True):
-            own = zip(*(power.rows for power in outcome.powers), strict=True)
+            side_by_side = zip(*(power.rows for power in outcome.powers), strict=True)
             gains = zip(*(gain.rows for gain in outcome.differences), strict=True)
-            for powers, differences in zip(own, gains, strict=True):
+            for powers, differences in zip(side_by_side, gains, strict=True):
                 for k, (label, *figures) in enumerate(powers):
                     gain = differences[k][1:] if k else (None, None)
                     row = (label, self.designs[k], *figures, *gain)

@@ -87,11 +87,13 @@ class TrialScenario:
     def _misfit_degrees(self, distribution: TrueDistribution, information: list[float]) -> list[str]:
         """Refuse t statistics where the trial's are normal, and warn of a df that does not fit."""
         comparisons = [self.model.comparison(name) for name in self.names]
-        for name, own, df in zip(self.names, comparisons, distribution.df, strict=True):
-            if df < np.inf and (distribution.timeline or own.measure != "difference in means"):
+        for name, comparison, df in zip(self.names, comparisons, distribution.df, strict=True):
+            if df < np.inf and (distribution.timeline or comparison.measure != "difference in means"):
                 raise InputError(
                     f"{name!r} has df = {df:g}, but in a trial only a Continuous endpoint can have a t "
                     "statistic, and only without interim analyses."
                 )
-        treated, control = np.array([own.arms(n) for own, n in zip(comparisons, information, strict=True)]).T
+        treated, control = np.array(
+            [comparison.arms(n) for comparison, n in zip(comparisons, information, strict=True)]
+        ).T
         return misfit_degrees(self.names, distribution.df, treated, control, _POWER_FOR_GIVEN_DF)

@@ -41,13 +41,13 @@ class Measures:
     def find(self, key: Any) -> int:
         """The index of a measure, named as a hypothesis, a criterion or an attribute, or by its label."""
         for known in (self.keys, self.labels):
-            found = [i for i, name in enumerate(known) if name == key]
-            if len(found) > 1:
+            matches = [i for i, name in enumerate(known) if name == key]
+            if len(matches) > 1:
                 raise InputError(
                     f"The measure {key!r} has two meanings. Give a success criterion another name for it."
                 )
-            if found:
-                return found[0]
+            if matches:
+                return matches[0]
         raise InputError(f"The measure {brief(key)} is not known. {suggestion(key, self.keys)}")
 
     def chances(self) -> list[int]:

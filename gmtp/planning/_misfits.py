@@ -17,14 +17,14 @@ _MOST_NAMED = 4
 
 def misfit_degrees(names: Names, df: Vector, treated: Vector, control: Vector, remedy: str) -> list[str]:
     """A sentence if some df cannot belong to these arms, even with covariates or a pooled variance."""
-    own, most = treated + control - 2, (treated + control).sum() - 2
-    misfits = np.flatnonzero(np.isfinite(df) & ((df < 0.8 * own - 5) | (df > most)))
+    of_comparison, most = treated + control - 2, (treated + control).sum() - 2
+    misfits = np.flatnonzero(np.isfinite(df) & ((df < 0.8 * of_comparison - 5) | (df > most)))
     if not len(misfits):
         return []
     j = misfits[0]
     return [
         f"{names[j]} has df = {df[j]:g}, but its arms of {treated[j]:.0f} and {control[j]:.0f} give about "
-        f"{own[j]:.0f}. {remedy}"
+        f"{of_comparison[j]:.0f}. {remedy}"
     ]
 
 
@@ -46,7 +46,7 @@ def misfit_events(
         if not isinstance(effect, HazardRatio):
             continue
         events, patients = statistic_of(effect, a, b).events or 0, (a + b) * effect.share
-        for final in dict.fromkeys(own[name] for own in finals):
+        for final in dict.fromkeys(of_design[name] for of_design in finals):
             could_be_events = final > MAX_ANALYSES and abs(final - patients) >= 1
             if could_be_events and abs(events - final) > _CLOSE_ENOUGH * final:
                 misfits.append(f"{name} {events:,.0f} events where its looks end at {final:,.10g}")

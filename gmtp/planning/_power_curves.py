@@ -106,7 +106,7 @@ class PowerCurve(Frozen, Tabular):
         labels, order = next(iter(self._powers.values()))[0].measures.labels, np.argsort(self.values)
         x = np.array(self.values)[order]
         values = {
-            name: np.array([power.values for power in own])[order] for name, own in self._powers.items()
+            name: np.array([power.values for power in powers])[order] for name, powers in self._powers.items()
         }
         panels = [_charts.Panel(labels[i], [(name, x, y[:, i]) for name, y in values.items()]) for i in shown]
         if len(values) > _charts.MOST_LINES:
@@ -132,7 +132,7 @@ class PowerCurve(Frozen, Tabular):
         first = next(iter(self._powers.values()))
         # What changes from point to point is on the axis. A warning is kept wherever it arose.
         at_each = [power.all_notes() for power in first]
-        notes = [note for note in at_each[0] if all(note in own for own in at_each)]
+        notes = [note for note in at_each[0] if all(note in of_point for of_point in at_each)]
         notes = [*dict.fromkeys([*notes, *(note for power in first for note in power.notes)])]
         notes.append(f"Each point uses the same {first[0].trials}")
         return TableData(
@@ -143,13 +143,15 @@ class PowerCurve(Frozen, Tabular):
         return (
             self._over,
             self.values,
-            tuple((name, *(power.key() for power in own)) for name, own in self._powers.items()),
+            tuple((name, *(power.key() for power in powers)) for name, powers in self._powers.items()),
         )
 
 
 def _with_one_misfit(scenarios: list[Scenario], points: tuple[float, ...]) -> list[Scenario]:
     """Merge the warnings that sizes do not fit the design, so that a curve does not warn at each point."""
-    misfit = [(x, own.misfits) for x, own in zip(points, scenarios, strict=True) if own.misfits]
+    misfit = [
+        (x, scenario.misfits) for x, scenario in zip(points, scenarios, strict=True) if scenario.misfits
+    ]
     if len({tuple(texts) for _, texts in misfit}) < 2:
         return scenarios
     x, texts = misfit[0]
@@ -157,7 +159,7 @@ def _with_one_misfit(scenarios: list[Scenario], points: tuple[float, ...]) -> li
         f"The sizes do not fit the design at {len(misfit)} of the {len(points)} points of the curve, first "
         f"at {x:.10g}. {' '.join(texts)}"
     ]
-    return [replace(own, misfits=shared) if own.misfits else own for own in scenarios]
+    return [replace(scenario, misfits=shared) if scenario.misfits else scenario for scenario in scenarios]
 
 
 def power_curve(
@@ -238,6 +240,8 @@ def power_curve(
         return ({over: x} if over in SCENARIO else {}) | others
 
     scenarios = _with_one_misfit([simulation.scenario(at(x), resizes) for x in points], points)
-    outcomes = simulation.run([replace(own, cautions=[*own.cautions, *cautions]) for own in scenarios])
+    outcomes = simulation.run(
+        [replace(at_point, cautions=[*at_point.cautions, *cautions]) for at_point in scenarios]
+    )
     powers = {name: tuple(outcome.powers[k] for outcome in outcomes) for k, name in enumerate(designs)}
     return PowerCurve(over.replace("_", " ") if over in SCENARIO else over, points, powers)

@@ -41,7 +41,7 @@ class SimulatedDesign:
 
         Futility is one-sided, so two-sided p-values need their statistics ``z`` beside them.
         """
-        own = values if np.array_equal(self._rows, np.arange(len(values))) else values[self._rows]
+        of_design = values if np.array_equal(self._rows, np.arange(len(values))) else values[self._rows]
 
         def is_above(row: int, bound: float) -> Flags:
             """The trials whose one-sided p-value at this look is above a futility bound."""
@@ -49,12 +49,12 @@ class SimulatedDesign:
                 return -z[self._rows[row]] > ndtri(bound)
             return values[self._rows[row]] > (ndtri(bound) if are_scores else bound)
 
-        given_up = np.zeros(own.shape if self._own_futility else (len(own), 1), dtype=bool)
+        given_up = np.zeros(of_design.shape if self._own_futility else (len(of_design), 1), dtype=bool)
         for row, later_rows, bound in self._own_futility:
             given_up[later_rows] |= is_above(row, bound)
         if self._own_futility:  # A look that does not take place does not cross.
-            own = np.where(given_up, np.inf if are_scores else 1, own)
-        rejected = self._simulator(own, are_scores)
+            of_design = np.where(given_up, np.inf if are_scores else 1, of_design)
+        rejected = self._simulator(of_design, are_scores)
         futile = np.zeros((self._analyses - 1, values.shape[1]), dtype=bool)
         for k, bounds in enumerate(self._futility):
             if bounds:

@@ -168,11 +168,11 @@ class Simulation:
         warn(new)
         blocks = (block for scenario in scenarios for block in self._blocks_of(scenario))
         count, outcomes = sum(len(self._starts(scenario)) for scenario in scenarios), []
-        found = _blocks_of_trials.run(blocks, count, self._executor)
-        with progress("Simulating", count) as advance, closing(found):
+        counted = _blocks_of_trials.run(blocks, count, self._executor)
+        with progress("Simulating", count) as advance, closing(counted):
             for scenario in scenarios:
                 moments = Moments()
-                for patterns in islice(found, len(self._starts(scenario))):
+                for patterns in islice(counted, len(self._starts(scenario))):
                     self._add(moments, patterns, scenario)
                     advance(1)
                 powers = self._results(scenario, moments, are_differences=False)
@@ -194,8 +194,10 @@ class Simulation:
         """Add the measures of each design, and their differences from those of the first."""
         step = max(1, _FIGURES_AT_ONCE // (len(self.measures.keys) * len(self.designs)))
         for start in range(0, len(patterns.counts), step):
-            own = np.split(patterns.rejected[start : start + step], len(self.designs), axis=1)
-            values = np.array([self.values(*pair, scenario) for pair in zip(own, self.designs, strict=True)])
+            by_design = np.split(patterns.rejected[start : start + step], len(self.designs), axis=1)
+            values = np.array(
+                [self.values(*pair, scenario) for pair in zip(by_design, self.designs, strict=True)]
+            )
             moments.add(np.array([values, values - values[0]]), patterns.counts[start : start + step])
 
     def simulated(self, design: Design, trials: int, source: TrialScenario | None = None) -> SimulatedDesign:

@@ -75,14 +75,14 @@ def read_stopping(stop: Any, futility: Any, designs: Sequence[Design]) -> Stoppi
         for j, k in np.argwhere(design.planning.looks[:, :-1]).tolist()
     }
     bounds = {}
-    for name, own in zip(
+    for name, rule in zip(
         names,
         read_series(
             {} if futility is None else futility, names, "futility bound", max(d.count for d in designs)
         ),
         strict=True,
     ):
-        for k, p in ((k, p) for k, p in enumerate(own) if p is not None):
+        for k, p in ((k, p) for k, p in enumerate(rule) if p is not None):
             if (name, k) not in interims:
                 raise InputError(
                     f"{name!r} has a futility bound at analysis {k + 1}, where it has no interim look."

@@ -114,12 +114,12 @@ def timeline_of(designs: Sequence[Design], final: Matrix, overlap: Overlap | Non
                 "An overlap belongs to one set of looks, but these designs have several. Give a "
                 "plain true correlation."
             )
-        own, linked = design.planning.correlation_from(overlap)
+        correlation, linked = design.planning.correlation_from(overlap)
         rows = [looks.index(look) for look in looks_of(design)]
         at = np.ix_(rows, rows)
-        if (settled[at] & linked & ~np.isclose(own, matrix[at])).any():
+        if (settled[at] & linked & ~np.isclose(correlation, matrix[at])).any():
             raise InputError("The designs assume different overlaps. Give the true one as the correlation.")
-        matrix[at], settled[at] = np.where(linked, own, matrix[at]), settled[at] | linked
+        matrix[at], settled[at] = np.where(linked, correlation, matrix[at]), settled[at] | linked
     if overlap:
         for pair in combinations(names, 2):
             if tuple(sorted(pair)) not in overlap.counts:

@@ -106,7 +106,7 @@ class TrueDistribution:
             kind = f"{'two' if both else 'one'}-sided {'normal' if df == np.inf else f't ({df:g} df)'}"
             kinds.setdefault(kind, []).append(name)
         if len(kinds) > 1:
-            words = listed(f"{kind} for {listed(own)}" for kind, own in kinds.items())
+            words = listed(f"{kind} for {listed(of_kind)}" for kind, of_kind in kinds.items())
         else:
             words = listed(kinds)
         dependence = (
@@ -188,11 +188,11 @@ def _agreed(
     Each claim is a mask with its values. Claims that conflict are refused, in the words of ``refusal``.
     """
     said, values = np.zeros(np.shape(default), dtype=bool), default
-    for mask, own in claims:
-        conflicts = np.argwhere(said & mask & ~np.isclose(own, values, rtol=0, atol=1e-12))
+    for mask, claim in claims:
+        conflicts = np.argwhere(said & mask & ~np.isclose(claim, values, rtol=0, atol=1e-12))
         if len(conflicts):
             raise InputError(refusal(*conflicts[0]))
-        said, values = said | mask, np.where(mask, own, values)
+        said, values = said | mask, np.where(mask, claim, values)
     return said, values
 
 

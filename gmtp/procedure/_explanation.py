@@ -60,53 +60,55 @@ class _Intersection:
         return [f"  {self._names[j]:<{width}}  {self.versus(j)}" for j in shown] + more
 
 
-def explain(design: SingleStage, p: Vector, found: Adjustment, j: int) -> list[str]:
+def explain(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> list[str]:
     """The lines that say why hypothesis j is or is not rejected."""
-    rejected = found.rejected(design.alpha)
+    rejected = adjustment.rejected(design.alpha)
     verdict = "was rejected" if rejected[j] else "was not rejected"
-    adjusted = p_beside(found.reported(design.alpha)[j], design.alpha)
+    adjusted = p_beside(adjustment.reported(design.alpha)[j], design.alpha)
     first = f"{design.names[j]} {verdict} (adjusted p-value {adjusted})."
     if not design.passes_weight:
         return [
             first,
-            _p_and_level(design, _Intersection(design, p, found.attained[j]), j, "its fixed local level"),
+            _p_and_level(
+                design, _Intersection(design, p, adjustment.attained[j]), j, "its fixed local level"
+            ),
         ]
-    if rejected[j] and found.order is not None:
-        return [first, *_by_step(design, p, found.steps(design.alpha), j)]
+    if rejected[j] and adjustment.order is not None:
+        return [first, *_by_step(design, p, adjustment.steps(design.alpha), j)]
     if rejected[j]:
-        at = _deciding(design, p, found.attained[j], j)
+        at = _deciding(design, p, adjustment.attained[j], j)
         lines = [
             first,
             f"Every intersection that holds it was rejected. The closest call was {at}:",
             *at.lines(j),
         ]
         if design.traits.has_levels and not at.reached()[j]:
-            own = _where_it_reaches(design, p, at, j)
-            lines.append(_p_and_level(design, own, j, f"its local level in {own}"))
+            reaching = _where_it_reaches(design, p, at, j)
+            lines.append(_p_and_level(design, reaching, j, f"its local level in {reaching}"))
         return lines
     if gate := _closed_gate(design, rejected, j):
         return [first, gate]
-    if found.order is not None:
+    if adjustment.order is not None:
         return [first, *_blocked(design, _Intersection(design, p, ~rejected), j)]
-    lines = [first, *_blocked(design, _blocker(design, p, found, j), j)]
+    lines = [first, *_blocked(design, _blocker(design, p, adjustment, j), j)]
     if design.traits.uses_weights:
         lines += _surprises(design, p, rejected, j)
     return lines
 
 
-def deciding_level(design: SingleStage, p: Vector, found: Adjustment, j: int) -> float | None:
+def deciding_level(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> float | None:
     """The local level that `explain` sets beside the p-value of hypothesis j; `None` if the test has none."""
     if not design.traits.has_levels:
         return None
-    rejected = found.rejected(design.alpha)
+    rejected = adjustment.rejected(design.alpha)
     if not design.passes_weight:
-        at = _Intersection(design, p, found.attained[j])
-    elif found.order is None:
-        at = _blocker(design, p, found, j)
+        at = _Intersection(design, p, adjustment.attained[j])
+    elif adjustment.order is None:
+        at = _blocker(design, p, adjustment, j)
         if rejected[j]:
-            at = _where_it_reaches(design, p, _deciding(design, p, found.attained[j], j), j)
+            at = _where_it_reaches(design, p, _deciding(design, p, adjustment.attained[j], j), j)
     elif rejected[j]:
-        order = found.steps(design.alpha)
+        order = adjustment.steps(design.alpha)
         at = _Intersection(design, p, _rejection_steps.chain(order, len(p))[order.index(j)])
     else:
         at = _Intersection(design, p, ~rejected)
@@ -163,12 +165,12 @@ def _blocked(design: SingleStage, at: _Intersection, j: int) -> list[str]:
     return [f"It was blocked by {at}, {why}:", *at.lines(j)]
 
 
-def _blocker(design: SingleStage, p: Vector, found: Adjustment, j: int) -> _Intersection:
+def _blocker(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> _Intersection:
     """All that are not rejected, if that intersection stands; else the one with the largest p-value."""
-    left = ~found.rejected(design.alpha)
+    left = ~adjustment.rejected(design.alpha)
     if design.traits.has_levels and left[j] and not _Intersection(design, p, left).reached().any():
         return _deciding(design, p, left, j)
-    return _deciding(design, p, found.attained[j], j)
+    return _deciding(design, p, adjustment.attained[j], j)
 
 
 def _deciding(design: SingleStage, p: Vector, attained: Flags, j: int) -> _Intersection:

@@ -38,8 +38,8 @@ def at_one_analysis(design: "SingleStage", most_solved: int) -> list[list[Bounda
         )
     if design.traits.levels_are_weights:
         return [
-            [Boundary(float(x.weights[0]), x.members, x.weights * alpha, (0,)) for x in own]
-            for own in reachable(design.weights)
+            [Boundary(float(x.weights[0]), x.members, x.weights * alpha, (0,)) for x in of_hypothesis]
+            for of_hypothesis in reachable(design.weights)
         ]
     if design.passes_weight:
         (states,) = reachable(design.weights, [range(m)])
@@ -49,12 +49,14 @@ def at_one_analysis(design: "SingleStage", most_solved: int) -> list[list[Bounda
         raise too_many(most_solved)
     states.sort(key=lambda state: -state.members.sum())
     levels = design.levels(np.array([state.weights for state in states]).reshape(-1, m))
-    found: list[dict[object, Boundary]] = [{} for _ in design.names]
+    by_hypothesis: list[dict[object, Boundary]] = [{} for _ in design.names]
     for state, row in zip(states, levels, strict=True):
         weights = (
             design.description.weights_in(state.members) if design.traits.raises_weights else state.weights
         )
         for j in np.flatnonzero(weights).tolist():
             weight = float(weights[j])
-            found[j].setdefault(f"{weight:.9e} {row[j]:.9e}", Boundary(weight, state.members, row[[j]], (0,)))
-    return [in_order(own) for own in found]
+            by_hypothesis[j].setdefault(
+                f"{weight:.9e} {row[j]:.9e}", Boundary(weight, state.members, row[[j]], (0,))
+            )
+    return [in_order(of_hypothesis) for of_hypothesis in by_hypothesis]

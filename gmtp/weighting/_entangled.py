@@ -69,8 +69,10 @@ class EntangledGraph(BaseGraph):
             g if g.names == names else Graph(*rows_of(core_of(g).parts[0].digraph), names) for g in parts
         ]
         values = tuple(_checks.as_real(size, f"The share of {key}") for key, size in row.items())
-        own = [replace(core_of(g).parts[0], share=size) for g, size in zip(parts, values, strict=True)]
-        numbers = GraphNumbers.entangled(own)
+        with_shares = [
+            replace(core_of(g).parts[0], share=size) for g, size in zip(parts, values, strict=True)
+        ]
+        numbers = GraphNumbers.entangled(with_shares)
         diagram = GraphDiagram(numbers, diagram_of(parts[0]).layout)
         self._set(graphs=tuple(parts), shares=values, _core=numbers, _diagram=diagram)
 

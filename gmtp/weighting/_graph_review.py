@@ -103,9 +103,11 @@ def _returns(graph: nx.DiGraph, name: str) -> bool:
     return bool(nx.ancestors(graph, name) & set(graph.successors(name)))
 
 
-def _may_stand(graph: nx.DiGraph, dominators: dict[object, object], node: object, own: set[str]) -> list[str]:
+def _may_stand(
+    graph: nx.DiGraph, dominators: dict[object, object], node: object, component: set[str]
+) -> list[str]:
     """The hypotheses that need not be rejected before weight arrives at ``node``."""
-    passed: set[object] = set(own)
+    passed: set[object] = set(component)
     while node != _START:
         passed.add(node := dominators[node])
     return [name for name in graph if name not in passed]

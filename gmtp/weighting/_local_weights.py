@@ -259,10 +259,12 @@ class EntangledWeights(LocalWeights):
         return self._sum([part.rows(members) for part in self.parts])
 
     def leading_terms(self, members: Flags) -> WeightArray | None:
-        own = [part.leading_terms(members) for part in self.parts]
-        if all(terms is None for terms in own):
+        of_parts = [part.leading_terms(members) for part in self.parts]
+        if all(terms is None for terms in of_parts):
             return None
-        terms = (as_terms(p.rows(members)) if t is None else t for p, t in zip(self.parts, own, strict=True))
+        terms = (
+            as_terms(p.rows(members)) if t is None else t for p, t in zip(self.parts, of_parts, strict=True)
+        )
         return reduce(plus, map(times, terms, as_terms(self.shares[:, None])))
 
     def blocks(self) -> Iterator[Matrix]:

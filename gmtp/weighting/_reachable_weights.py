@@ -35,7 +35,7 @@ def reachable(
     """
     m = len(scheme.names)
     groups = [[j] for j in range(m)] if groups is None else groups
-    found: list[dict[tuple[float, ...], Reached]] = [{} for _ in groups]
+    by_group: list[dict[tuple[float, ...], Reached]] = [{} for _ in groups]
     for members, weights, earliest in _left_by_rejections(
         scheme, np.ones((1, m), dtype=bool) if tested is None else tested
     ):
@@ -43,16 +43,16 @@ def reachable(
         order = np.lexsort((-sizes, earliest))
         mantissa, exponent = np.frexp(weights[order])
         rounded = np.ldexp(np.round(mantissa, 11), exponent)
-        for group, own in zip(groups, found, strict=True):
+        for group, of_group in zip(groups, by_group, strict=True):
             keys = rounded[:, group]
             first = np.unique(keys, axis=0 if len(group) > 1 else None, return_index=True)[1]
             for key, i in zip(map(tuple, keys[first].tolist()), order[first], strict=True):
-                known = own.get(key)
+                known = of_group.get(key)
                 if known is None or (earliest[i], -sizes[i]) < (known.earliest, -known.members.sum()):
-                    own[key] = Reached(weights[i, group], members[i].copy(), int(earliest[i]))
-        if sum(map(len, found)) > _MOST_STATES + len(groups):
+                    of_group[key] = Reached(weights[i, group], members[i].copy(), int(earliest[i]))
+        if sum(map(len, by_group)) > _MOST_STATES + len(groups):
             raise too_many(_MOST_STATES)
-    return [[own[key] for key in sorted(own) if any(key)] for own in found]
+    return [[of_group[key] for key in sorted(of_group) if any(key)] for of_group in by_group]
 
 
 def too_many(limit: int) -> InputError:
@@ -89,11 +89,11 @@ def _earliest(scheme: Weights, tested: Flags) -> Indices:
         with_weight[numbers] = (weights > 0) @ bits(m)
     earliest = np.full(2**m, len(tested))
     earliest[0] = 0
-    for k, own in enumerate(tested):
+    for k, at_analysis in enumerate(tested):
         new = np.flatnonzero(earliest <= k)
         while len(new):
             ready, arrived = with_weight[new], np.zeros(2**m, dtype=bool)
-            for bit in bits(m)[own]:
+            for bit in bits(m)[at_analysis]:
                 arrived[new[ready & bit > 0] + bit] = True
             new = np.flatnonzero(arrived & (earliest > k))
             earliest[new] = k
@@ -110,12 +110,12 @@ def _by_rejecting(scheme: Weights, tested: Flags) -> Iterator[tuple[Flags, Matri
     weights, seen = scheme.local.rows(members), {members[0].tobytes()}
     yield members, weights, np.zeros(1, dtype=np.intp)
     so_far = [(members, weights)]
-    for k, own in enumerate(tested):
+    for k, at_analysis in enumerate(tested):
         waiting = list(so_far)
         while waiting:
             members, weights = waiting.pop()
             left = []
-            for row, j in np.argwhere((weights > 0) & own & passes):
+            for row, j in np.argwhere((weights > 0) & at_analysis & passes):
                 smaller = members[row].copy()
                 smaller[j] = False
                 if smaller.any() and smaller.tobytes() not in seen:

@@ -109,8 +109,8 @@ class Weights(Uncached):
                 return None
             m = len(self.names)  # The largest tables are searched in parts, to save memory.
             parts = np.array_split(np.arange(m), 1 if m <= 20 else 3)
-            found = (_properties.falling_weight(self.table(part), part, self.names) for part in parts)
-            return next(filter(None, found), None)
+            falls = (_properties.falling_weight(self.table(part), part, self.names) for part in parts)
+            return next(filter(None, falls), None)
         return _properties.small_sum(self._least_sums(), self.names, needs_all=condition == "exhaustive")
 
     @property
