@@ -9,15 +9,15 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from gmtp.cli._output import Output, about
-from gmtp.cli._results import about_estimates, results_in_file
-from gmtp.cli._trial import refuse_beside_trial, trial_of
+from gmtp.cli._results_file import about_estimates, results_in_file
+from gmtp.cli._trial_option import refuse_beside_trial, trial_of
 from gmtp.cli._values import departures_of, series, values, values_of
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, quoted
 from gmtp.common._frozen import core_of
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import Column, TableData
-from gmtp.files._load import load
+from gmtp.files.design._load import load
 from gmtp.procedure._base_result import origin_of
 from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._confidence import Confidence
@@ -56,10 +56,10 @@ def result_of_file(
 def run_test(options: Namespace) -> Output:
     trial = trial_of(options, procedure := load(options.design))
     result = result_of_file(procedure, options, trial)
-    own = ("reason",) if isinstance(result, Result) else ("rejected_at", "repeated_p", "analysis")
+    extra_keys = ("reason",) if isinstance(result, Result) else ("rejected_at", "repeated_p", "analysis")
     data = {
         key: getattr(result, key)
-        for key in ("adjusted_p", "rejected", "method", *own, "p", "numerical_error")
+        for key in ("adjusted_p", "rejected", "method", *extra_keys, "p", "numerical_error")
     }
     data |= {"p_values_from": cast(Origin, origin_of(result)).place, **about(procedure, trial)}
     data |= about_estimates(result)
@@ -236,10 +236,10 @@ def run_bounds(options: Namespace) -> Output:
             "either a table of estimates, or --estimate and --standard-error."
         )
     result = result_of_file(procedure, options, trial) if options.p_values else None
-    found = confidence_of(procedure, result, options)
-    finite = {name: np.where(np.isfinite(x), x, cast(Any, None)).tolist() for name, x in found.items()}
+    bounds = confidence_of(procedure, result, options)
+    finite = {name: np.where(np.isfinite(x), x, cast(Any, None)).tolist() for name, x in bounds.items()}
     return Output(
-        [table_data_of(found)],
+        [table_data_of(bounds)],
         {
             "intervals" if options.intervals or has_looks else "bounds": finite,
             **about_estimates(result),

@@ -8,12 +8,12 @@ from typing import Any, cast
 from gmtp.cli._commands import Loaded, confidence_of, result_of_file
 from gmtp.cli._output import Output, about, check_spares_inputs, content_of
 from gmtp.cli._planning import check_trial_stands_alone, power_of, size_of
-from gmtp.cli._results import about_estimates
-from gmtp.cli._trial import trial_of
+from gmtp.cli._results_file import about_estimates
+from gmtp.cli._trial_option import trial_of
 from gmtp.cli._values import departures_of
 from gmtp.common._errors import InputError, brief
 from gmtp.display.diagram import _diagram
-from gmtp.files._load import load
+from gmtp.files.design._load import load
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._base_result import stages_of

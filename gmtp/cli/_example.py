@@ -15,8 +15,8 @@ from gmtp.common._types import Names
 from gmtp.display._table import Table
 from gmtp.display._table_data import Column, TableData
 from gmtp.display.diagram import _diagram
-from gmtp.files._save import design_text
-from gmtp.files._trial import trial_text
+from gmtp.files.design._save import design_text
+from gmtp.files.design._trial_file import trial_text
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric
 from gmtp.intersection._intersection_test import IntersectionTest

@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from gmtp.cli._output import Output
 
 _HOMES = {
-    "form": "form",
+    "form": "form_command",
     "example": "example",
     "power": "planning",
     "size": "planning",
-    "schedule": "trial",
+    "schedule": "trial_option",
     "plot": "documents",
     "report": "documents",
     "validate": "validate",

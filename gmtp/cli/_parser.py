@@ -53,23 +53,25 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
-        own = commands.add_parser(
+        subparser = commands.add_parser(
             name, help=summary, description=summary, epilog=f"example:\n  {_EXAMPLES[name]}"
         )
         if name == "schedule":
-            own.add_argument("trial", metavar="TRIAL", help="a trial file in TOML")
+            subparser.add_argument("trial", metavar="TRIAL", help="a trial file in TOML")
         elif name not in ("example", "validate"):
-            own.add_argument("design", metavar="DESIGN", help="a design file in TOML")
+            subparser.add_argument("design", metavar="DESIGN", help="a design file in TOML")
         if name in _TRIAL_GIVES:
-            own.add_argument("--trial", metavar="FILE", help=f"a trial file, {_TRIAL_GIVES[name]}")
-        own.add_argument("--strict", action="store_true", help="refuse, and write nothing, on any warning")
-        forms = own.add_mutually_exclusive_group()
+            subparser.add_argument("--trial", metavar="FILE", help=f"a trial file, {_TRIAL_GIVES[name]}")
+        subparser.add_argument(
+            "--strict", action="store_true", help="refuse, and write nothing, on any warning"
+        )
+        forms = subparser.add_mutually_exclusive_group()
         forms.add_argument("--json", action="store_true", help="print JSON, with unrounded numbers")
         if name in ("test", "levels", "check", "power", "size", "schedule", "bounds", "validate"):
             forms.add_argument(
                 "--csv", action="store_true", help="print the table as CSV, with unrounded numbers"
             )
-        return own
+        return subparser
 
     form = command("form", "write a table for the results, with a row for each hypothesis and look")
     form.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .xlsx or .csv")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gmtp.cli._output import Output, about, check_spares_inputs
-from gmtp.cli._trial import analyses_of, refuse_beside_trial, trial_of
+from gmtp.cli._trial_option import analyses_of, refuse_beside_trial, trial_of
 from gmtp.cli._values import series, values, values_of
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed
@@ -16,11 +16,11 @@ from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import TableData
-from gmtp.files._cells import is_number
-from gmtp.files._load import load
-from gmtp.files._matrices import read_correlation
-from gmtp.files._save import design_text
-from gmtp.files._trial import trial_text
+from gmtp.files.design._load import load
+from gmtp.files.design._save import design_text
+from gmtp.files.design._trial_file import trial_text
+from gmtp.files.spreadsheets._cells import is_number
+from gmtp.files.spreadsheets._matrices import read_correlation
 from gmtp.planning._criteria import Criterion
 from gmtp.planning._measures import OVERALL
 from gmtp.planning._power_result import PowerResult
@@ -54,21 +54,21 @@ def run_size(options: Namespace) -> Output:
     procedure = load(options.design)
     trial = trial_of(options, procedure, is_plan_kept=False)
     targets = _files_to_save(options)
-    found = size_of(procedure, options, trial)
-    parts: list[str | TableData] = [table_data_of(found)]
-    data = {key: getattr(found, key) for key in ("size", "sample_size", "control_size", "events")}
+    size = size_of(procedure, options, trial)
+    parts: list[str | TableData] = [table_data_of(size)]
+    data = {key: getattr(size, key) for key in ("size", "sample_size", "control_size", "events")}
     if trial is not None:
-        data |= {"patients": found.patients, "patients_by_arm": found.patients_by_arm}
-        data |= {"months": found.trial.months, "analyses": analyses_of(found.trial)}
+        data |= {"patients": size.patients, "patients_by_arm": size.patients_by_arm}
+        data |= {"months": size.trial.months, "analyses": analyses_of(size.trial)}
         data["files"] = list(targets.values())
-        parts.append(table_data_of(found.trial.schedule()))
+        parts.append(table_data_of(size.trial.schedule()))
     texts = {
-        path: trial_text(found.trial) if flag == "--save-trial" else design_text(found.procedure)
+        path: trial_text(size.trial) if flag == "--save-trial" else design_text(size.procedure)
         for flag, path in targets.items()
     }
     if texts:
         parts.append(f"Wrote {', '.join(texts)}")
-    return Output(parts, data | {"power": _data(found.power)} | about(procedure, trial), files=texts)
+    return Output(parts, data | {"power": _data(size.power)} | about(procedure, trial), files=texts)
 
 
 def _files_to_save(options: Namespace) -> dict[str, str]:
@@ -148,6 +148,6 @@ def _data(power: PowerResult) -> dict[str, Any]:
     )
     events = {"events": power.events} if power.events else {}
     if power.patients is not None:
-        own = ("patients", "patients_by_arm", "events", "expected_month", "month_of_rejection")
-        estimates |= {key: getattr(power, key) for key in own}
+        trial_keys = ("patients", "patients_by_arm", "events", "expected_month", "month_of_rejection")
+        estimates |= {key: getattr(power, key) for key in trial_keys}
     return {**estimates, **events, "standard_errors": errors, "n": power.n, "seed": power.seed}

@@ -20,9 +20,9 @@ _CALL = re.compile(r"(?:(.*)=)?\s*([A-Za-z_]+)\(([^()]*)\)")
 def values(words: list[str], option: str, read: Callable[[str], Any] | None = None) -> Any:
     """One value, a list, or a mapping from words of the form NAME=VALUE."""
     pairs = [_pair(word, option, read) for word in words]
-    names, found = [name for name, _ in pairs], [value for _, value in pairs]
+    names, texts = [name for name, _ in pairs], [value for _, value in pairs]
     if not any(names):
-        return found if len(found) > 1 else found[0]
+        return texts if len(texts) > 1 else texts[0]
     if not all(names):
         raise InputError(f"Give all values of {option} as NAME=VALUE, or none.")
     _checks.check_distinct(names, option)

@@ -1,1 +1,1 @@
-"""Design files, tables of numbers and export to R."""
+"""All that gmtp reads and writes as data: designs, trials and spreadsheets."""

@@ -8,7 +8,7 @@ import pytest
 import gmtp
 from gmtp import DesignWarning, InputError
 from gmtp.cli import main
-from gmtp.files._cells import interval_in
+from gmtp.files.spreadsheets._cells import interval_in
 from gmtp.trial import Analysis, Binary, Continuous, Enrolment, Hypothesis, Survival, Trial
 
 

@@ -1,0 +1,89 @@
+"""The table [looks] of a design file. TOML has no None, so ``nan`` skips an analysis."""
+
+import math
+from typing import Any
+
+from gmtp.common import _checks
+from gmtp.files.design._section import Section
+from gmtp.sequential._curve import KINDS
+from gmtp.sequential._looks import Looks
+from gmtp.sequential._plan import Plan
+from gmtp.sequential._spending import CLASSES
+
+_PARAMETERS = [key for _, keys, _ in KINDS.values() for key in keys]
+_KEYS = ("information", "spending", "spending_time", "nominal", "futility", *_PARAMETERS)
+
+
+def with_none(values: Any) -> Any:
+    """A list from a file, with `None` for each ``nan``. Anything else is left as it is."""
+    return (
+        [None if x != x else _checks.as_real(x, "An entry of a list") for x in values]
+        if isinstance(values, list)
+        else values
+    )
+
+
+def with_nan(values: Any) -> Any:
+    """A value for a file, with ``nan`` for each `None` and whole numbers without a point."""
+    if not isinstance(values, list | tuple):
+        return (
+            int(values)
+            if isinstance(values, float) and values.is_integer() and abs(values) < 1e15
+            else values
+        )
+    return [math.nan if x is None else with_nan(x) for x in values]
+
+
+def read(table: Any) -> Looks | dict[str, Looks]:
+    """The looks that all hypotheses share, or those of each by name."""
+    if (
+        isinstance(table, dict)
+        and table
+        and all(isinstance(of_hypothesis, dict) for of_hypothesis in table.values())
+    ):
+        return {name: _one(of_hypothesis, f"the looks of {name!r}") for name, of_hypothesis in table.items()}
+    return _one(table, "[looks]")
+
+
+def _one(table: Any, where: str) -> Looks:
+    """The `Looks` of one table."""
+    section = Section(table, where, _KEYS)
+    with section.named_in_errors():
+        kind = section.get("spending", "obrien_fleming")
+        _checks.check_choice(kind, list(KINDS), "The spending")
+        keys = KINDS[kind][1]
+        section.forbid([other for other in _PARAMETERS if other not in keys], f"the spending {kind!r}")
+        spending = CLASSES[kind](*(with_none(section[key]) for key in keys))
+        options = {key: with_none(section.get(key)) for key in ("spending_time", "nominal", "futility")}
+        return Looks(with_none(section["information"]), spending, **options)
+
+
+def new_in_format_3(table: Any) -> list[str]:
+    """The keys and values in the table [looks] that older formats lack."""
+    if not isinstance(table, dict):
+        return []
+    novelties = []
+    for looks in [table, *table.values()]:
+        if isinstance(looks, dict):
+            novelties += [
+                f"The key {key!r}" for key in ("nominal", "futility") if isinstance(looks.get(key), list)
+            ]
+            novelties += [
+                f"The spending {kind!r}"
+                for kind in ("linear", "wang_tsiatis")
+                if looks.get("spending") == kind
+            ]
+    return novelties
+
+
+def written(plan: Plan) -> dict[str, Any]:
+    """The entries of the table for one hypothesis."""
+    entries = {
+        "information": plan.information,
+        "spending": plan.curve.kind,
+        **plan.curve.arguments,
+        "spending_time": plan.time,
+        "nominal": plan.nominal or None,
+        "futility": plan.futility or None,
+    }
+    return {key: with_nan(value) for key, value in entries.items() if value is not None}

@@ -1,0 +1,1 @@
+"""Results and matrices in CSV, TSV and xlsx files."""
