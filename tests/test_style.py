@@ -111,7 +111,7 @@ def test_no_condition_is_hidden(path):
 
 
 def test_the_whole_package_is_searched():
-    assert PACKAGE / "procedure" / "_closure.py" in FILES
+    assert PACKAGE / "method" / "_closure.py" in FILES
 
 
 @pytest.mark.parametrize(
