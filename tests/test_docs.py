@@ -52,9 +52,11 @@ def test_the_walk_from_the_paper_to_the_code_names_what_exists():
     for path in re.findall(r"`(\w+/\w+\.py)`", text):
         assert (ROOT / "gmtp" / path).exists()
     places = re.findall(r"`([\w.]+)`,?\s+in\s+`(\w+)/(\w+)\.py`", text)
-    assert ("CommonRule.p_values", "intersection", "_parametric") in places
+    assert ("parametric_p", "method", "_parametric_tests") in places
     for name, folder, module in places:
-        assert callable(pkgutil.resolve_name(f"gmtp.{folder}.{module}:{name}"))
+        assert pkgutil.resolve_name(f"gmtp.{folder}.{module}:{name}")
+    for path in (ROOT / "gmtp/method").glob("_[a-z]*.py"):
+        assert f"`method/{path.name}`" in text
 
 
 def test_the_gallery_is_current_and_complete():
