@@ -1,5 +1,7 @@
 """Effects on real endpoints, as values for ``effect_size`` in planning."""
 
-from gmtp.distribution._effects import HazardRatio, Means, Rates
+from gmtp.trial.endpoints._binary import Rates
+from gmtp.trial.endpoints._continuous import Means
+from gmtp.trial.endpoints._survival import HazardRatio
 
 __all__ = ["HazardRatio", "Means", "Rates"]

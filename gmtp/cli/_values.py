@@ -10,10 +10,11 @@ from typing import Any
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, prefixed
 from gmtp.common._types import Names
-from gmtp.distribution._effects import Effect, HazardRatio, Means, Rates
 from gmtp.distribution._overlap import Overlap
+from gmtp.trial.endpoints import EFFECTS
+from gmtp.trial.endpoints._effect import Effect
 
-_EFFECTS: dict[str, Callable[..., Effect]] = {"means": Means, "rates": Rates, "hazardratio": HazardRatio}
+_EFFECTS: dict[str, Callable[..., Effect]] = {effect.__name__.lower(): effect for effect in EFFECTS}
 _CALL = re.compile(r"(?:(.*)=)?\s*([A-Za-z_]+)\(([^()]*)\)")
 
 

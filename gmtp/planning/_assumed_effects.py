@@ -13,12 +13,12 @@ from gmtp.common._errors import InputError, listed
 from gmtp.common._reaching import ties
 from gmtp.common._types import Names, Vector
 from gmtp.display._clinical import count
-from gmtp.distribution._effects import Effect, HazardRatio, Means, Statistic, in_words, statistic_of
 from gmtp.numerics._quantiles import thresholds
 from gmtp.planning._misfits import misfit_degrees, misfit_events
 from gmtp.planning._true_distribution import TrueDistribution
 from gmtp.procedure._design import Design
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT
+from gmtp.trial.endpoints._effect import Effect, Statistic, has_margin, in_words, may_be_t, statistic_of
 
 _POWER_FOR_GIVEN_DF = "The power holds only for the df that was given. Give the test the df of these arms."
 _MOST_LINES = 20
@@ -95,7 +95,7 @@ def read_effects(
     treated = read_sizes(sample_size, names, "sample size")
     control = treated if control_size is None else read_sizes(control_size, names, "control size")
     effects = read_effect_sizes(effect_size, names)
-    has_own_df = np.array([isinstance(effect, Means) and effect.t for effect in effects])
+    has_own_df = np.array([getattr(effect, "t", False) for effect in effects])
     misfits = [
         *misfit_degrees(
             names, np.where(has_own_df, distribution.df, np.inf), treated, control, _POWER_FOR_GIVEN_DF
@@ -131,15 +131,14 @@ def from_sizes(
     for j, (name, effect) in enumerate(zip(distribution.names, effects, strict=True)):
         if not isinstance(effect, Effect):
             continue
-        no_margin = 1 if isinstance(effect, HazardRatio) else 0
-        if distribution.two_sided[j] and effect.margin != no_margin:
+        if distribution.two_sided[j] and has_margin(effect):
             raise InputError(
                 f"{name!r} has a margin, which needs a one-sided test, but its p-value is two-sided, and a "
                 f"clearly worse treatment would reject too. {TO_CLAIM_ONLY_BENEFIT}"
             )
         if distribution.timeline and df[j] < np.inf:
             raise InputError(f"{name!r} has a t test, but interim analyses need normal statistics.")
-        if distribution.df[j] < np.inf and not isinstance(effect, Means):
+        if distribution.df[j] < np.inf and not may_be_t(effect):
             raise InputError(
                 f"{name!r} has df = {distribution.df[j]:g}, but the statistic of {type(effect).__name__} "
                 "is normal."

@@ -14,11 +14,7 @@ from gmtp.display import _charts
 from gmtp.display._table import Tabular
 from gmtp.display._table_data import Column, TableData
 from gmtp.planning._criteria import Criterion, Success
-from gmtp.planning._planning_arguments import (
-    FutilityBounds,
-    ScenarioKeywords,
-    Scenarios,
-)
+from gmtp.planning._planning_arguments import FutilityBounds, ScenarioKeywords, Scenarios
 from gmtp.planning._power_result import PowerResult, figure_column
 from gmtp.planning._simulation import TRIALS, Outcome, Simulation
 from gmtp.procedure._base_procedure import Procedure, as_procedure

@@ -88,7 +88,7 @@ class TrialScenario:
         """Refuse t statistics where the trial's are normal, and warn of a df that does not fit."""
         comparisons = [self.model.comparison(name) for name in self.names]
         for name, comparison, df in zip(self.names, comparisons, distribution.df, strict=True):
-            if df < np.inf and (distribution.timeline or comparison.measure != "difference in means"):
+            if df < np.inf and (distribution.timeline or not comparison.may_be_t):
                 raise InputError(
                     f"{name!r} has df = {df:g}, but in a trial only a Continuous endpoint can have a t "
                     "statistic, and only without interim analyses."

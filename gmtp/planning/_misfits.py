@@ -6,9 +6,9 @@ import numpy as np
 
 from gmtp.common._errors import listed
 from gmtp.common._types import Names, Vector
-from gmtp.distribution._effects import Effect, HazardRatio, statistic_of
 from gmtp.procedure._design import Design
 from gmtp.sequential._looks import MAX_ANALYSES
+from gmtp.trial.endpoints._effect import Effect, statistic_of
 
 #: The share by which the events may differ from the plan. That moves a power of 0.9 by about 0.015.
 _CLOSE_ENOUGH = 0.05
@@ -17,14 +17,14 @@ _MOST_NAMED = 4
 
 def misfit_degrees(names: Names, df: Vector, treated: Vector, control: Vector, remedy: str) -> list[str]:
     """A sentence if some df cannot belong to these arms, even with covariates or a pooled variance."""
-    of_comparison, most = treated + control - 2, (treated + control).sum() - 2
-    misfits = np.flatnonzero(np.isfinite(df) & ((df < 0.8 * of_comparison - 5) | (df > most)))
+    expected, most = treated + control - 2, (treated + control).sum() - 2
+    misfits = np.flatnonzero(np.isfinite(df) & ((df < 0.8 * expected - 5) | (df > most)))
     if not len(misfits):
         return []
     j = misfits[0]
     return [
         f"{names[j]} has df = {df[j]:g}, but its arms of {treated[j]:.0f} and {control[j]:.0f} give about "
-        f"{of_comparison[j]:.0f}. {remedy}"
+        f"{expected[j]:.0f}. {remedy}"
     ]
 
 
@@ -43,10 +43,10 @@ def misfit_events(
     ]
     misfits = []
     for name, effect, a, b in zip(designs[0].names, effects, treated.tolist(), control.tolist(), strict=True):
-        if not isinstance(effect, HazardRatio):
+        if not isinstance(effect, Effect) or (events := statistic_of(effect, a, b).events) is None:
             continue
-        events, patients = statistic_of(effect, a, b).events or 0, (a + b) * effect.share
-        for final in dict.fromkeys(of_design[name] for of_design in finals):
+        patients = (a + b) * effect.share
+        for final in dict.fromkeys(by_name[name] for by_name in finals):
             could_be_events = final > MAX_ANALYSES and abs(final - patients) >= 1
             if could_be_events and abs(events - final) > _CLOSE_ENOUGH * final:
                 misfits.append(f"{name} {events:,.0f} events where its looks end at {final:,.10g}")

@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias, TypedDict, TypeVar
 from numpy.typing import ArrayLike
 
 from gmtp.common._types import ByAnalysis, Members, OneOrEach
-from gmtp.distribution._effects import Effect
 from gmtp.distribution._joint import Correlation, JointDistribution
 from gmtp.distribution._overlap import Overlap
 from gmtp.trial._trial import Trial
+from gmtp.trial.endpoints._effect import Effect
 
 _T = TypeVar("_T")
 

@@ -16,10 +16,7 @@ from gmtp.display._table import Tabular
 from gmtp.display._table_data import Column, TableData
 from gmtp.planning._compare_designs import read_designs
 from gmtp.planning._criteria import Criterion, Success
-from gmtp.planning._planning_arguments import (
-    CurveKeywords,
-    FutilityBounds,
-)
+from gmtp.planning._planning_arguments import CurveKeywords, FutilityBounds
 from gmtp.planning._power_result import Estimates, PowerResult, figure_column
 from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
 from gmtp.procedure._base_procedure import Procedure, as_procedure

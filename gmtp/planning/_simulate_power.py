@@ -10,19 +10,9 @@ from numpy.typing import ArrayLike
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of, wrap
-from gmtp.common._types import (
-    Flags,
-    Matrix,
-    Members,
-    OneOrEach,
-    Seed,
-)
+from gmtp.common._types import Flags, Matrix, Members, OneOrEach, Seed
 from gmtp.planning._criteria import Criterion, Success
-from gmtp.planning._planning_arguments import (
-    EffectSizes,
-    FutilityBounds,
-    TrueCorrelation,
-)
+from gmtp.planning._planning_arguments import EffectSizes, FutilityBounds, TrueCorrelation
 from gmtp.planning._power_result import PowerResult
 from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
 from gmtp.procedure._base_procedure import Procedure, as_procedure

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from gmtp.common._errors import as_warnings, listed
 from gmtp.display import _clinical
 from gmtp.report._blocks import Block, Bullets, Table, see, sentences
-from gmtp.trial._endpoints import Survival
 from gmtp.trial._shared_patients import unstated_correlations
 from gmtp.trial._trial_model import TrialModel, doubtful_approximations
-from gmtp.trial._trial_tables import assumed_values, follow_up_in_words, patients_in_words
+from gmtp.trial._trial_tables import assumed_values, patients_in_words
+from gmtp.trial.endpoints._endpoint import terms_of
 
 _MOST_PERIODS_IN_WORDS = 3
 
@@ -21,14 +19,14 @@ def assumptions(trial: TrialModel) -> Iterator[Block]:
     yield sentences(
         f"The trial randomises {patients_in_words(trial)}. The control is {description.control}.",
         f"The strata are {listed(strata, len(description.strata))}." if description.strata else "",
-        _stratification(trial),
+        *_stratification(trial),
         _enrolment(trial),
         f"{see('endpoints')} gives the assumed effects.",
     )
     if len(trial.accrual.patients) > _MOST_PERIODS_IN_WORDS:
         rows = [
             {"Period": str(k), "Months": _clinical.number(months, 6), "Patients": _clinical.count(patients)}
-            for k, (patients, months) in enumerate(_periods(trial), start=1)
+            for k, (patients, months) in enumerate(trial.accrual.periods, start=1)
         ]
         yield Table.of("Enrolment", rows, key="enrolment")
     yield _endpoints(trial)
@@ -46,22 +44,19 @@ def assumptions(trial: TrialModel) -> Iterator[Block]:
     yield from as_warnings(trial.cautions)
 
 
-def _periods(trial: TrialModel) -> list[tuple[float, float]]:
-    return list(zip(trial.accrual.patients.tolist(), np.diff(trial.accrual.edges).tolist(), strict=True))
-
-
-def _stratification(trial: TrialModel) -> str:
-    endpoints = trial.description.endpoints
-    names = [name for name, x in endpoints.items() if isinstance(x, Survival) and x.stratified]
-    if not names:
-        return ""
-    return f"The log-rank tests of {listed(names, len(names))} are stratified by these strata."
+def _stratification(trial: TrialModel) -> Iterator[str]:
+    by_test: dict[str, list[str]] = {}
+    for name, endpoint in trial.description.endpoints.items():
+        if test := terms_of(endpoint).stratified_test:
+            by_test.setdefault(test, []).append(name)
+    for test, names in by_test.items():
+        yield f"The {test} tests of {listed(names, len(names))} are stratified by these strata."
 
 
 def _enrolment(trial: TrialModel) -> str:
     if not trial.accrual.has_months:
         return ""
-    periods = _periods(trial)
+    periods = trial.accrual.periods
     if len(periods) == 1:
         return f"Enrolment is even over {_clinical.number(periods[0][1], 6)} months."
     if len(periods) > _MOST_PERIODS_IN_WORDS:
@@ -80,7 +75,7 @@ def _endpoints(trial: TrialModel) -> Table:
             if description.strata:
                 row["Stratum"] = stratum or "all"
             rows.append(row | {"Control": control, "Treated": effect})
-        if phrases := follow_up_in_words(endpoint):
+        if phrases := terms_of(endpoint).follow_up:
             notes.append(f"{name}: {'; '.join(phrases)}.")
     return Table.of(
         "Assumed effects", rows, [sentences(*notes)] if notes else [], "endpoints", stubs=len(rows[0]) - 2
@@ -88,23 +83,10 @@ def _endpoints(trial: TrialModel) -> Table:
 
 
 def _approximations(trial: TrialModel) -> Iterator[str]:
-    measures = {own.measure for own in trial.comparisons}
     yield "The test statistics are jointly normal, and correlated through shared patients or events."
-    if "hazard ratio" in measures:
-        yield (
-            "Times to an event and to dropout are exponential in the control. The mean of the log-rank "
-            "statistic is that of Schoenfeld (1981), with the log hazard ratio averaged over the expected "
-            "events."
-        )
-    if "difference in rates" in measures:
-        has_margin = any(own.margin for own in trial.comparisons if own.measure == "difference in rates")
-        margin = (
-            " Against a margin, that is the variance of Farrington and Manning (1990)." if has_margin else ""
-        )
-        yield f"A difference in rates is tested with the pooled variance of the null hypothesis.{margin}"
-    if "difference in means" in measures:
-        yield "A difference in means has the same standard deviation in both arms."
-    if trial.description.strata and measures - {"hazard ratio"}:
-        yield "Rates and means are pooled over the strata."
+    for kind, comparisons in trial.by_kind.items():
+        yield from kind.approximations(comparisons)
+    if trial.description.strata:
+        yield from dict.fromkeys(kind.note_on_strata for kind in trial.by_kind if kind.note_on_strata)
     if trial.accrual.has_months:
         yield "Each analysis falls at its expected month, with its expected information."

@@ -12,7 +12,7 @@ from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._confidence import Confidence, forest_figure, has_ratio
 from gmtp.report._blocks import Block, Picture, Table, capital
 from gmtp.report._report_subject import Subject
-from gmtp.trial._comparisons import Comparison
+from gmtp.trial.endpoints._endpoint import Comparison
 
 _MOST_DRAWN = 24  # rows of a forest plot
 

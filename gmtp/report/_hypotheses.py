@@ -64,12 +64,16 @@ def hypotheses_table(subject: Subject) -> Table:
         row = named_row(subject, j)
         if descriptions:
             row["Description"] = descriptions.get(name, "")
-        if (own := subject.comparison(j)) is not None:
-            null = own.null_hypothesis
+        if (comparison := subject.comparison(j)) is not None:
+            null = comparison.null_hypothesis
             if design.sides[j]:
                 null = null.replace("≥", "=").replace("≤", "=")
-            row |= {"Endpoint": own.endpoint_name, "Arm": own.arm, "Population": own.population}
-            row["Null hypothesis"] = null if own.margin is None else f"{null} (non-inferiority)"
+            row |= {
+                "Endpoint": comparison.endpoint_name,
+                "Arm": comparison.arm,
+                "Population": comparison.population,
+            }
+            row["Null hypothesis"] = null if comparison.margin is None else f"{null} (non-inferiority)"
         if design.traits.uses_weights:
             row["Initial level"] = _clinical.number(initial[j])
         rows.append(row)
@@ -82,14 +86,14 @@ def hypotheses_table(subject: Subject) -> Table:
     if len(subject.trial.description.arms) == 2:
         compared = f"Each hypothesis compares {rows[0]['Arm']} with {control}"
         rows = [{key: cell for key, cell in row.items() if key != "Arm"} for row in rows]
-    if not any(own.strata for own in subject.trial.comparisons):
+    if not any(comparison.strata for comparison in subject.trial.comparisons):
         compared += ", in all patients"
         rows = [{key: cell for key, cell in row.items() if key != "Population"} for row in rows]
     scales = dict.fromkeys(
-        "a hazard ratio is treated to control"
-        if own.unit == "events"
+        f"a {comparison.measure} is treated to control"
+        if comparison.scale == "ratio"
         else "a difference is treated less control"
-        for own in subject.trial.comparisons
+        for comparison in subject.trial.comparisons
     )
     return Table.of("Hypotheses", rows, [f"{compared}; {listed(scales)}."], "hypotheses")
 

@@ -14,9 +14,9 @@ from gmtp.intersection._intersection_test import definition_of
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
-from gmtp.trial._comparisons import Comparison
 from gmtp.trial._design_in_trial import check_fit
 from gmtp.trial._trial_model import TrialModel
+from gmtp.trial.endpoints._endpoint import Comparison
 
 #: A longer name, or one of several words, is hard to read in a list or a narrow column.
 _SHORT = 10

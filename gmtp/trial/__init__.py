@@ -1,7 +1,9 @@
 """A trial, described once: its arms, enrolment, endpoints, hypotheses and analyses."""
 
-from gmtp.trial._endpoints import Binary, Continuous, Survival
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 from gmtp.trial._trial import Trial
+from gmtp.trial.endpoints._binary import Binary
+from gmtp.trial.endpoints._continuous import Continuous
+from gmtp.trial.endpoints._survival import Survival
 
 __all__ = ["Analysis", "Binary", "Continuous", "Enrolment", "Hypothesis", "Survival", "Trial"]

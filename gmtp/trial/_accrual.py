@@ -30,6 +30,11 @@ class Accrual:
         return float(self.patients.sum())
 
     @property
+    def periods(self) -> list[tuple[float, float]]:
+        """The patients and the months of each period."""
+        return list(zip(self.patients.tolist(), np.diff(self.edges).tolist(), strict=True))
+
+    @property
     def end(self) -> float:
         """The month at which the last patient is randomised."""
         return self.month_of(self.total)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed, prefixed
 from gmtp.trial._accrual import Accrual
-from gmtp.trial._comparisons import Comparison
 from gmtp.trial._parts import Analysis
+from gmtp.trial.endpoints._endpoint import Comparison
 
 _ALL_IN = "all results are in"
 
@@ -31,18 +31,18 @@ def timings(
                 "Enrolment(patients, months)."
             )
         return [Timing(math.inf, _ALL_IN)]
-    found: list[Timing] = []
+    calendar: list[Timing] = []
     for k, analysis in enumerate(analyses):
         with prefixed(f"For analysis {k + 1}"):
-            timing = _timing(analysis, k, comparisons, found[-1].month if found else None)
-        if found and timing.month <= found[-1].month:
+            timing = _timing(analysis, k, comparisons, calendar[-1].month if calendar else None)
+        if calendar and timing.month <= calendar[-1].month:
             raise InputError(
                 f"Analysis {k + 1} falls at month {timing.month:.4g} ({timing.cause}), which is not after "
-                f"analysis {k} at month {found[-1].month:.4g} ({found[-1].cause}). Put them in order, or "
-                "give the later one a gap."
+                f"analysis {k} at month {calendar[-1].month:.4g} ({calendar[-1].cause}). Put them in order, "
+                "or give the later one a gap."
             )
-        found.append(timing)
-    return found
+        calendar.append(timing)
+    return calendar
 
 
 def _timing(
@@ -52,13 +52,13 @@ def _timing(
     conditions = []
     _checks.check_known(analysis.information or (), list(comparisons), "its information")
     for name, target in (analysis.information or {}).items():
-        own = comparisons[name]
-        conditions.append(Timing(own.month_of(target), f"{target:,.10g} {own.unit} for {name}"))
+        comparison = comparisons[name]
+        conditions.append(Timing(comparison.month_of(target), f"{target:,.10g} {comparison.unit} for {name}"))
         if conditions[-1].month == math.inf and analysis.latest is None:
             raise InputError(
-                f"{name!r} never has {target:,.10g} {own.unit}: however long the trial runs, "
-                f"{own.information(math.inf):,.1f} can be expected. Lower the target, enrol more patients, "
-                "or give the analysis a latest month."
+                f"{name!r} never has {target:,.10g} {comparison.unit}: however long the trial runs, "
+                f"{comparison.information(math.inf):,.1f} can be expected. Lower the target, enrol more "
+                "patients, or give the analysis a latest month."
             )
     if analysis.month is not None:
         conditions.append(Timing(analysis.month, f"month {analysis.month:g}"))
@@ -67,7 +67,9 @@ def _timing(
             raise InputError("The first analysis can have no gap, as none is before it. Give its month.")
         conditions.append(Timing(before + analysis.gap, f"{analysis.gap:g} months after analysis {k}"))
     if not conditions:
-        ends = {name: own.complete for name, own in comparisons.items() if k in own.analyses}
+        ends = {
+            name: comparison.complete for name, comparison in comparisons.items() if k in comparison.analyses
+        }
         conditions.append(Timing(max(ends.values()), _ALL_IN))
         if conditions[-1].month == math.inf and analysis.latest is None:
             endless = listed(name for name, month in ends.items() if month == math.inf)

@@ -27,21 +27,23 @@ def check_fit(design: Design, model: TrialModel, *, is_plan_kept: bool = True) -
             "the procedure": [name for name in design.names if name not in model.names],
             "the trial": [name for name in model.names if name not in design.names],
         }
-        found = "; ".join(f"only {whose} has {quoted(names)}" for whose, names in only.items() if names)
-        raise InputError(f"The trial and the procedure must have the same hypotheses, but {found}.")
+        differences = "; ".join(f"only {whose} has {quoted(names)}" for whose, names in only.items() if names)
+        raise InputError(f"The trial and the procedure must have the same hypotheses, but {differences}.")
     for j, name in enumerate(design.names):
-        own = model.comparison(name)
-        if own.margin is not None and design.sides[j]:
+        comparison = model.comparison(name)
+        if comparison.margin is not None and design.sides[j]:
             raise InputError(
                 f"{name!r} has a margin, which needs a test in one direction, but in this design a clearly "
                 f"worse treatment would reject too. {TO_CLAIM_ONLY_BENEFIT}"
             )
         looks = np.flatnonzero(design.planning.looks[j]).tolist()
-        if design.count > 1 and (not set(looks) <= set(own.analyses) or looks[-1] != own.analyses[-1]):
+        if design.count > 1 and (
+            not set(looks) <= set(comparison.analyses) or looks[-1] != comparison.analyses[-1]
+        ):
             raise InputError(
                 f"The procedure tests {name!r} at the analyses {[k + 1 for k in looks]}, and the trial at "
-                f"{[k + 1 for k in own.analyses]}. The procedure may leave out an interim, but nothing else. "
-                "Build it from trial.looks(), or give the Hypothesis those analyses."
+                f"{[k + 1 for k in comparison.analyses]}. The procedure may leave out an interim, but "
+                "nothing else. Build it from trial.looks(), or give the Hypothesis those analyses."
             )
     if is_plan_kept and design.count > 1 and design.planning.final_information is not None:
         expected = np.nanmax(_information(design, model), axis=1)
@@ -63,11 +65,11 @@ def trial_analysis(design: Design, model: TrialModel, name: str, k: int) -> int:
 
 def _information(design: Design, model: TrialModel) -> Matrix:
     """The trial's information at the looks of the design, with NaN elsewhere."""
-    found = np.full(design.planning.looks.shape, np.nan)
+    expected = np.full(design.planning.looks.shape, np.nan)
     for j, k in np.argwhere(design.planning.looks).tolist():
         name = design.names[j]
-        found[j, k] = model.information[model.names.index(name), trial_analysis(design, model, name, k)]
-    return found
+        expected[j, k] = model.information[model.names.index(name), trial_analysis(design, model, name, k)]
+    return expected
 
 
 def _as_design_sees(design: Design, model: TrialModel) -> tuple[Matrix, dict[tuple[str, str], Counts]]:
@@ -96,8 +98,8 @@ def replanned(design: Design, model: TrialModel) -> Design:
 
 def other_fractions(design: Design, model: TrialModel) -> list[str]:
     """A caution if planning the design anew for this trial would move its interim looks."""
-    found = _information(design, model)
-    fractions = (found / np.nanmax(found, axis=1, keepdims=True))[design.planning.looks]
+    expected = _information(design, model)
+    fractions = (expected / np.nanmax(expected, axis=1, keepdims=True))[design.planning.looks]
     moved = np.nonzero(design.planning.looks)[0][abs(fractions - design.planning.fractions) > _SAME_FRACTION]
     if not len(moved):
         return []
@@ -116,12 +118,14 @@ def _other_look(design: Design, model: TrialModel) -> list[str]:
     """A design with one look is tested on the trial's last, which may not be the look that it plans."""
     if design.count > 1 or (planned := design.planning.final_information) is None:
         return []
-    found = _information(design, model)[:, 0]
+    expected = _information(design, model)[:, 0]
     ratio = FAR_FROM_PLAN if model.count == 1 else 1 + _SAME_FRACTION
-    odd = np.flatnonzero((planned > MAX_ANALYSES) & ((found > planned * ratio) | (found < planned / ratio)))
+    odd = np.flatnonzero(
+        (planned > MAX_ANALYSES) & ((expected > planned * ratio) | (expected < planned / ratio))
+    )
     if not len(odd):
         return []
-    each = listed(f"{found[j]:,.0f} for {design.names[j]}, not {planned[j]:,.0f}" for j in odd)
+    each = listed(f"{expected[j]:,.0f} for {design.names[j]}, not {planned[j]:,.0f}" for j in odd)
     return [f"The procedure has one analysis, so it gets the trial's final information: {each}."]
 
 
@@ -171,12 +175,12 @@ def _far_from_plan(design: Design, model: TrialModel) -> list[str]:
     """Cautions where the trial's information is far from what the design plans, or ends its looks early."""
     if design.count == 1 or design.planning.planned_information is None:
         return []
-    found, planned = _information(design, model), design.planning.planned_information
+    expected, planned = _information(design, model), design.planning.planned_information
     far = [
-        f"{design.names[j]} {found[j, k]:,.0f} {model.comparison(design.names[j]).unit} at analysis {k + 1}, "
-        f"where the procedure plans {planned[j, k]:,.0f}"
+        f"{design.names[j]} {expected[j, k]:,.0f} {model.comparison(design.names[j]).unit} at analysis "
+        f"{k + 1}, where the procedure plans {planned[j, k]:,.0f}"
         for j, k in np.argwhere(
-            (found > planned * FAR_FROM_PLAN) | (found < planned / FAR_FROM_PLAN)
+            (expected > planned * FAR_FROM_PLAN) | (expected < planned / FAR_FROM_PLAN)
         ).tolist()
     ]
     cautions = []

@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from gmtp.common._types import Matrix
-from gmtp.trial._comparisons import Comparison
 from gmtp.trial._trial_model import TrialModel
+from gmtp.trial.endpoints._endpoint import Comparison
 
 
 def through_arms(comparisons: Sequence[Comparison], control_parts: Sequence[float]) -> Matrix:

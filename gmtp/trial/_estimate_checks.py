@@ -10,8 +10,8 @@ from gmtp.estimates._agreement import NEAR_NULL, is_p_for_superiority, p_for_sup
 from gmtp.estimates._difference_and_ratio import StatedEstimate
 from gmtp.estimates._estimate_arithmetic import Reading
 from gmtp.sequential._conduct import FAR_FROM_PLAN
-from gmtp.trial._comparisons import Comparison
 from gmtp.trial._trial_model import TrialModel
+from gmtp.trial.endpoints._endpoint import Comparison
 
 #: A standard error this far beyond what its information allows is doubtful, and then impossible. Covariates
 #: can shrink it a little, clusters can inflate it, and the information may be only the planned one.

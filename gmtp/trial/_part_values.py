@@ -68,18 +68,22 @@ class Part:
         return f"{type(self).__name__}({', '.join(given)})"
 
 
+def fields_of(part: Any) -> list[dataclasses.Field[Any]]:
+    """The fields of a part in the order of its arguments."""
+    return sorted(dataclasses.fields(part), key=lambda field: bool(field.kw_only))
+
+
 def arguments_of(part: Any) -> dict[str, Any]:
     """The arguments of a part that are not at their defaults."""
-    fields = dataclasses.fields(part)
-    return {f.name: getattr(part, f.name) for f in fields if getattr(part, f.name) != f.default}
+    return {f.name: getattr(part, f.name) for f in fields_of(part) if getattr(part, f.name) != f.default}
 
 
 def number(value: Any, what: str, allowed: Range) -> float:
     """A checked number. A whole one is kept as an integer, so that it prints as it was typed."""
-    found = _checks.as_float(value, what)
-    if not allowed.holds(found):
-        raise InputError(f"{what} is {found:g}. It must {allowed.rule}.")
-    return int(found) if found.is_integer() and abs(found) < 1e15 else found
+    checked = _checks.as_float(value, what)
+    if not allowed.holds(checked):
+        raise InputError(f"{what} is {checked:g}. It must {allowed.rule}.")
+    return int(checked) if checked.is_integer() and abs(checked) < 1e15 else checked
 
 
 def named(values: Any, what: str, most: int) -> dict[str, Any]:

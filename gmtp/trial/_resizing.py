@@ -49,9 +49,9 @@ def _scaled(analysis: Analysis, factor: float, model: TrialModel) -> Analysis:
         return analysis
     targets: dict[str, float] = {}
     for name, target in analysis.information.items():
-        own = model.comparison(name)
+        comparison = model.comparison(name)
         targets[name] = math.ceil(target * factor * (1 - 1e-12))
-        most = exact_count(own.information(math.inf) * factor)
-        if own.unit == "patients" and exact_count(target * factor) <= most < targets[name]:
+        most = exact_count(comparison.information(math.inf) * factor)
+        if comparison.unit == "patients" and exact_count(target * factor) <= most < targets[name]:
             targets[name] = math.floor(most)  # Rounding up would ask for a patient who is not there.
     return replace(analysis, information=targets)

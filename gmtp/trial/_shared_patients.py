@@ -56,7 +56,7 @@ def _correlation(model: TrialModel, arms: Matrix) -> Matrix:
     """
     owner, _ = np.nonzero(model.looks)
     endpoints = list(model.description.endpoints)
-    endpoint = np.array([endpoints.index(own.endpoint_name) for own in model.comparisons])
+    endpoint = np.array([endpoints.index(comparison.endpoint_name) for comparison in model.comparisons])
     covariance = np.zeros((len(owner), len(owner)))
     for information in np.moveaxis(model.by_stratum, 2, 0):
         loadings = _loadings(information, model.looks, endpoint)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -20,14 +20,14 @@ from gmtp.sequential._curve import Spending
 from gmtp.sequential._looks import Looks
 from gmtp.sequential._spending import OBrienFleming
 from gmtp.trial import _trial_tables
-from gmtp.trial._endpoints import Endpoint
-from gmtp.trial._overstated import overstated, resting_on_hazards
+from gmtp.trial._overstated import overstated, resting_on_assumptions
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 from gmtp.trial._protocol_table import bounds_table
 from gmtp.trial._shared_patients import null_correlation, overlaps
 from gmtp.trial._trial_input import read_description, read_endpoints
 from gmtp.trial._trial_model import TrialModel, model_of
 from gmtp.trial._z_tests import p_values
+from gmtp.trial.endpoints import AnyEndpoint
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,7 +75,7 @@ class Trial(Shell[TrialModel], Tabular):
         *,
         arms: Mapping[str, float],
         enrolment: Enrolment,
-        endpoints: Mapping[str, Endpoint],
+        endpoints: Mapping[str, AnyEndpoint],
         hypotheses: Mapping[str, Hypothesis],
         strata: Mapping[str, float | str] | None = None,
         analyses: Iterable[Analysis] | None = None,
@@ -101,9 +101,9 @@ class Trial(Shell[TrialModel], Tabular):
         return self._core.description.enrolment
 
     @property
-    def endpoints(self) -> dict[str, Endpoint]:
+    def endpoints(self) -> dict[str, AnyEndpoint]:
         """The endpoints by name."""
-        return dict(self._core.description.endpoints)
+        return cast(dict[str, AnyEndpoint], dict(self._core.description.endpoints))
 
     @property
     def hypotheses(self) -> dict[str, Hypothesis]:
@@ -155,11 +155,11 @@ class Trial(Shell[TrialModel], Tabular):
             functions = _checks.per_hypothesis(spending, names, "spending functions")
         else:
             functions = [spending] * len(names)
-        found = {}
+        looks = {}
         for (name, information), function in zip(self.information.items(), functions, strict=True):
             with prefixed(f"For {name!r}"):
-                found[name] = Looks(information, function)
-        return found
+                looks[name] = Looks(information, function)
+        return looks
 
     def overlap(self) -> Overlap:
         """The information that each pair of hypotheses on one endpoint shares, for a test across analyses.
@@ -198,15 +198,15 @@ class Trial(Shell[TrialModel], Tabular):
                 f"The trial has {model.count} analyses, and its correlations differ between them. Use "
                 "trial.overlap(), in a GroupSequentialProcedure."
             )
-        warn([*overstated(model), *resting_on_hazards(model)])
+        warn([*overstated(model), *resting_on_assumptions(model)])
         matrix, groups = null_correlation(model), dict[str, list[int]]()
-        for j, own in enumerate(model.comparisons):
-            groups.setdefault(own.endpoint_name, []).append(j)
+        for j, comparison in enumerate(model.comparisons):
+            groups.setdefault(comparison.endpoint_name, []).append(j)
         return {
             tuple(model.names[j] for j in at): matrix[np.ix_(at, at)] for at in groups.values() if len(at) > 1
         }
 
-    def with_endpoints(self, endpoints: Mapping[str, Endpoint]) -> "Trial":
+    def with_endpoints(self, endpoints: Mapping[str, AnyEndpoint]) -> "Trial":
         """Another scenario: the same trial with these endpoints in place of those of the same names.
 
         Examples
@@ -222,7 +222,7 @@ class Trial(Shell[TrialModel], Tabular):
         return Trial(
             arms=self.arms,
             enrolment=self.enrolment,
-            endpoints=self.endpoints | changed,
+            endpoints=self.endpoints | cast(dict[str, AnyEndpoint], changed),
             hypotheses=self.hypotheses,
             strata=self.strata,
             analyses=self.analyses,
@@ -295,8 +295,13 @@ class Trial(Shell[TrialModel], Tabular):
 
     def _by_look(self, values: Matrix) -> dict[str, list[float | None]]:
         return {
-            name: [x if k in own.analyses else None for k, x in enumerate(row[: own.analyses[-1] + 1])]
-            for name, own, row in zip(self._core.names, self._core.comparisons, values.tolist(), strict=True)
+            name: [
+                x if k in comparison.analyses else None
+                for k, x in enumerate(row[: comparison.analyses[-1] + 1])
+            ]
+            for name, comparison, row in zip(
+                self._core.names, self._core.comparisons, values.tolist(), strict=True
+            )
         }
 
     def _all_tables(self) -> list[TableData]:

@@ -14,21 +14,14 @@ from gmtp.common._types import Matrix, Vector
 from gmtp.distribution._correlation import is_negative
 from gmtp.sequential._looks import MAX_ANALYSES
 from gmtp.trial._accrual import Accrual
-from gmtp.trial._comparisons import Comparison, DifferenceInMeans, DifferenceInRates, TimeToEvent
-from gmtp.trial._endpoints import Binary, Continuous, Endpoint, Survival
 from gmtp.trial._part_values import POSITIVE, ByArm, ByName, Range, named, number
 from gmtp.trial._parts import MAX_HYPOTHESES, Analysis, Enrolment, Hypothesis
+from gmtp.trial.endpoints import ENDPOINTS
+from gmtp.trial.endpoints._endpoint import Assumed, Comparison, Endpoint, terms_of
 
 MAX_ARMS, MAX_STRATA, MAX_ENDPOINTS = 20, 50, 100
 _SHARE = Range(lambda x: 0 < x <= 1, "be above 0 and at most 1: write 45% as 0.45")
 _CORRELATION = Range(lambda x: abs(x) <= 1, "lie between -1 and 1")
-_WORSENING = "be the worsening that is allowed, as a positive difference"
-#: For each kind of endpoint: the margins that it can have, and the one that means superiority.
-_MARGINS = {
-    Survival: (Range(lambda x: 1 <= x <= 10, "be the hazard ratio that is allowed, from 1 to 10"), 1),
-    Binary: (Range(lambda x: 0 <= x < 1, f"{_WORSENING} below 1: write 10 points as 0.1"), 0),
-    Continuous: (Range(lambda x: x >= 0, _WORSENING), 0),
-}
 
 
 @dataclass(frozen=True)
@@ -98,7 +91,7 @@ def read_description(
     for name, endpoint in checked_endpoints.items():
         with prefixed(f"In the endpoint {name!r}"):
             _check_keys(endpoint, description)
-            if isinstance(endpoint, Survival) and endpoint.stratified and not description.strata:
+            if terms_of(endpoint).stratified_test and not description.strata:
                 raise InputError(
                     "Its test is stratified by the trial's strata, but the trial has none. Give the strata, "
                     "or leave out stratified."
@@ -137,14 +130,14 @@ def _read_strata(strata: Any) -> ByName[float]:
 
 
 def read_endpoints(endpoints: Any) -> dict[str, Endpoint]:
-    found = named(endpoints, "endpoints", MAX_ENDPOINTS)
-    for name, endpoint in found.items():
+    by_name = named(endpoints, "endpoints", MAX_ENDPOINTS)
+    for name, endpoint in by_name.items():
         if not isinstance(endpoint, Endpoint):
+            *others, last = (f"a {kind.__name__}" for kind in ENDPOINTS)
             raise InputError(
-                f"The endpoint {name!r} is {brief(endpoint)}. It must be a Survival, a Binary or a "
-                "Continuous."
+                f"The endpoint {name!r} is {brief(endpoint)}. It must be {', '.join(others)} or {last}."
             )
-    return found
+    return by_name
 
 
 def _read_analyses(analyses: Any) -> tuple[Analysis, ...]:
@@ -200,14 +193,9 @@ def _check_keys(endpoint: Endpoint, description: Description) -> None:
                 )
             check(inner, f"{what} for {key!r}", may_go_by_arm=False)
 
-    if isinstance(endpoint, Survival):
-        check(endpoint.median, "median", may_go_by_arm=False)
-        check(endpoint.hazard_ratio, "hazard ratio", may_go_by_arm=True)
-    elif isinstance(endpoint, Binary):
-        check(endpoint.control, "control rate", may_go_by_arm=False)
-        check(endpoint.treated, "treated rate", may_go_by_arm=True)
-    else:
-        check(endpoint.difference, "difference", may_go_by_arm=True)
+    terms = terms_of(endpoint)
+    check(terms.control.value, terms.control.name, may_go_by_arm=False)
+    check(terms.treated.value, terms.treated.name, may_go_by_arm=True)
 
 
 def comparison_of(hypothesis: Hypothesis, description: Description, accrual: Accrual) -> Comparison:
@@ -221,53 +209,32 @@ def comparison_of(hypothesis: Hypothesis, description: Description, accrual: Acc
             f"It is tested at analysis {analyses[-1]}, but the trial has {len(description.analyses)}."
         )
 
-    def by_stratum(value: ByArm, what: str) -> Vector:
+    def by_stratum(assumed: Assumed) -> Vector:
         """Its value in each stratum, with a 1 that counts for nothing in those that are left out."""
         strata = zip(description.strata or [""], shares, strict=True)
-        what = f"{what} of {hypothesis.endpoint!r}"
+        what = f"{assumed.name} of {hypothesis.endpoint!r}"
         return np.array(
-            [description.value_of(value, arm, name, what) if own else 1.0 for name, own in strata]
+            [description.value_of(assumed.value, arm, name, what) if share else 1.0 for name, share in strata]
         )
 
-    def pooled(value: ByArm, what: str) -> float:
-        values = by_stratum(value, what)[shares > 0]
-        # Equal values are kept exactly, so that no rounding turns "no effect" into a tiny one.
-        if np.ptp(values) == 0:
-            return float(values[0])
-        return float(np.average(values, weights=shares[shares > 0]))
-
-    allowed, superiority = next(own for kind, own in _MARGINS.items() if isinstance(endpoint, kind))
-    margin = None if hypothesis.margin is None else number(hypothesis.margin, "The margin", allowed)
+    terms = terms_of(endpoint)
+    kind = terms.comparison
+    margin = None if hypothesis.margin is None else number(hypothesis.margin, "The margin", kind.margins)
     strata = [name for name, share in zip(description.strata, shares, strict=False) if share]
-    common: dict[str, Any] = {
-        "endpoint_name": hypothesis.endpoint,
-        "endpoint": endpoint,
-        "arm": arm,
-        "strata": () if shares.all() else tuple(strata),
-        "analyses": tuple(k - 1 for k in analyses),
-        "margin": None if margin == superiority else margin,
-        "accrual": accrual,
-        "shares": shares,
-        "treated_share": description.share_of(arm),
-        "control_share": description.share_of(description.control),
-    }
-    if isinstance(endpoint, Continuous):
-        effects = by_stratum(endpoint.difference, "difference")
-        difference = pooled(endpoint.difference, "difference")
-        return DifferenceInMeans(**common, effects=effects, difference=difference, sd=endpoint.sd)
-    if isinstance(endpoint, Binary):
-        treated, control = pooled(endpoint.treated, "treated rate"), pooled(endpoint.control, "control rate")
-        rates = by_stratum(endpoint.control, "control rate")
-        effects = by_stratum(endpoint.treated, "treated rate") - rates
-        return DifferenceInRates(
-            **common, effects=effects, treated=treated, control=control, control_rates=rates
-        )
-    if not accrual.has_months:
-        raise InputError(
-            "A survival endpoint needs the months of the enrolment: Enrolment(patients, months)."
-        )
-    medians, ratios = by_stratum(endpoint.median, "median"), by_stratum(endpoint.hazard_ratio, "hazard ratio")
-    return TimeToEvent(**common, effects=np.log(ratios), medians=medians, ratios=ratios)
+    return kind(
+        endpoint=endpoint,
+        endpoint_name=hypothesis.endpoint,
+        arm=arm,
+        strata=() if shares.all() else tuple(strata),
+        analyses=tuple(k - 1 for k in analyses),
+        margin=None if margin == kind.no_margin else margin,
+        accrual=accrual,
+        shares=shares,
+        treated_share=description.share_of(arm),
+        control_share=description.share_of(description.control),
+        control_values=by_stratum(terms.control),
+        treated_values=by_stratum(terms.treated),
+    )
 
 
 def _arm_of(hypothesis: Hypothesis, description: Description) -> str:

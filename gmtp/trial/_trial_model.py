@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gmtp.common._errors import InputError, listed, prefixed
+from gmtp.common._errors import InputError, prefixed
 from gmtp.common._frozen import Uncached
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Names
@@ -13,9 +13,10 @@ from gmtp.procedure._design import FileMark
 from gmtp.sequential._plan import overtakes
 from gmtp.trial._accrual import Accrual
 from gmtp.trial._calendar import Timing, timings
-from gmtp.trial._comparisons import Comparison, TimeToEvent
 from gmtp.trial._control_names import misplaced_control
 from gmtp.trial._trial_input import Description, comparison_of
+from gmtp.trial.endpoints import ENDPOINTS
+from gmtp.trial.endpoints._endpoint import Comparison
 
 #: A trial of more months than this has likely been given days or weeks.
 _LONGEST = 240
@@ -73,14 +74,25 @@ class TrialModel(Uncached):
     def comparison(self, name: str) -> Comparison:
         return self.comparisons[self.names.index(name)]
 
+    @property
+    def by_kind(self) -> dict[type[Comparison], list[Comparison]]:
+        """The comparisons of each kind, in the order of `ENDPOINTS`."""
+        first = [x for kind in ENDPOINTS for x in self.comparisons if isinstance(x.endpoint, kind)]
+        kinds = dict.fromkeys(map(type, [*first, *self.comparisons]))
+        return {kind: [x for x in self.comparisons if type(x) is kind] for kind in kinds}
+
     @cached_property
     def looks(self) -> Flags:
-        return np.array([[k in own.analyses for k in range(self.count)] for own in self.comparisons])
+        return np.array(
+            [[k in comparison.analyses for k in range(self.count)] for comparison in self.comparisons]
+        )
 
     @cached_property
     def by_stratum(self) -> Matrix:
         """Hypotheses by analyses by strata: the information, whether or not the hypothesis is tested."""
-        return np.array([[own.by_stratum(t.month) for t in self.timings] for own in self.comparisons])
+        return np.array(
+            [[comparison.by_stratum(t.month) for t in self.timings] for comparison in self.comparisons]
+        )
 
     @cached_property
     def information(self) -> Matrix:
@@ -99,27 +111,15 @@ class TrialModel(Uncached):
     def events(self) -> dict[str, float]:
         """The events at the last look of each hypothesis on a survival endpoint."""
         return {
-            name: float(row[own.analyses[-1]])
-            for name, own, row in zip(self.names, self.comparisons, self.information, strict=True)
-            if own.unit == "events"
+            name: float(row[comparison.analyses[-1]])
+            for name, comparison, row in zip(self.names, self.comparisons, self.information, strict=True)
+            if comparison.unit == "events"
         }
 
 
 def doubtful_approximations(model: TrialModel) -> list[str]:
     """Sentences on what is known to make the power of this trial too high."""
-    survival = [own for own in model.comparisons if isinstance(own, TimeToEvent)]
-    sentences = []
-    if any(own.allocation < 1 for own in survival):
-        sentences.append(
-            "With fewer treated patients than controls, Schoenfeld's approximation overstates the power, by "
-            "a few points if the effect is large."
-        )
-    if pooled := dict.fromkeys(own.endpoint_name for own in survival if own.pools_unlike_strata):
-        sentences.append(
-            f"The strata differ in their medians of {listed(pooled)}, so the power is that of a stratified "
-            "log-rank test. The test is not stated to be stratified, and an unstratified one has less power."
-        )
-    return sentences
+    return [doubt for kind, alike in model.by_kind.items() for doubt in kind.doubts_on_power(alike)]
 
 
 @progress("Working out the trial", None)
@@ -130,19 +130,21 @@ def model_of(description: Description) -> TrialModel:
         with prefixed(f"For the hypothesis {name!r}"):
             comparisons[name] = comparison_of(hypothesis, description, accrual)
     for k in range(len(description.analyses)):
-        if not any(k in own.analyses for own in comparisons.values()):
+        if not any(k in comparison.analyses for comparison in comparisons.values()):
             raise InputError(f"No hypothesis is tested at analysis {k + 1}.")
     calendar = timings(description.analyses, comparisons, accrual)
     model = TrialModel(description, accrual, tuple(comparisons.values()), tuple(calendar))
-    for name, own, row in zip(model.names, model.comparisons, model.information, strict=True):
-        _check_information_grows(name, own, row.tolist(), calendar)
+    for name, comparison, row in zip(model.names, model.comparisons, model.information, strict=True):
+        _check_information_grows(name, comparison, row.tolist(), calendar)
     return model
 
 
-def _check_information_grows(name: str, own: Comparison, row: list[float], calendar: list[Timing]) -> None:
+def _check_information_grows(
+    name: str, comparison: Comparison, row: list[float], calendar: list[Timing]
+) -> None:
     before = None
-    for k in own.analyses:
-        has = f"{name!r} has {row[k]:,.6g} {own.unit} at analysis {k + 1}"
+    for k in comparison.analyses:
+        has = f"{name!r} has {row[k]:,.6g} {comparison.unit} at analysis {k + 1}"
         if before is None and row[k] < 1:
             raise InputError(
                 f"{has}, in month {calendar[k].month:.4g}, so it cannot be tested there. Name its later "
@@ -152,6 +154,6 @@ def _check_information_grows(name: str, own: Comparison, row: list[float], calen
             raise InputError(
                 f"{has}, and {row[before]:,.6g} at analysis {before + 1}. A look needs new information. End "
                 "its looks earlier, as in Hypothesis(..., "
-                f"analyses={[x + 1 for x in own.analyses if x < k]})."
+                f"analyses={[x + 1 for x in comparison.analyses if x < k]})."
             )
         before = k

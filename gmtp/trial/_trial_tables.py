@@ -10,12 +10,11 @@ from gmtp.display import _charts
 from gmtp.display._clinical import count, in_words, number
 from gmtp.display._format import decimal
 from gmtp.display._table_data import Column, TableData
-from gmtp.trial._endpoints import Binary, Endpoint, Survival
-from gmtp.trial._part_values import ByArm
 from gmtp.trial._parts import Analysis
 from gmtp.trial._shared_patients import unstated_correlations
 from gmtp.trial._trial_input import Description
 from gmtp.trial._trial_model import TrialModel
+from gmtp.trial.endpoints._endpoint import Endpoint, terms_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,54 +38,26 @@ def enrolment_in_words(model: TrialModel) -> list[str]:
         shares = listed((f"{name} ({100 * share:.6g}%)" for name, share in strata.items()), len(strata))
         sentences.append(f"The strata are {shares}.")
     if accrual.has_months:
-        periods = zip(accrual.patients.tolist(), np.diff(accrual.edges).tolist(), strict=True)
-        pace = ", then ".join(f"{count(n)} patients in {months:.6g} months" for n, months in periods)
+        pace = ", then ".join(f"{count(n)} patients in {months:.6g} months" for n, months in accrual.periods)
         sentences.append(f"Enrolment is even within each period: {pace}.")
     return sentences
 
 
 def assumed_values(endpoint: Endpoint, description: Description) -> list[tuple[str, str, str, str]]:
     """Rows of the arm, the stratum, the control and the effect. Arm and stratum are empty for all."""
-    control: ByArm
-    if isinstance(endpoint, Survival):
-        control, effect, forms = (
-            endpoint.median,
-            endpoint.hazard_ratio,
-            ("median {} months", "hazard ratio {}"),
-        )
-    elif isinstance(endpoint, Binary):
-        control, effect, forms = endpoint.control, endpoint.treated, ("rate {}", "rate {}")
-    else:
-        control, effect, forms = endpoint.sd, endpoint.difference, ("standard deviation {}", "difference {}")
+    terms = terms_of(endpoint)
+    control, effect = terms.control.value, terms.treated.value
+    forms = terms.control.form, terms.treated.form
     is_by_arm = isinstance(effect, Mapping) and next(iter(effect)) in description.arms
     rows = []
-    for arm, own in effect.items() if isinstance(effect, Mapping) and is_by_arm else [("", effect)]:
-        mappings = [value for value in (control, own) if isinstance(value, Mapping)]
+    for arm, of_arm in effect.items() if isinstance(effect, Mapping) and is_by_arm else [("", effect)]:
+        mappings = [value for value in (control, of_arm) if isinstance(value, Mapping)]
         strata = [name for name in description.strata if all(name in value for value in mappings)]
         for stratum in strata if mappings else [""]:
-            values = (description.value_of(value, arm, stratum, "value") for value in (control, own))
+            values = (description.value_of(value, arm, stratum, "value") for value in (control, of_arm))
             first, second = (form.format(number(x, 10)) for form, x in zip(forms, values, strict=True))
             rows.append((arm, stratum, first, second))
     return rows
-
-
-def follow_up_in_words(endpoint: Endpoint) -> list[str]:
-    """What an endpoint assumes beside its effects, as short phrases."""
-    phrases = []
-    if isinstance(endpoint, Survival):
-        if endpoint.dropout:
-            phrases.append(f"{100 * endpoint.dropout:.6g}% dropout a year")
-        if endpoint.effect_from:
-            phrases.append(f"no effect in the first {endpoint.effect_from:g} months")
-        if endpoint.stratified:
-            phrases.append("stratified log-rank test")
-        return phrases
-    phrases.append(f"{'lower' if endpoint.lower_is_better else 'higher'} is better")
-    if endpoint.delay:
-        phrases.append(f"known after {endpoint.delay:g} months")
-    if endpoint.missing:
-        phrases.append(f"{100 * endpoint.missing:.6g}% missing")
-    return phrases
 
 
 def conditions_in_words(
@@ -109,7 +80,7 @@ def endpoints_table(model: TrialModel) -> TableData:
     description, rows = model.description, []
     for name, endpoint in description.endpoints.items():
         for i, (arm, stratum, *values) in enumerate(assumed_values(endpoint, description)):
-            rest = "; ".join(follow_up_in_words(endpoint)) if i == 0 else ""
+            rest = "; ".join(terms_of(endpoint).follow_up) if i == 0 else ""
             rows.append((name, arm or listed(description.treated_arms, 3), stratum or "all", *values, rest))
     notes = [*enrolment_in_words(model)]
     notes += [f"{a} and {b} have the correlation {x:g}." for (a, b), x in description.correlation]
@@ -123,12 +94,20 @@ def endpoints_table(model: TrialModel) -> TableData:
 
 def hypotheses_table(model: TrialModel) -> TableData:
     rows = []
-    for j, (name, own) in enumerate(zip(model.names, model.comparisons, strict=True)):
-        last = own.analyses[-1]
-        analyses = ", ".join(str(k + 1) for k in own.analyses)
-        at_last = float(model.information[j, last]), own.unit, float(model.moments[0][j, last])
+    for j, (name, comparison) in enumerate(zip(model.names, model.comparisons, strict=True)):
+        last = comparison.analyses[-1]
+        analyses = ", ".join(str(k + 1) for k in comparison.analyses)
+        at_last = float(model.information[j, last]), comparison.unit, float(model.moments[0][j, last])
         rows.append(
-            (name, own.endpoint_name, own.arm, own.population, own.null_hypothesis, analyses, *at_last)
+            (
+                name,
+                comparison.endpoint_name,
+                comparison.arm,
+                comparison.population,
+                comparison.null_hypothesis,
+                analyses,
+                *at_last,
+            )
         )
     columns = list(
         map(Column, ("hypothesis", "endpoint", "arm", "population", "null hypothesis", "analyses"))
@@ -160,14 +139,16 @@ def plot(model: TrialModel, ax: "Axes | None") -> "Axes":
     looks = np.array([timing.month for timing in model.timings])
     months = np.unique(np.concatenate([np.linspace(0, looks[-1], 150), looks]))
     alike: dict[tuple[object, ...], list[str]] = {}
-    for name, own, row in zip(model.names, model.comparisons, model.by_stratum, strict=True):
-        alike.setdefault((own.endpoint_name, own.analyses, row.round(6).tobytes()), []).append(name)
+    for name, comparison, row in zip(model.names, model.comparisons, model.by_stratum, strict=True):
+        alike.setdefault((comparison.endpoint_name, comparison.analyses, row.round(6).tobytes()), []).append(
+            name
+        )
     lines = []
     for names in alike.values():
-        own = model.comparison(names[0])
-        x = months[months <= looks[own.analyses[-1]]]
-        y = np.array([own.information(month) for month in x])
-        marked = np.searchsorted(x, looks[list(own.analyses)]).tolist()
-        lines.append(((f"{listed(names, 2)} ({own.unit})", x, y), marked))
+        comparison = model.comparison(names[0])
+        x = months[months <= looks[comparison.analyses[-1]]]
+        y = np.array([comparison.information(month) for month in x])
+        marked = np.searchsorted(x, looks[list(comparison.analyses)]).tolist()
+        lines.append(((f"{listed(names, 2)} ({comparison.unit})", x, y), marked))
     enrolled = np.array([model.accrual.enrolled(month) for month in months])
     return _charts.over_time(("enrolled", months, enrolled), lines, looks, ax)

@@ -8,11 +8,9 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed, warn
 from gmtp.procedure._p_value_input import AgainstMargin, FromEstimate
 from gmtp.sequential._plan import Series
-from gmtp.trial._comparisons import Comparison, DifferenceInRates, TimeToEvent
 from gmtp.trial._trial_model import TrialModel
+from gmtp.trial.endpoints._endpoint import Comparison
 
-#: A log hazard ratio above this is more often a ratio whose logarithm was not taken.
-_LIKELY_RATIO = 0.3
 #: A standard error that differs from the expected one by more than this factor is likely in another unit.
 _FAR = 4
 
@@ -23,9 +21,9 @@ def p_values(model: TrialModel, estimates: Any, standard_errors: Any) -> dict[st
         _by_name(estimates, model, "estimate"),
         _by_name(standard_errors, model, "standard error"),
     )
-    found: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
     cautions = []
-    for name, own, expected in zip(model.names, model.comparisons, model.information, strict=True):
+    for name, comparison, expected in zip(model.names, model.comparisons, model.information, strict=True):
         is_single = _checks.is_scalar(values[name])
         pairs = _pairs(name, values[name], errors[name])
         p: list[float | None] = []
@@ -36,15 +34,15 @@ def p_values(model: TrialModel, estimates: Any, standard_errors: Any) -> dict[st
                 continue
             if estimate is None or error is None:
                 raise InputError(f"{where} needs both an estimate and a standard error, or neither.")
-            if not is_single and k not in own.analyses:
+            if not is_single and k not in comparison.analyses:
                 raise InputError(f"There is an estimate for {where}, where the trial does not test it.")
-            information = float(expected[own.analyses[-1] if is_single else k])
-            cautions += _checked(where, own, estimate, error, information)
-            kind = FromEstimate if own.margin is None else AgainstMargin
-            p.append(kind(ndtr(-own.benefit(estimate) / error)))
-        found[name] = p[0] if is_single else p
+            information = float(expected[comparison.analyses[-1] if is_single else k])
+            cautions += _checked(where, comparison, estimate, error, information)
+            kind = FromEstimate if comparison.margin is None else AgainstMargin
+            p.append(kind(ndtr(-comparison.benefit(estimate) / error)))
+        by_name[name] = p[0] if is_single else p
     warn(cautions)
-    return found
+    return by_name
 
 
 def _by_name(values: Any, model: TrialModel, what: str) -> dict[str, Any]:
@@ -70,19 +68,14 @@ def _pairs(name: str, estimates: Any, errors: Any) -> list[tuple[float | None, f
     return list(zip(first, second, strict=True))
 
 
-def _checked(where: str, own: Comparison, estimate: float, error: float, information: float) -> list[str]:
+def _checked(
+    where: str, comparison: Comparison, estimate: float, error: float, information: float
+) -> list[str]:
     """Refuse an estimate that cannot be, and give cautions on one that is likely on another scale."""
     if error <= 0:
         raise InputError(f"The standard error of {where} is {error:g}. It must be above 0.")
-    if isinstance(own, DifferenceInRates) and abs(estimate) > 1:
-        raise InputError(
-            f"The estimate of {where} is {estimate:g}. It must be a difference in rates, treated less "
-            "control: write 12 points as 0.12."
-        )
-    doubts = []
-    if isinstance(own, TimeToEvent) and estimate > _LIKELY_RATIO:
-        doubts.append(f"the estimate {estimate:g} means harm, as it must be the log of the hazard ratio")
-    expected = own.standard_error(information)
+    doubts = comparison.doubts_on_estimate(estimate, where)
+    expected = comparison.standard_error(information)
     if not expected / _FAR <= error <= expected * _FAR:
         doubts.append(f"the standard error is {error:g}, where the trial expects about {expected:.2g}")
     return [f"For {where}, {listed(doubts)}. Check the scale."] if doubts else []

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import gmtp
-from gmtp.distribution._effects import HazardRatio, Means, Rates
+from gmtp.effects import HazardRatio, Means, Rates
 
 ALONE = gmtp.ClosedProcedure(gmtp.catalog.bonferroni(1))
 

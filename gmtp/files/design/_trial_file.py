@@ -12,15 +12,13 @@ from gmtp.files import _text
 from gmtp.files.design import _toml
 from gmtp.files.design._section import Section
 from gmtp.files.design._toml import Inline, readable
-from gmtp.trial._endpoints import Binary, Continuous, Endpoint, Survival
-from gmtp.trial._part_values import arguments_of
+from gmtp.trial._part_values import arguments_of, fields_of
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 from gmtp.trial._trial import Trial
+from gmtp.trial.endpoints import ENDPOINTS, AnyEndpoint
 
 FORMAT = 2
-#: For each part of a trial, the keys that format 1 does not have.
-_SINCE_FORMAT_2: dict[type, Names] = {Survival: ("stratified",)}
-KINDS: dict[str, type] = {"survival": Survival, "binary": Binary, "continuous": Continuous}
+KINDS: dict[str, type] = {kind.__name__.lower(): kind for kind in ENDPOINTS}
 _KEYS = ("trial_format", "arms", "strata", "enrolment", "endpoints", "hypotheses", "analyses", "correlation")
 
 
@@ -80,9 +78,12 @@ def trial_text(trial: Trial) -> str:
 def _least_format(trial: Trial) -> int:
     """A trial that needs nothing new keeps format 1, so that earlier versions open it."""
     parts = [trial.enrolment, *trial.endpoints.values(), *trial.hypotheses.values(), *trial.analyses]
-    if any(key in _SINCE_FORMAT_2.get(type(part), ()) for part in parts for key in arguments_of(part)):
-        return 2
-    return 1
+    return max(_formats(part).get(key, 1) for part in parts for key in arguments_of(part))
+
+
+def _formats(part: Any) -> dict[str, int]:
+    """For each key of a part that format 1 does not have, the format that brought it."""
+    return {field.name: field.metadata["trial_format"] for field in fields_of(part) if field.metadata}
 
 
 def _entries(part: object) -> dict[str, Any]:
@@ -109,11 +110,11 @@ def _build(document: dict[str, Any]) -> Trial:
         strata=_numbers(trial, "strata") if "strata" in trial else None,
         enrolment=_part(Enrolment, Section(trial["enrolment"], "[enrolment]", _keys_of(Enrolment)), version),
         endpoints={
-            name: _endpoint(name, entry, version) for name, entry in _by_name(trial, "endpoints").items()
+            name: _endpoint(name, table, version) for name, table in _by_name(trial, "endpoints").items()
         },
         hypotheses={
-            name: _part(Hypothesis, _named_section("hypothesis", name, entry, _keys_of(Hypothesis)), version)
-            for name, entry in _by_name(trial, "hypotheses").items()
+            name: _part(Hypothesis, _named_section("hypothesis", name, table, _keys_of(Hypothesis)), version)
+            for name, table in _by_name(trial, "hypotheses").items()
         },
         analyses=analyses,
         correlation=_correlation(trial) if "correlation" in trial else None,
@@ -140,17 +141,17 @@ def _format_of(document: dict[str, Any]) -> int:
 
 
 def _keys_of(part: type) -> list[str]:
-    return [field.name for field in dataclasses.fields(part)]
+    return [field.name for field in fields_of(part)]
 
 
 def _part(part: type, section: Section, version: int) -> Any:
     """A part of a trial, from a table whose keys are its arguments."""
-    for key in _SINCE_FORMAT_2.get(part, ()):
-        if key in section and version < 2:
-            raise InputError(f"The key {key!r} in {section.where} needs trial_format = 2.")
+    for key, least in _formats(part).items():
+        if key in section and version < least:
+            raise InputError(f"The key {key!r} in {section.where} needs trial_format = {least}.")
     arguments = {
         field.name: section[field.name]
-        for field in dataclasses.fields(part)
+        for field in fields_of(part)
         if field.name in section or field.default is dataclasses.MISSING
     }
     with section.named_in_errors():
@@ -185,7 +186,7 @@ def _unquoted(where: str, start: str, rest: str) -> InputError:
     return InputError(f'In {where}: Put a name with a point in quotes, as in "{start}.{rest}".')
 
 
-def _endpoint(name: str, table: Any, version: int) -> Endpoint:
+def _endpoint(name: str, table: Any, version: int) -> AnyEndpoint:
     keys = list(dict.fromkeys(key for part in KINDS.values() for key in _keys_of(part)))
     section = _named_section("endpoint", name, table, ["kind", *keys])
     kind = section["kind"]
@@ -195,11 +196,11 @@ def _endpoint(name: str, table: Any, version: int) -> Endpoint:
 
 
 def _correlation(trial: Section) -> dict[Names, float]:
-    by_pair: dict[Names, float] = {}
+    correlations: dict[Names, float] = {}
     for section in trial.each("correlation", "correlation", ("endpoints", "value")):
         with section.named_in_errors():
             group = _checks.as_group(section["endpoints"], "its endpoints")
-            if group in by_pair:
+            if group in correlations:
                 raise InputError(f"The correlation of {quoted(group)} is given twice.")
-            by_pair[group] = _checks.as_real(section["value"], "The value")
-    return by_pair
+            correlations[group] = _checks.as_real(section["value"], "The value")
+    return correlations

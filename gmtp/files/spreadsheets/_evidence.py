@@ -10,7 +10,7 @@ from scipy.special import ndtri, stdtr
 
 from gmtp.estimates._estimate_arithmetic import rounding_of
 from gmtp.files.spreadsheets._reported_estimate import BINARY, SURVIVAL, Report
-from gmtp.trial._comparisons import Comparison
+from gmtp.trial.endpoints._endpoint import Comparison
 
 #: Another test of the same data moves z by less than this constant plus this share.
 _Z_CONSTANT, _Z_SHARE = 0.1, 0.05

@@ -13,10 +13,10 @@ from gmtp.files.spreadsheets._cells import Matcher, SheetRow
 from gmtp.files.spreadsheets._stated_cells import Cells, could_be_one_day, decimal_marks
 from gmtp.files.spreadsheets._stated_layout import RESULTS, UNITS, is_stated, layout_of, name_in
 from gmtp.procedure._p_value_input import FromFile, Origin
-from gmtp.trial._comparisons import Comparison, DifferenceInRates
 from gmtp.trial._estimate_checks import cautions_from_trial, check_statement, interim_in_trial
 from gmtp.trial._trial import Trial, as_trial
 from gmtp.trial._trial_model import TrialModel
+from gmtp.trial.endpoints._endpoint import Comparison
 
 _NUMBERED = (
     "the table numbers its analyses, and no trial says that these are the last (if they are, give the trial, "
@@ -226,7 +226,7 @@ def _check_percentages(cells: Cells, scale: str, comparison: Comparison | None) 
         return
     if scale == "ratio":
         raise cells.refusal(marked[0], "Write a ratio as a plain number, such as 0.74.")
-    if comparison is not None and not isinstance(comparison, DifferenceInRates):
+    if comparison is not None and not comparison.is_of_rates:
         raise cells.refusal(
             marked[0], f"Write a {comparison.measure} in the trial's unit, without a percent sign."
         )
