@@ -10,32 +10,27 @@ from typing import Any
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, as_warnings, listed, warn
-from gmtp.common._frozen import Frozen, core_of, wrap
-from gmtp.common._progress import progress
-from gmtp.common._types import (
-    OneOrEach,
-    Seed,
-    Vector,
-)
+from gmtp.common._errors import InputError, listed
+from gmtp.common._frozen import Frozen, core_of, with_core, wrap
+from gmtp.common._types import OneOrEach, Seed, Vector
 from gmtp.display._table import Tabular, table_data_of
 from gmtp.display._table_data import TableData
 from gmtp.planning._assumed_effects import from_sizes, read_effect_sizes, read_sizes
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._misfits import misfit_degrees, misfit_events
-from gmtp.planning._planning_arguments import (
-    EffectSizes,
-    FutilityBounds,
-    TrueCorrelation,
-)
-from gmtp.planning._power_result import Estimates, PowerResult
-from gmtp.planning._simulation import TRIALS, Scenario, Simulation, check_trial_stands_alone
-from gmtp.planning._targets import read_targets, targets_in_words, why_not
-from gmtp.planning._trial_size import smallest_trial
+from gmtp.planning._planning_arguments import EffectSizes, FutilityBounds, TrueCorrelation
+from gmtp.planning._power_result import PowerResult
+from gmtp.planning._simulation import TRIALS, Simulation, check_trial_stands_alone
+from gmtp.planning._size_search import Candidate, smallest
+from gmtp.planning._targets import read_targets, targets_in_words
 from gmtp.planning._true_distribution import TrueDistribution, true_distribution
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
+from gmtp.trial import _design_in_trial
+from gmtp.trial._parts import MAX_PATIENTS
+from gmtp.trial._resizing import block_of, resized
 from gmtp.trial._trial import Trial, as_trial
+from gmtp.trial._trial_model import TrialModel
 from gmtp.trial._trial_tables import patients_in_words
 
 MAX_SIZE = 10**8
@@ -200,16 +195,16 @@ def sample_size(
         check_trial_stands_alone({"effect_size": effect_size, "correlation": correlation, **unused})
         smallest_arm = math.ceil(min(core_of(as_trial(trial)).patients_by_arm.values()))
         targets = read_targets(target, simulation_of(core_of(procedure_for(smallest_arm))).measures)
-        return _of_trial(*smallest_trial(trial, procedure_for, simulation_of, targets))
+        return _as_result(_smallest_trial(core_of(trial), procedure_for, simulation_of, targets))
     if effect_size is None:
         raise InputError("A sample size needs a trial, or an effect_size.")
 
     @cache
-    def setting(size: int) -> tuple[Simulation, TrueDistribution]:
-        design = core_of(procedure_for(size))
-        return simulation_of(design), true_distribution(correlation, [design])
+    def setting(size: int) -> tuple[Procedure[Design], Simulation, TrueDistribution]:
+        planned = procedure_for(size)
+        return planned, simulation_of(core_of(planned)), true_distribution(correlation, [core_of(planned)])
 
-    first = setting(2)[0]
+    first = setting(2)[1]
     names, targets = first.names, read_targets(target, first.measures)
     effects = read_effect_sizes(effect_size, names)
     ratios = (
@@ -217,54 +212,60 @@ def sample_size(
         read_sizes(control_allocation, names, "control allocation"),
     )
 
-    def arms(size: int) -> tuple[Vector, Vector]:
-        treated, control = (np.ceil(size * ratio * (1 - 1e-12)) for ratio in ratios)
-        return treated, control
-
-    @cache
-    def outcome(size: int) -> tuple[Estimates, Scenario]:
-        simulation, distribution = setting(size if depends_on_size else 2)
-        scenario = simulation.drawn(from_sizes(distribution, effects, *arms(size)))
-        return simulation.run([scenario])[0].powers[0], scenario
-
-    def is_enough(size: int) -> bool:
+    def candidate_of(size: int) -> Candidate | None:
         if depends_on_size and size < 2:  # A function of the size is asked only from 2 on.
-            return False
-        return all(outcome(size)[0].values[i] >= aim for i, aim in targets.items())
-
-    with progress("Searching for the sample size", None):
-        size = _smallest(is_enough)
-    power, scenario = outcome(size or MAX_SIZE)
-    if size is None:
-        raise InputError(
-            why_not(first.designs[0], targets, power, scenario.nulls, f"{MAX_SIZE:,} for each arm")
-        )
-    simulation, distribution = setting(size if depends_on_size else 2)
-    cautions = [
-        *misfit_degrees(names, distribution.df, *arms(size), _SIZE_FOR_GIVEN_DF),
-        *misfit_events(simulation.designs, effects, *arms(size)),
-    ]
-    warn(cautions)
-    power = replace(power, notes=(*power.notes, *as_warnings(cautions)), targets=targets)
-    return SampleSize(size, arms(size), wrap(PowerResult, power), procedure_for(size))
-
-
-def _of_trial(trial: Trial, procedure: Procedure[Design], power: Estimates) -> SampleSize:
-    model = core_of(trial)
-    by_arm = {arm: round(count) for arm, count in model.patients_by_arm.items()}
-    treated = np.array([by_arm[model.comparison(name).arm] for name in procedure.names], dtype=float)
-    control = np.full(len(treated), float(by_arm[model.description.control]))
-    return SampleSize(min(by_arm.values()), (treated, control), wrap(PowerResult, power), procedure, trial)
-
-
-def _smallest(is_enough: Callable[[int], bool]) -> int | None:
-    """The smallest size that is enough, by bisection; `None` if even `MAX_SIZE` is not."""
-    low, high = 0, 1
-    while not is_enough(high):
-        if high == MAX_SIZE:
             return None
-        low, high = high, min(4 * high, MAX_SIZE)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if is_enough(middle) else (middle, high)
-    return high
+        planned, simulation, distribution = setting(size if depends_on_size else 2)
+        treated, control = (np.ceil(size * ratio * (1 - 1e-12)) for ratio in ratios)
+        scenario = simulation.drawn(from_sizes(distribution, effects, treated, control))
+        cautions = [
+            *misfit_degrees(names, distribution.df, treated, control, _SIZE_FOR_GIVEN_DF),
+            *misfit_events(simulation.designs, effects, treated, control),
+        ]
+        power = simulation.run([scenario])[0].powers[0]
+        return Candidate(size, (treated, control), planned, power, scenario.nulls, cautions)
+
+    return _as_result(smallest(candidate_of, targets, 1, MAX_SIZE, f"{MAX_SIZE:,} for each arm"))
+
+
+def _smallest_trial(
+    model: TrialModel,
+    procedure_for: Callable[[int], Procedure[Design]],
+    simulation_of: Callable[[Design], Simulation],
+    targets: Mapping[int, float],
+) -> Candidate:
+    """The trial grows by blocks of patients. ``procedure_for`` takes the size of its smallest arm."""
+    block = block_of(model)
+    start, most = max(round(model.accrual.total / block.sum()), 1), int(MAX_PATIENTS / (block.sum() + 1))
+    design = core_of(procedure_for(math.ceil(start * block.min())))
+    _design_in_trial.check_fit(design, model)
+    other_fractions = _design_in_trial.other_fractions(design, model)
+
+    def candidate_of(blocks: int) -> Candidate | None:
+        try:
+            sized = resized(model, blocks)
+        except InputError:
+            if blocks >= start:
+                raise
+            return None  # So few patients leave some look without information.
+        trial, procedure = wrap(Trial, sized), procedure_for(math.ceil(blocks * block.min()))
+        planned = with_core(procedure, _design_in_trial.replanned(core_of(procedure), sized))
+        simulation = simulation_of(core_of(planned))
+        scenario = simulation.scenario({"trial": trial})
+        quiet = replace(scenario, cautions=(), misfits=())  # Only the size that is chosen may warn.
+        power = simulation.run([quiet])[0].powers[0]
+        by_arm = {arm: round(count) for arm, count in sized.patients_by_arm.items()}
+        treated = np.array([by_arm[sized.comparison(name).arm] for name in planned.names], dtype=float)
+        control = np.full(len(treated), float(by_arm[sized.description.control]))
+        cautions = [*scenario.warnings, *sized.cautions, *other_fractions]
+        return Candidate(
+            min(by_arm.values()), (treated, control), planned, power, scenario.nulls, cautions, trial
+        )
+
+    return smallest(candidate_of, targets, start, most, f"{MAX_PATIENTS:,} patients")
+
+
+def _as_result(chosen: Candidate) -> SampleSize:
+    return SampleSize(
+        chosen.size, chosen.arms, wrap(PowerResult, chosen.power), chosen.procedure, chosen.trial
+    )
