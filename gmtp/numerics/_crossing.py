@@ -1,8 +1,10 @@
-"""The chance of first crossing a bound, by the recursion of Armitage, McPherson and Rowe (1969).
+"""The chance of first crossing a barrier, by the recursion of Armitage, McPherson and Rowe (1969).
+
+A *look* sees a standardised sum of independent normal steps. Its *information* is the variance of the sum.
 
 The density of the statistic, on the paths that have not crossed, is held at Gauss-Legendre nodes that end at
-the bound. Every term is positive, so a chance of 1e-14 has as many digits as one of 0.01. The nodes are as
-dense as the nearer neighbouring look needs. Each row is a boundary of its own.
+the barrier. Every term is positive, so a chance of 1e-14 has as many digits as one of 0.01. The nodes are as
+dense as the nearer neighbouring look needs. Each row is a problem of its own.
 """
 
 import math
@@ -25,15 +27,14 @@ _CELLS = 2**16  # terms of the density that are held at once
 _MANY_NODES = 256  # Only a close look before gives more, and then few of them reach any one point.
 _AT_ONCE = 48  # points that share their sources
 _REACH = 10  # spreads
-_ROWS = 256  # boundaries that are solved together
 _MAX_STEPS = 100  # of Newton's method
 _LAST_STEP = 2e-8  # in standard deviations; the error after such a step is about its square
-_LOWEST_BOUND = -9  # a z that is crossed with a chance of 1, to rounding
+_LOWEST_BARRIER = -9  # a z that is crossed with a chance of 1, to rounding
 _NEARLY_ONE = 1 - 1e-15  # a chance whose normal quantile is still finite
 _LEAST_CHANCE = 1e-305  # keeps logarithms and quotients finite
 _LEAST_EXPONENT = -705  # keeps exp() from underflow, which is slow
-#: A spend below this is taken as the nominal level, which errs on the safe side.
-TINY = 1e-280
+#: A smaller chance gets the barrier that it would have alone, which is too high.
+_TINY = 1e-280
 
 
 @lru_cache(maxsize=64)
@@ -54,39 +55,39 @@ class Paths(NamedTuple):
     means: Matrix
     spread: float
 
-    def beyond(self, bound: Vector) -> Vector:
-        """The chance of crossing this bound, and none before it."""
-        return np.vecdot(self.masses, ndtr((self.means - bound[:, None]) / self.spread))
+    def beyond(self, barrier: Vector) -> Vector:
+        """The chance of crossing this barrier, and none before it."""
+        return np.vecdot(self.masses, ndtr((self.means - barrier[:, None]) / self.spread))
 
-    def below(self, bound: Vector) -> Vector:
-        """The chance of falling below this bound, with no crossing before."""
-        return np.vecdot(self.masses, ndtr((bound[:, None] - self.means) / self.spread))
+    def below(self, barrier: Vector) -> Vector:
+        """The chance of falling below this barrier, with no crossing before."""
+        return np.vecdot(self.masses, ndtr((barrier[:, None] - self.means) / self.spread))
 
-    def bound_for(self, spend: Vector, cumulative: Vector) -> Vector:
-        """The bound that is first crossed with the chance ``spend``; ``cumulative`` gives the start.
+    def barrier_for(self, chance: Vector, cumulative: Vector) -> Vector:
+        """The barrier that is first crossed with the chance ``chance``; ``cumulative`` gives the start.
 
         It is Newton's method on the logarithm of `beyond`, which is concave.
         """
-        aim = np.maximum(spend, TINY)
+        aim = np.maximum(chance, _TINY)
         alone = -ndtri(aim)
         highest = np.minimum(alone, self.means[:, -1] + self.spread * np.maximum(alone, 0) + self.spread)
-        bound = np.minimum(-ndtri(np.clip(cumulative, aim, _NEARLY_ONE)), highest)
+        barrier = np.minimum(-ndtri(np.clip(cumulative, aim, _NEARLY_ONE)), highest)
         for _ in range(_MAX_STEPS):
-            x = (self.means - bound[:, None]) / self.spread
-            chance = np.maximum(np.vecdot(self.masses, ndtr(x)), _LEAST_CHANCE)
+            x = (self.means - barrier[:, None]) / self.spread
+            crossing = np.maximum(np.vecdot(self.masses, ndtr(x)), _LEAST_CHANCE)
             slope = np.maximum(np.vecdot(self.masses, _density(x)), _LEAST_CHANCE) / self.spread
-            before, bound = (
-                bound,
-                np.clip(bound + np.log(chance / aim) * chance / slope, _LOWEST_BOUND, highest),
+            before, barrier = (
+                barrier,
+                np.clip(barrier + np.log(crossing / aim) * crossing / slope, _LOWEST_BARRIER, highest),
             )
-            if (abs(bound - before)[spend > TINY] < _LAST_STEP * self.spread).all():
+            if (abs(barrier - before)[chance > _TINY] < _LAST_STEP * self.spread).all():
                 break
-        return np.where(spend > TINY, bound, -ndtri(spend))
+        return np.where(chance > _TINY, barrier, -ndtri(chance))
 
-    def continued(self, bound: Vector, ratio: float, lower: Vector | None = None) -> "Paths":
-        """The paths between the bounds, at the next look. ``ratio`` is the information now over that then."""
+    def continued(self, barrier: Vector, ratio: float, lower: Vector | None = None) -> "Paths":
+        """The paths between the barriers, at the next look. ``ratio`` is this information over that."""
         rho, spread = math.sqrt(ratio), math.sqrt(1 - ratio)
-        top = np.clip(bound, -FAR, FAR)[:, None]
+        top = np.clip(barrier, -FAR, FAR)[:, None]
         length = np.maximum(top, 0) + _DEPTH
         if lower is not None:
             length = np.clip(top - lower[:, None], 0, length)
@@ -119,9 +120,9 @@ class Paths(NamedTuple):
         """
         likely = np.clip(z * (1 - self.spread**2), self.means[:, :1], self.means[:, -1:])
         reach, rows = _REACH * self.spread, list(zip(self.means, likely, strict=True))
-        first = np.min([np.searchsorted(means, sources - reach) for means, sources in rows], axis=0)
+        first = np.min([np.searchsorted(means, centres - reach) for means, centres in rows], axis=0)
         return first, np.max(
-            [np.searchsorted(means, sources + reach, "right") for means, sources in rows], axis=0
+            [np.searchsorted(means, centres + reach, "right") for means, centres in rows], axis=0
         )
 
 
@@ -131,9 +132,9 @@ def start(rows: int) -> Paths:
 
 
 def first_crossings(information: Sequence[float], upper: Matrix, lower: Matrix | None = None) -> Matrix:
-    """Boundaries by looks: the chance of first crossing ``upper`` there, if ``lower`` ends a path.
+    """Rows by looks: the chance of first crossing ``upper`` there, if ``lower`` ends a path.
 
-    The statistics have the mean 0. For a drift, take their means off both bounds.
+    The statistics have the mean 0. For a drift, take their means off both barriers.
     """
     paths, chances = start(len(upper)), np.empty(upper.shape)
     for k, now in enumerate(information):
@@ -145,42 +146,29 @@ def first_crossings(information: Sequence[float], upper: Matrix, lower: Matrix |
     return chances
 
 
-def paths_at_last(information: Sequence[float], spends: Matrix) -> tuple[Paths, list[Vector]]:
-    """The paths that reach the last look, and the bounds before it. ``spends`` has what each look adds.
+def paths_at_last(information: Sequence[float], chances: Matrix) -> tuple[Paths, list[Vector]]:
+    """The paths that reach the last look, and the barriers before it. ``chances`` are of first crossing.
 
-    Paths that can no longer reach any bound are dropped, so the result serves only for efficacy bounds.
+    Paths that can no longer reach any barrier are dropped, so the result serves only for upper barriers.
     """
-    spent = spends.cumsum(axis=1)
-    paths, bounds = start(len(spent)), []
-    lowest = -ndtri(spent[:, -1])  # No look has a higher nominal level than all that is spent.
+    cumulative = chances.cumsum(axis=1)
+    paths, barriers = start(len(cumulative)), []
+    lowest = -ndtri(cumulative[:, -1])  # No barrier is lower than if it alone had all the chances.
     with progress("Bounds", None) as advance:
         for k, (now, then) in enumerate(pairwise(information)):
-            bounds.append(paths.bound_for(spends[:, k], spent[:, k]) if k else -ndtri(spent[:, 0]))
-            paths = paths.continued(bounds[-1], now / then, _out_of_reach(lowest, now / information[-1]))
+            barriers.append(
+                paths.barrier_for(chances[:, k], cumulative[:, k]) if k else -ndtri(cumulative[:, 0])
+            )
+            paths = paths.continued(barriers[-1], now / then, _out_of_reach(lowest, now / information[-1]))
             advance(1)
-    return paths, bounds
+    return paths, barriers
 
 
 def _out_of_reach(lowest: Vector, fraction: float) -> Vector:
     """The z, at this fraction of the last look's information, below which no path comes to cross.
 
-    No later bound is below ``lowest``. A path that ends at a bound has been within `_REACH` standard
+    No later barrier is below ``lowest``. A path that ends at a barrier has been within `_REACH` standard
     deviations of its straight course.
     """
     lowest = np.clip(lowest, -FAR, FAR)
     return np.minimum(lowest, lowest * math.sqrt(fraction)) - _REACH * math.sqrt(1 - fraction)
-
-
-def nominal_levels(information: Sequence[float], spends: Matrix) -> Matrix:
-    """Boundaries by looks: the nominal levels at which each look spends what ``spends`` says."""
-    levels = spends.copy()
-    if len(information) <= 1:
-        return levels
-    for first in range(0, len(spends), _ROWS):
-        some = spends[first : first + _ROWS]
-        paths, bounds = paths_at_last(information, some)
-        bounds.append(paths.bound_for(some[:, -1], some.sum(axis=1)))
-        levels[first : first + _ROWS, 1:] = ndtr(-np.array(bounds[1:]).T)
-    # Where nothing was spent before, the level is the spend, to the last digit.
-    levels[:, 1:] = np.where(spends.cumsum(axis=1)[:, :-1] > 0, levels[:, 1:], spends[:, 1:])
-    return levels

@@ -6,33 +6,10 @@ from gmtp.common._errors import listed
 from gmtp.display import _clinical
 from gmtp.report._blocks import NOTHING, Block, Bullets, Table, see, sentences
 from gmtp.report._report_subject import Subject
-from gmtp.sequential._curve import Curve
 from gmtp.sequential._sequential_description import fixed_and_futile, spending_rule
 from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.trial._trial_model import TrialModel
 from gmtp.trial._trial_tables import conditions_in_words
-
-_FORMULAS = {
-    "obrien_fleming": (
-        "O'Brien-Fleming spending, after Lan and DeMets (1983), is f(a, t) = 2 − 2Φ(Φ⁻¹(1 − a/2) / √t), "
-        "where Φ is the standard normal distribution function."
-    ),
-    "pocock": "Pocock spending, after Lan and DeMets (1983), is f(a, t) = a·ln(1 + (e − 1)·t).",
-    "hwang_shih_decani": (
-        "The spending of Hwang et al. (1990) is f(a, t) = a·(1 − exp(−gamma·t)) / (1 − exp(−gamma))."
-    ),
-    "power": "Power spending, after Kim and DeMets (1987), is f(a, t) = a·t^rho.",
-    "linear": (
-        "Piecewise linear spending is a times the share at t, on the straight lines through its points."
-    ),
-    "shares": "With fixed shares, a times the share of a look is spent by that look.",
-    "wang_tsiatis": (
-        "The boundaries of Wang and Tsiatis (1987) are z = c·t^(delta − 1/2), at the planned information "
-        "fractions t, in place of a spending function. The constant c is the one at which the planned looks "
-        "spend a. Off plan the interim boundaries stay, and the last is solved so that exactly a is spent."
-    ),
-}
-_EVEN = "The spending of Hwang et al. (1990) at gamma = 0 is f(a, t) = a·t."
 
 
 def analyses(subject: Subject, *, in_brief: bool = False) -> Iterator[Block]:
@@ -135,7 +112,7 @@ def _rule_of_boundaries(design: SequentialDesign) -> Iterator[Block]:
         if design.scale == 2
         else "",
     )
-    if formulas := list(dict.fromkeys(_formula(plan.curve) for plan in spenders)):
+    if formulas := list(dict.fromkeys(plan.curve.definition for plan in spenders)):
         yield Bullets(formulas) if len(formulas) > 1 else formulas[0]
     if any(plan.nominal for plan in design.plans):
         yield (
@@ -151,7 +128,3 @@ def _rule_of_boundaries(design: SequentialDesign) -> Iterator[Block]:
     )
     if design.has_futility:
         yield "The futility boundaries are non-binding. They change no other boundary, and pass no level on."
-
-
-def _formula(curve: Curve) -> str:
-    return _EVEN if curve.kind == "hwang_shih_decani" and curve.parameter == 0 else _FORMULAS[curve.kind]

@@ -9,13 +9,13 @@ from gmtp.common._progress import progress
 from gmtp.common._reaching import TOLERANCE
 from gmtp.common._types import Flags, Vector
 from gmtp.method._bonferroni_test import weighted
+from gmtp.method._boundaries_by_spending import HIGHEST
 from gmtp.method._least_alpha import Obstacle, first_crossing, least_alpha, obstacles
 from gmtp.method._repeated_closure import bonferroni_p_by_analysis, first_by_analysis
 from gmtp.numerics._with_error import Estimate
 from gmtp.procedure._adjustment import Adjustment, by_closure, by_shortcut
 from gmtp.sequential._against_boundaries import Comparisons
 from gmtp.sequential._base_crossings import BaseCrossings
-from gmtp.sequential._schedule import HIGHEST
 
 #: The least alpha that a search tries.
 _LOWEST = 1e-300

@@ -97,7 +97,7 @@ def check_structure(structure: Structure, schedules: Sequence[Schedule], names: 
         first, *others = (j for subset in group for j in subset)
         for j in others:
             pair = quoted([names[first], names[j]])
-            if schedules[j].curve != schedules[first].curve:
+            if schedules[j].boundaries.f != schedules[first].boundaries.f:
                 raise InputError(f"Shared spending needs one spending function, but {pair} differ in theirs.")
             if odd := set(schedules[j].analyses) ^ set(schedules[first].analyses):
                 raise InputError(

@@ -1,104 +1,34 @@
-"""The arithmetic of the spending functions."""
+"""What the public spending functions have in common: a formula, and the words for it."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, listed
+from gmtp.common._errors import InputError
 from gmtp.common._frozen import Shell
-from gmtp.common._types import Matrix, Vector
-from gmtp.display._clinical import number
-
-#: Up to this level, the nominal levels of O'Brien-Fleming spending are proved to rise with it.
-WELL_ORDERED = 0.317
-#: The most points of piecewise linear spending.
-MAX_POINTS = 100
-
-#: For each kind: its class, the names of its parameters, and its name in a protocol.
-KINDS: dict[str, tuple[str, tuple[str, ...], str]] = {
-    "obrien_fleming": ("OBrienFleming", (), "Lan-DeMets O'Brien-Fleming spending"),
-    "pocock": ("Pocock", (), "Lan-DeMets Pocock spending"),
-    "hwang_shih_decani": ("HwangShihDeCani", ("gamma",), "Hwang-Shih-DeCani spending"),
-    "power": ("Power", ("rho",), "Kim-DeMets power spending"),
-    "shares": ("Shares", ("cumulative",), "fixed cumulative shares of the level"),
-    "linear": ("Linear", ("times", "shares"), "piecewise linear spending"),
-    "wang_tsiatis": ("WangTsiatis", ("delta",), "Wang-Tsiatis boundaries"),
-}
+from gmtp.method._spending_functions import Formula
 
 
 @dataclass(frozen=True)
 class Curve:
-    """A spending function ``f(level, time)``. Fixed shares are ``level * time``, with the shares as times."""
+    """The core of a public spending function."""
 
-    kind: str
-    #: Its one parameter, or a tuple of several.
-    parameter: Any = None
+    public: "type[Spending]"
+    formula: Formula
+    #: Its name in a protocol, with its parameters.
+    title: str = field(compare=False, repr=False)
+    #: The sentence by which a report defines it, for the level a and the time t.
+    definition: str = field(compare=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.public.__name__
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """Its parameters by name."""
-        keys = KINDS[self.kind][1]
-        return dict(zip(keys, self.parameter if len(keys) > 1 else [self.parameter], strict=False))
-
-    @property
-    def uses_time(self) -> bool:
-        """False for the kinds that go by the look, whatever its information."""
-        return self.kind not in ("shares", "wang_tsiatis")
-
-    def rises(self, before: float, time: float) -> bool:
-        """Whether anything is spent between two spending times."""
-        if self.kind == "linear":
-            return bool(self._share(time) > self._share(before))
-        return time > before
-
-    def spent(self, level: Any, time: Any) -> Matrix:
-        """How much of the level is spent by this spending time."""
-        if self.kind != "obrien_fleming":
-            return level * self._share(time)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            early = 2 * ndtr(ndtri(level / 2) / np.sqrt(time))
-        return np.where(time >= 1, level, np.where(time > 0, early, 0))
-
-    def spends(self, levels: Vector, times: Vector) -> Matrix:
-        """For each level, what each look adds."""
-        if self.kind == "hwang_shih_decani":  # It can flatten so much that differences lose their digits.
-            before = np.append(0, times[:-1])
-            return np.outer(levels, np.exp(-self.parameter * before) * self._share(times - before))
-        spent = self.spent(levels[:, None], times)
-        spent[:, 1:] -= spent[:, :-1].copy()
-        return np.maximum(spent, 0)
-
-    def level_that_spends(self, amount: Vector, time: float) -> Vector:
-        """The inverse of `spent` in the level. It may exceed 1."""
-        if not self.rises(0, time):
-            return np.full(np.shape(amount), np.inf)
-        if self.kind == "obrien_fleming" and time < 1:
-            return 2 * ndtr(ndtri(amount / 2) * math.sqrt(time))
-        return amount / max(float(self._share(time)), 1e-300)
-
-    def _share(self, time: Any) -> Any:
-        """The share that is spent by this time, for the kinds that spend in proportion to the level."""
-        if self.kind == "pocock":
-            return np.where(time >= 1, 1, np.log1p((math.e - 1) * time))
-        if self.kind == "linear":
-            times, shares = self.parameter
-            return np.interp(time, [0, *times, 1], [0, *shares, 1])
-        if self.kind == "hwang_shih_decani" and abs(self.parameter) > 1e-100:
-            return np.expm1(-self.parameter * time) / np.expm1(-self.parameter)
-        return time**self.parameter if self.kind == "power" else time
-
-    def __str__(self) -> str:
-        words = KINDS[self.kind][2]
-        if self.kind == "shares":
-            return f"{words} ({', '.join(f'{x:.10g}' for x in self.parameter)})"
-        if self.kind == "linear":
-            points = (f"({time:.10g}, {share:.10g})" for time, share in zip(*self.parameter, strict=True))
-            return f"{words} through {listed(['(0, 0)', *points, '(1, 1)'], MAX_POINTS + 2)}"
-        return "".join([words, *(f" ({key} = {number(value, 10)})" for key, value in self.arguments.items())])
+        return asdict(self.formula)
 
 
 class Spending(Shell[Curve]):
@@ -106,11 +36,11 @@ class Spending(Shell[Curve]):
 
     def __call__(self, level: float, time: float) -> float:
         """How much of ``level`` is spent by this spending time, from 0 to 1."""
-        if not self._core.uses_time:
+        if not self._core.formula.uses_time:
             raise InputError(f"{self!r} goes by the look, not by the time. See Looks.levels.")
         if not 0 <= (at := _checks.as_float(time, "The spending time")) <= 1:
             raise InputError(f"The spending time is {at:g}. It must lie between 0 and 1.")
-        return float(self._core.spent(_checks.as_alpha(level), np.float64(at)))
+        return float(self._core.formula.spent(_checks.as_alpha(level), np.float64(at)))
 
     def _key(self) -> object:
         return self._core
@@ -118,7 +48,7 @@ class Spending(Shell[Curve]):
     def __repr__(self) -> str:
         values = self._core.arguments.values()
         shown = (repr(list(x)) if isinstance(x, tuple) else f"{x:.15g}" for x in values)
-        return f"{KINDS[self._core.kind][0]}({', '.join(shown)})"
+        return f"{self._core.name}({', '.join(shown)})"
 
 
 def read_rising(values: Any, what: str, step: str) -> tuple[float | None, ...]:

@@ -15,7 +15,7 @@ from gmtp.sequential import _exact_power
 from gmtp.sequential._curve import Spending, read_rising
 from gmtp.sequential._plan import TIME_RULES, Plan, Series, check_rise, trimmed
 from gmtp.sequential._schedule import Schedule
-from gmtp.sequential._spending import CLASSES, OBrienFleming
+from gmtp.sequential._spending import OBrienFleming
 
 if TYPE_CHECKING:
     from gmtp.sequential._spending import SpendingFunction
@@ -101,7 +101,7 @@ class Looks(Shell[Plan]):
     @property
     def spending(self) -> "SpendingFunction":
         """The spending function."""
-        return cast("SpendingFunction", wrap(CLASSES[self._core.curve.kind], self._core.curve))
+        return cast("SpendingFunction", wrap(self._core.curve.public, self._core.curve))
 
     @property
     def spending_time(self) -> list[float | None] | str | None:
@@ -190,9 +190,11 @@ class Looks(Shell[Plan]):
                 f"The noncentrality is {noncentrality:g}. Beta is spent under an effect above 0."
             )
         spender = core_of(Looks(self.information, spending))
-        if spender.curve.kind == "wang_tsiatis":
-            raise InputError("WangTsiatis gives bounds, and cannot spend beta. Use a spending function.")
-        spends = spender.schedule().spends(np.array([beta]))[0]
+        if not spender.curve.formula.is_spending_function:
+            raise InputError(
+                f"{spender.curve.name} gives bounds, and cannot spend beta. Use a spending function."
+            )
+        spends = spender.schedule().boundaries.spends(np.array([beta]))[0]
         bounds = _exact_power.by_beta_spending(schedule, nominal, _means(schedule, noncentrality), spends)
         return self._by_analysis([*bounds, None])[:-1]
 
@@ -211,8 +213,8 @@ class Looks(Shell[Plan]):
         return schedule, schedule.levels(np.array([level / scale]))[0]
 
     def _by_analysis(self, by_look: Sequence[float | None]) -> list[float | None]:
-        found = dict(zip(self._core.analyses, by_look, strict=True))
-        return [found.get(k) for k in range(len(self._core.information))]
+        by_analysis = dict(zip(self._core.analyses, by_look, strict=True))
+        return [by_analysis.get(k) for k in range(len(self._core.information))]
 
     def _key(self) -> object:
         return self._core
@@ -235,8 +237,8 @@ def _at_interims(values: Any, information: Series, what: str) -> Series:
     looks = [k for k, x in enumerate(information) if x is not None]
     if None not in given and len(given) > len(looks):
         raise InputError(f"There are {len(looks)} looks, but {len(given)} {what}s.")
-    found = dict(enumerate(given)) if None in given else dict(zip(looks, given, strict=False))
-    for k, p in found.items():
+    by_analysis = dict(enumerate(given)) if None in given else dict(zip(looks, given, strict=False))
+    for k, p in by_analysis.items():
         if p is None:
             continue
         if k == looks[-1]:
@@ -249,19 +251,23 @@ def _at_interims(values: Any, information: Series, what: str) -> Series:
             raise InputError(
                 f"The {what} at analysis {k + 1} is {p:g}. It must be a p-value above 0 and below 1."
             )
-    return trimmed(tuple(found.get(k) for k in range(len(information))))
+    return trimmed(tuple(by_analysis.get(k) for k in range(len(information))))
 
 
 def _check_plan(plan: Plan) -> None:
     amounts = [x for x in plan.information if x is not None]
     for k, (before, amount) in zip(plan.analyses, pairwise([0, *amounts]), strict=True):
         check_rise(before, amount, k)
-    if not plan.curve.uses_time and plan.time is not None:
-        raise InputError(f"With {plan.curve}, the bounds go by the look, so a spending time has no meaning.")
-    if plan.curve.kind == "shares" and len(plan.curve.parameter) != len(amounts):
-        raise InputError(f"There are {len(amounts)} looks, but {len(plan.curve.parameter)} shares.")
-    if plan.nominal and plan.curve.kind == "wang_tsiatis":
-        raise InputError("WangTsiatis sets the bounds of all looks, so none can have a fixed nominal level.")
+    if not plan.curve.formula.uses_time and plan.time is not None:
+        raise InputError(
+            f"With {plan.curve.title}, the bounds go by the look, so a spending time has no meaning."
+        )
+    if plan.curve.formula.look_count not in (None, len(amounts)):
+        raise InputError(f"There are {len(amounts)} looks, but {plan.curve.formula.look_count} shares.")
+    if plan.nominal and not plan.curve.formula.is_spending_function:
+        raise InputError(
+            f"{plan.curve.name} sets the bounds of all looks, so none can have a fixed nominal level."
+        )
     if free := [k for k in plan.analyses if k < len(plan.nominal) and plan.nominal[k] is None]:
         raise InputError(
             f"The nominal level at analysis {len(plan.nominal)} is fixed, but that at analysis {free[0] + 1} "
@@ -284,7 +290,7 @@ def check_lenders(plans: Sequence[Plan], names: Names) -> None:
             continue
         _checks.check_choice(plan.lender, (*TIME_RULES, *names), f"The spending time of {name!r}")
         lender = plans[names.index(plan.lender)]
-        if lender.lender or not lender.curve.uses_time:
+        if lender.lender or not lender.curve.formula.uses_time:
             raise InputError(
                 f"{name!r} borrows the spending time of {plan.lender!r}, which has none of its own."
             )

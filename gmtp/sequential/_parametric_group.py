@@ -110,7 +110,7 @@ class Group(Uncached):
         analyses = range(self._count)
         times = np.array([[schedule.time_by(k) for k in analyses] for schedule in self._schedules])
         looks = np.array([[k in schedule.analyses for k in analyses] for schedule in self._schedules])
-        base, spent = shared_spending(levels, times, self._schedules[0].curve.spent)
+        base, spent = shared_spending(levels, times, self._schedules[0].boundaries.f.spent)
         return base * looks, spent
 
     @cached_property

@@ -8,9 +8,9 @@ import numpy as np
 
 from gmtp.common._errors import InputError, prefixed
 from gmtp.common._types import Names, Vector
-from gmtp.sequential._classical import ClassicalSchedule
+from gmtp.method._boundaries_by_spending import Floats
+from gmtp.method._fixed_boundaries import FixedBoundaries
 from gmtp.sequential._curve import Curve
-from gmtp.sequential._fixed import FixedSchedule
 from gmtp.sequential._schedule import Schedule
 
 #: The information at a look may be at most this share of that at the next.
@@ -124,21 +124,26 @@ class Plan:
             analyses.append(k)
             information.append(amount)
             times.append(max([time, *times]))
-            if time == 1 and (self.curve.uses_time or amount >= self.final):
+            if time == 1 and (self.curve.formula.uses_time or amount >= self.final):
                 last = k
+        return self._with_boundaries(tuple(analyses), tuple(information), tuple(times), last)
+
+    def _with_boundaries(
+        self, analyses: tuple[int, ...], information: Floats, times: Floats, last: int
+    ) -> Schedule:
+        formula, planned = self.curve.formula, tuple(self.at(k) / self.final for k in self.analyses)
         # A single look is all the information that there will be, however much that is.
-        fractions = [x / self.final if len(self.analyses) > 1 else 1.0 for x in information]
-        looks = self.curve, tuple(analyses), tuple(information), tuple(fractions), tuple(times), last
+        fractions = tuple(x / self.final if len(planned) > 1 else 1.0 for x in information)
         # The last look spends all that is left, even if it was planned with a fixed level.
-        fixed = [cast(float, self.nominal[k]) for k in analyses if k < min(len(self.nominal), last)]
-        if fixed:
-            return FixedSchedule(*looks, tuple(fixed))
-        if self.curve.kind == "wang_tsiatis" and len(self.analyses) > 1:
-            classical = ClassicalSchedule(*looks, tuple(self.at(k) / self.final for k in self.analyses))
-            if classical.fractions != classical.planned and information:
-                classical.check_rises()
-            return classical
-        return Schedule(*looks)
+        if fixed := tuple(cast(float, self.nominal[k]) for k in analyses if k < min(len(self.nominal), last)):
+            return Schedule(FixedBoundaries(formula, information, times, fixed), analyses, fractions, last)
+        boundaries = formula.boundaries(information, times, planned)
+        if information and fractions != planned and (fault := boundaries.fault_off_plan()):
+            raise InputError(
+                f"The information is so far from its plan that, by analysis {last + 1}, {fault}. Such "
+                "bounds hold only near their plan. A spending function holds at any information."
+            )
+        return Schedule(boundaries, analyses, fractions, last)
 
     def times_to_lend(self, conduct: Conduct) -> Series:
         """Its spending time at each analysis, whether or not it was tested there; `None` where unknown."""
@@ -158,10 +163,8 @@ class Plan:
     def _time(self, k: int, amount: float, borrowed: Series) -> float:
         """The spending time of the interim look at analysis k, if it has the information ``amount``."""
         observed, planned = amount / self.final, self.at(k) / self.final
-        if self.curve.kind == "shares":
-            return 1.0 if observed >= 1 else self.curve.parameter[self.analyses.index(k)]
-        if self.curve.kind == "wang_tsiatis":
-            return 1.0 if observed >= 1 else planned
+        if not self.curve.formula.uses_time:
+            return 1.0 if observed >= 1 else self.curve.formula.time_of_look(self.analyses.index(k), planned)
         if isinstance(self.time, tuple):
             return cast(float, self.time[k])
         if self.lender is None:

@@ -81,7 +81,7 @@ def looks_table(history: History, estimates: GivenEstimates) -> TableData:
         if k <= history.decisive(j):
             weights, levels = history.levels(history.deciding_members(j, k))
             level, nominal = float(weights[j] * history.design.alpha), float(levels[j, k])
-        time = schedule.time_by(k) if schedule.curve.uses_time else None
+        time = schedule.time_by(k) if schedule.boundaries.f.uses_time else None
         seen = float(values.stated[j, k]), float(history.repeated[j, k])
         rows.append([history.design.names[j], k + 1, schedule.information_at(k), time, level, nominal, *seen])
         if values.harm is not None:

@@ -13,7 +13,6 @@ from gmtp.display._format import amount, decimal
 from gmtp.procedure._design_description import Description
 from gmtp.procedure._reachable_levels import MOST_SOLVED, Boundary
 from gmtp.procedure._sides import sides_in_words
-from gmtp.sequential._fixed import FixedSchedule
 from gmtp.sequential._plan import Plan, Series
 from gmtp.sequential._reachable_boundaries import boundaries
 from gmtp.weighting._reachable_weights import reachable
@@ -163,10 +162,8 @@ def _exhausting_fixed_levels(design: "SequentialDesign") -> list[str]:
     """Cautions on fixed looks that would spend all of alpha."""
     cautions = []
     for name, schedule in zip(design.names, design.planned.schedules, strict=True):
-        if not isinstance(schedule, FixedSchedule):
-            continue
-        spent = design.scale * schedule.spent_by_fixed
-        if spent[-1] >= design.alpha:
+        spent = design.scale * schedule.boundaries.spent_by_fixed
+        if (spent >= design.alpha).any():
             look = int(np.argmax(spent >= design.alpha))
             cautions.append(
                 f"The fixed nominal levels of {name} spend {decimal(spent[look])} by analysis "
@@ -178,25 +175,27 @@ def _exhausting_fixed_levels(design: "SequentialDesign") -> list[str]:
 
 def _costly_fixed_levels(design: "SequentialDesign") -> list[str]:
     """Sentences on fixed looks that would spend all of a level which their hypothesis can have."""
-    fixed = {j: s for j, s in enumerate(design.planned.schedules) if isinstance(s, FixedSchedule)}
+    fixed = {j: s for j, s in enumerate(design.planned.schedules) if design.plans[j].nominal}
     if not fixed:
         return []
     try:
-        weights = [[x.weights[0] for x in own] for own in reachable(design.weights, [[j] for j in fixed])]
+        weights = [
+            [x.weights[0] for x in states] for states in reachable(design.weights, [[j] for j in fixed])
+        ]
     except InputError:  # There are too many to list.
         weights = [[design.weights.local.initial()[j], design.weights.local.alone()[j]] for j in fixed]
-    found = []
-    for (j, schedule), own in zip(fixed.items(), weights, strict=True):
-        lowest = design.alpha * min((w for w in own if w > 0), default=math.inf)
-        spent = design.scale * schedule.spent_by_fixed
-        if spent[-1] >= lowest:
+    sentences = []
+    for (j, schedule), possible in zip(fixed.items(), weights, strict=True):
+        lowest = design.alpha * min((w for w in possible if w > 0), default=math.inf)
+        spent = design.scale * schedule.boundaries.spent_by_fixed
+        if (spent >= lowest).any():
             look = int(np.argmax(spent >= lowest))
-            found.append(
+            sentences.append(
                 f"{design.names[j]} can have the level {decimal(lowest)}, but its fixed nominal levels "
                 f"spend {decimal(spent[look])} by analysis {schedule.analyses[look] + 1}. At that level, "
                 "that look gets only what is left, and the later looks get nothing."
             )
-    return found
+    return sentences
 
 
 def _idle_edges(design: "SequentialDesign") -> list[str]:
@@ -206,17 +205,17 @@ def _idle_edges(design: "SequentialDesign") -> list[str]:
         return []
     schedules = dict(zip(design.names, design.planned.schedules, strict=True))
     edges = dict.fromkeys((a, b) for a, b, _, _ in graph.edges())
-    earliest, found = _earliest(design, list(edges)), []
+    earliest, sentences = _earliest(design, list(edges)), []
     for a, b in edges:
         last = schedules[b].last
         if earliest[a] < math.inf and schedules[a].last > last:
             when = "can never act" if earliest[a] > last else f"cannot act after analysis {last + 1}"
-            found.append(
+            sentences.append(
                 f"The edge from {a} to {b} {when}: {b} has its last look at analysis {last + 1}, "
                 "and is not tested again, as only the p-values of the present analysis count. If it is not "
                 "rejected by then, weight that reaches it later is lost."
             )
-    return found
+    return sentences
 
 
 def _when(plan: Plan) -> str:
@@ -235,8 +234,8 @@ def spending_rule(plan: Plan) -> str:
     if plan.has_only_fixed_interims:
         text = "fixed levels at the interims; the last look spends what those have left."
     else:
-        text = f"{plan.curve}."
-    if not plan.curve.uses_time or plan.has_only_fixed_interims:
+        text = f"{plan.curve.title}."
+    if not plan.curve.formula.uses_time or plan.has_only_fixed_interims:
         return text
     if isinstance(plan.time, tuple):
         times = listed((f"{x:.10g}" for x in plan.time if x is not None), 20)

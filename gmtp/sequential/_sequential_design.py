@@ -22,7 +22,6 @@ from gmtp.sequential._correlation_of_looks import (
     correlation,
     observed_links,
 )
-from gmtp.sequential._curve import WELL_ORDERED
 from gmtp.sequential._exact_power import check_below_efficacy
 from gmtp.sequential._parametric_group import Group
 from gmtp.sequential._plan import AS_PLANNED, Conduct, Plan, schedules_of
@@ -62,14 +61,12 @@ class SequentialDesign(Design):
 
     def check_looks(self) -> None:
         """Refuse looks that do not fit the test or alpha."""
-        spends_by_obrien_fleming = any(
-            p.curve.kind == "obrien_fleming" and len(p.analyses) > 1 for p in self.plans
-        )
-        if self.level > WELL_ORDERED and spends_by_obrien_fleming:
-            raise InputError(
-                f"alpha is {self.alpha:g}. O'Brien-Fleming bounds are proved to rise with the "
-                f"level only up to {WELL_ORDERED}, one-sided."
-            )
+        for plan in self.plans:
+            if len(plan.analyses) > 1 and self.level > plan.curve.formula.highest_level:
+                raise InputError(
+                    f"alpha is {self.alpha:g}. O'Brien-Fleming bounds are proved to rise with the "
+                    f"level only up to {plan.curve.formula.highest_level}, one-sided."
+                )
         for group in self.structure.groups:
             members = [j for subset in group for j in subset]
             for j in members:
@@ -80,9 +77,10 @@ class SequentialDesign(Design):
                         f"{quoted(self.names[i] for i in members)} would raise it. Give that hypothesis a "
                         "spending function alone, or the Bonferroni test."
                     )
-                if self.shared and self.plans[j].curve.kind == "wang_tsiatis":
+                if self.shared and not self.plans[j].curve.formula.is_spending_function:
                     raise InputError(
-                        f"Shared spending needs a spending function, but {self.names[j]!r} has WangTsiatis."
+                        f"Shared spending needs a spending function, but {self.names[j]!r} has "
+                        f"{self.plans[j].curve.name}."
                     )
         for j, plan in enumerate(self.plans):
             if plan.futility:

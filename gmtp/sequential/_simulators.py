@@ -9,11 +9,13 @@ from scipy.special import ndtr, ndtri
 from gmtp.common._errors import InputError
 from gmtp.common._intersections import members_of
 from gmtp.common._types import Flags, Indices, Matrix
+from gmtp.fast._repeated_p_curves import repeated_p_curves
 from gmtp.fast._table_deciders import LevelsDecider
 from gmtp.intersection._bonferroni import BonferroniRule
+from gmtp.method._boundaries_by_spending import HIGHEST
 from gmtp.procedure._closed_design import shortcut_decider
 from gmtp.procedure._design_planning import Simulator
-from gmtp.sequential._schedule import HIGHEST, Schedule
+from gmtp.sequential._schedule import Schedule
 
 if TYPE_CHECKING:
     from gmtp.sequential._sequential_design import SequentialDesign
@@ -85,7 +87,7 @@ class RepeatedP:
         first_rows: dict[Schedule, list[int]] = {}
         for j, schedule in enumerate(design.expected.schedules):
             first_rows.setdefault(schedule, []).append(int(np.searchsorted(owner, j)))
-        if (distinct := sum(len(schedule.times) for schedule in first_rows)) > _MAX_SPLINES:
+        if (distinct := sum(len(schedule.analyses) for schedule in first_rows)) > _MAX_SPLINES:
             raise InputError(
                 f"A simulation of this design needs the bounds of {distinct:,} different looks. The limit is "
                 f"{_MAX_SPLINES:,}. Hypotheses with the same Looks count once."
@@ -94,7 +96,7 @@ class RepeatedP:
         #: Each spline, with the rows of the looks that share it.
         self._splines: list[tuple[Any, Indices]] = []
         for schedule, rows in first_rows.items():
-            for number, (scores, repeated) in enumerate(schedule.repeated_p_curves(highest)):
+            for number, (scores, repeated) in enumerate(repeated_p_curves(schedule.boundaries, highest)):
                 if len(scores) > 3:
                     self._splines.append((CubicSpline(scores, repeated), np.array(rows) + number))
         self._owner, self._counted = owner, counted_rows(design)

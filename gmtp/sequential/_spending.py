@@ -4,9 +4,15 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError
+from gmtp.common._errors import InputError, listed
 from gmtp.common._types import ByAnalysis
-from gmtp.sequential._curve import MAX_POINTS, Curve, Spending, read_rising
+from gmtp.display._clinical import number
+from gmtp.method import _spending_functions as formulas
+from gmtp.method._wang_tsiatis import DeltaFamily
+from gmtp.sequential._curve import Curve, Spending, read_rising
+
+#: The most points of piecewise linear spending.
+MAX_POINTS = 100
 
 
 class OBrienFleming(Spending):
@@ -21,7 +27,12 @@ class OBrienFleming(Spending):
     """
 
     def __init__(self) -> None:
-        self._set(_core=Curve("obrien_fleming"))
+        title = "Lan-DeMets O'Brien-Fleming spending"
+        definition = (
+            "O'Brien-Fleming spending, after Lan and DeMets (1983), is f(a, t) = 2 − 2Φ(Φ⁻¹(1 − a/2) / √t), "
+            "where Φ is the standard normal distribution function."
+        )
+        self._set(_core=Curve(OBrienFleming, formulas.OBrienFlemingType(), title, definition))
 
 
 class Pocock(Spending):
@@ -34,7 +45,9 @@ class Pocock(Spending):
     """
 
     def __init__(self) -> None:
-        self._set(_core=Curve("pocock"))
+        title = "Lan-DeMets Pocock spending"
+        definition = "Pocock spending, after Lan and DeMets (1983), is f(a, t) = a·ln(1 + (e − 1)·t)."
+        self._set(_core=Curve(Pocock, formulas.PocockType(), title, definition))
 
 
 class HwangShihDeCani(Spending):
@@ -54,7 +67,13 @@ class HwangShihDeCani(Spending):
     def __init__(self, gamma: float) -> None:
         if abs(value := _checks.as_float(gamma, "gamma")) > 40:
             raise InputError(f"gamma is {value:g}. It must lie between -40 and 40.")
-        self._set(_core=Curve("hwang_shih_decani", value))
+        title = f"Hwang-Shih-DeCani spending (gamma = {number(value, 10)})"
+        definition = (
+            "The spending of Hwang et al. (1990) is f(a, t) = a·(1 − exp(−gamma·t)) / (1 − exp(−gamma))."
+            if value
+            else "The spending of Hwang et al. (1990) at gamma = 0 is f(a, t) = a·t."
+        )
+        self._set(_core=Curve(HwangShihDeCani, formulas.GammaFamily(value), title, definition))
 
 
 class Power(Spending):
@@ -74,7 +93,9 @@ class Power(Spending):
     def __init__(self, rho: float) -> None:
         if (value := _checks.as_float(rho, "rho")) <= 0:
             raise InputError(f"rho is {value:g}. It must be above 0, or the spending would not rise.")
-        self._set(_core=Curve("power", value))
+        title = f"Kim-DeMets power spending (rho = {number(value, 10)})"
+        definition = "Power spending, after Kim and DeMets (1987), is f(a, t) = a·t^rho."
+        self._set(_core=Curve(Power, formulas.PowerFamily(value), title, definition))
 
 
 class Shares(Spending):
@@ -92,8 +113,10 @@ class Shares(Spending):
     """
 
     def __init__(self, cumulative: ByAnalysis) -> None:
-        shares = read_rising(cumulative, "cumulative share", "look")
-        self._set(_core=Curve("shares", tuple(x for x in shares if x is not None)))
+        shares = tuple(x for x in read_rising(cumulative, "cumulative share", "look") if x is not None)
+        title = f"fixed cumulative shares of the level ({', '.join(f'{x:.10g}' for x in shares)})"
+        definition = "With fixed shares, a times the share of a look is spent by that look."
+        self._set(_core=Curve(Shares, formulas.SharesByLook(shares), title, definition))
 
 
 class Linear(Spending):
@@ -131,8 +154,15 @@ class Linear(Spending):
                     f"The share of Linear at the time {time:g} is {share:g}. Spending cannot fall, so it "
                     f"must lie between {spent_before:g} and 1."
                 )
-        parameter = tuple(time for time, _ in points), tuple(share for _, share in points)
-        self._set(_core=Curve("linear", parameter))
+        formula = formulas.PiecewiseLinear(
+            tuple(time for time, _ in points), tuple(share for _, share in points)
+        )
+        corners = [f"({time:.10g}, {share:.10g})" for time, share in [(0, 0), *points, (1, 1)]]
+        title = f"piecewise linear spending through {listed(corners, len(corners))}"
+        definition = (
+            "Piecewise linear spending is a times the share at t, on the straight lines through its points."
+        )
+        self._set(_core=Curve(Linear, formula, title, definition))
 
 
 class WangTsiatis(Spending):
@@ -155,11 +185,19 @@ class WangTsiatis(Spending):
     def __init__(self, delta: float) -> None:
         if not -0.5 <= (value := _checks.as_float(delta, "delta")) <= 1:
             raise InputError(f"delta is {value:g}. It must lie between -0.5 and 1.")
-        self._set(_core=Curve("wang_tsiatis", value))
+        title = f"Wang-Tsiatis boundaries (delta = {number(value, 10)})"
+        definition = (
+            "The boundaries of Wang and Tsiatis (1987) are z = c·t^(delta − 1/2), at the planned information "
+            "fractions t, in place of a spending function. The constant c is the one at which the planned "
+            "looks spend a. Off plan the interim boundaries stay, and the last is solved so that exactly a "
+            "is spent."
+        )
+        self._set(_core=Curve(WangTsiatis, DeltaFamily(value), title, definition))
 
 
 SpendingFunction: TypeAlias = OBrienFleming | Pocock | HwangShihDeCani | Power | Shares | Linear | WangTsiatis
 
+#: By the word for each in a design file, where its parameters have the names of its arguments.
 CLASSES: dict[str, type[Spending]] = {
     "obrien_fleming": OBrienFleming,
     "pocock": Pocock,

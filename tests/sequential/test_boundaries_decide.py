@@ -106,7 +106,7 @@ def nested_pair(alpha=0.025):
 
 @pytest.mark.parametrize("procedure", [nested_pair(), GroupSequentialProcedure(holm(2), Looks([1, 2, 3]))])
 def test_no_search_over_alpha_takes_part_in_a_decision(procedure, monkeypatch):
-    monkeypatch.delattr("gmtp.sequential._schedule.Schedule.repeated_p")
+    monkeypatch.delattr("gmtp.method._boundaries_by_spending.Boundaries.repeated_p")
     monkeypatch.delattr("gmtp.sequential._adjusted_by_analysis.first_crossing")
     first = procedure.names[0]
     p = [[0.5, 0.5, 0.99 * procedure.local_levels()[first][2]], [0.5] * 3]

@@ -18,10 +18,10 @@ from gmtp.cli import _validate, main
 from gmtp.fast import _all_weights
 from gmtp.fast._many_removals import LazyRemoval
 from gmtp.method import _algorithm1
+from gmtp.method import _spending_functions as formulas
 from gmtp.numerics._crossing import Paths
 from gmtp.numerics._infinitesimals import coefficients
 from gmtp.numerics._union import Subset
-from gmtp.sequential._curve import Curve
 from gmtp.trial._accrual import Accrual
 from gmtp.validation._case import Family, Source
 from gmtp.validation._replay import FAMILIES, replay
@@ -150,20 +150,16 @@ def test_a_wrong_crossing_recursion_is_noticed(monkeypatch, misses):
 @pytest.mark.parametrize(
     ("kind", "case"),
     [
-        ("obrien_fleming", "O'Brien-Fleming type"),
-        ("pocock", "Pocock type"),
-        ("hwang_shih_decani", "Hwang-Shih-DeCani, gamma = −4"),
-        ("power", "Kim-DeMets, rho = 3"),
-        ("linear", "Piecewise linear"),
+        (formulas.OBrienFlemingType, "O'Brien-Fleming type"),
+        (formulas.PocockType, "Pocock type"),
+        (formulas.GammaFamily, "Hwang-Shih-DeCani, gamma = −4"),
+        (formulas.PowerFamily, "Kim-DeMets, rho = 3"),
+        (formulas.PiecewiseLinear, "Piecewise linear"),
     ],
 )
 def test_a_wrong_spending_function_is_noticed(monkeypatch, misses, kind, case):
-    right = Curve.spends
-
-    def spends(curve, *arguments):
-        return right(curve, *arguments) / (SLIGHTLY_MORE if curve.kind == kind else 1)
-
-    monkeypatch.setattr(Curve, "spends", spends)
+    right = kind.spends
+    monkeypatch.setattr(kind, "spends", lambda *arguments: right(*arguments) / SLIGHTLY_MORE)
     assert f"{case}: look 2" in misses()
 
 

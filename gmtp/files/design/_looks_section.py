@@ -1,16 +1,18 @@
 """The table [looks] of a design file. TOML has no None, so ``nan`` skips an analysis."""
 
+import inspect
 import math
 from typing import Any
 
 from gmtp.common import _checks
 from gmtp.files.design._section import Section
-from gmtp.sequential._curve import KINDS
 from gmtp.sequential._looks import Looks
 from gmtp.sequential._plan import Plan
 from gmtp.sequential._spending import CLASSES
 
-_PARAMETERS = [key for _, keys, _ in KINDS.values() for key in keys]
+_ARGUMENTS = {kind: list(inspect.signature(cls).parameters) for kind, cls in CLASSES.items()}
+_PARAMETERS = [key for keys in _ARGUMENTS.values() for key in keys]
+_SPENDING_OF_FORMAT_2 = ("obrien_fleming", "pocock", "hwang_shih_decani", "power", "shares")
 _KEYS = ("information", "spending", "spending_time", "nominal", "futility", *_PARAMETERS)
 
 
@@ -36,12 +38,8 @@ def with_nan(values: Any) -> Any:
 
 def read(table: Any) -> Looks | dict[str, Looks]:
     """The looks that all hypotheses share, or those of each by name."""
-    if (
-        isinstance(table, dict)
-        and table
-        and all(isinstance(of_hypothesis, dict) for of_hypothesis in table.values())
-    ):
-        return {name: _one(of_hypothesis, f"the looks of {name!r}") for name, of_hypothesis in table.items()}
+    if isinstance(table, dict) and table and all(isinstance(entries, dict) for entries in table.values()):
+        return {name: _one(entries, f"the looks of {name!r}") for name, entries in table.items()}
     return _one(table, "[looks]")
 
 
@@ -50,8 +48,8 @@ def _one(table: Any, where: str) -> Looks:
     section = Section(table, where, _KEYS)
     with section.named_in_errors():
         kind = section.get("spending", "obrien_fleming")
-        _checks.check_choice(kind, list(KINDS), "The spending")
-        keys = KINDS[kind][1]
+        _checks.check_choice(kind, list(CLASSES), "The spending")
+        keys = _ARGUMENTS[kind]
         section.forbid([other for other in _PARAMETERS if other not in keys], f"the spending {kind!r}")
         spending = CLASSES[kind](*(with_none(section[key]) for key in keys))
         options = {key: with_none(section.get(key)) for key in ("spending_time", "nominal", "futility")}
@@ -62,25 +60,22 @@ def new_in_format_3(table: Any) -> list[str]:
     """The keys and values in the table [looks] that older formats lack."""
     if not isinstance(table, dict):
         return []
-    novelties = []
-    for looks in [table, *table.values()]:
-        if isinstance(looks, dict):
-            novelties += [
-                f"The key {key!r}" for key in ("nominal", "futility") if isinstance(looks.get(key), list)
+    newer = []
+    for entries in [table, *table.values()]:
+        if isinstance(entries, dict):
+            newer += [
+                f"The key {key!r}" for key in ("nominal", "futility") if isinstance(entries.get(key), list)
             ]
-            novelties += [
-                f"The spending {kind!r}"
-                for kind in ("linear", "wang_tsiatis")
-                if looks.get("spending") == kind
-            ]
-    return novelties
+            if (kind := entries.get("spending")) in list(CLASSES) and kind not in _SPENDING_OF_FORMAT_2:
+                newer.append(f"The spending {kind!r}")
+    return newer
 
 
 def written(plan: Plan) -> dict[str, Any]:
     """The entries of the table for one hypothesis."""
     entries = {
         "information": plan.information,
-        "spending": plan.curve.kind,
+        "spending": next(kind for kind, cls in CLASSES.items() if cls is plan.curve.public),
         **plan.curve.arguments,
         "spending_time": plan.time,
         "nominal": plan.nominal or None,
