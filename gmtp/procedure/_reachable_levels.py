@@ -1,5 +1,6 @@
 """The levels that each hypothesis can come to have, with the rejections that lead to each."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from gmtp.weighting._reachable_weights import Reached, reachable, too_many
 if TYPE_CHECKING:
     from gmtp.procedure._design import SingleStage
 
-#: The most sets of weights for which the bounds of parametric tests are solved in one table.
+#: The most sets of weights for which the boundaries of parametric tests are solved in one table.
 MOST_SOLVED = 2048
 
 
@@ -25,8 +26,12 @@ class Boundary(NamedTuple):
     analyses: tuple[int, ...]
 
 
-def in_order(boundaries: dict[object, Boundary]) -> list[Boundary]:
-    return sorted(boundaries.values(), key=lambda b: (round(b.weight, 12), b.levels.sum()))
+def distinct_in_order(boundaries: Sequence[Boundary]) -> list[Boundary]:
+    """From the least weight up. Of those that are the same but for rounding, the first is kept."""
+    distinct: dict[tuple[str, ...], Boundary] = {}
+    for boundary in boundaries:
+        distinct.setdefault(tuple(f"{x:.9e}" for x in (boundary.weight, *boundary.levels)), boundary)
+    return sorted(distinct.values(), key=lambda b: (round(b.weight, 12), b.levels.sum()))
 
 
 def at_one_analysis(design: "SingleStage", most_solved: int) -> list[list[Boundary]]:
@@ -38,8 +43,8 @@ def at_one_analysis(design: "SingleStage", most_solved: int) -> list[list[Bounda
         )
     if design.traits.levels_are_weights:
         return [
-            [Boundary(float(x.weights[0]), x.members, x.weights * alpha, (0,)) for x in of_hypothesis]
-            for of_hypothesis in reachable(design.weights)
+            [Boundary(float(x.weights[0]), x.members, x.weights * alpha, (0,)) for x in states]
+            for states in reachable(design.weights)
         ]
     if design.passes_weight:
         (states,) = reachable(design.weights, [range(m)])
@@ -49,14 +54,11 @@ def at_one_analysis(design: "SingleStage", most_solved: int) -> list[list[Bounda
         raise too_many(most_solved)
     states.sort(key=lambda state: -state.members.sum())
     levels = design.levels(np.array([state.weights for state in states]).reshape(-1, m))
-    by_hypothesis: list[dict[object, Boundary]] = [{} for _ in design.names]
+    by_hypothesis: list[list[Boundary]] = [[] for _ in design.names]
     for state, row in zip(states, levels, strict=True):
         weights = (
             design.description.weights_in(state.members) if design.traits.raises_weights else state.weights
         )
         for j in np.flatnonzero(weights).tolist():
-            weight = float(weights[j])
-            by_hypothesis[j].setdefault(
-                f"{weight:.9e} {row[j]:.9e}", Boundary(weight, state.members, row[[j]], (0,))
-            )
-    return [in_order(of_hypothesis) for of_hypothesis in by_hypothesis]
+            by_hypothesis[j].append(Boundary(float(weights[j]), state.members, row[[j]], (0,)))
+    return list(map(distinct_in_order, by_hypothesis))

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
 
 from gmtp.common._checks import names_in
 from gmtp.common._errors import InputError, as_warnings, listed
@@ -14,13 +14,13 @@ from gmtp.procedure._design import Design, SingleStage
 from gmtp.procedure._reachable_levels import Boundary
 from gmtp.report._blocks import NOTHING, Block, Table, capital, see, sentences
 from gmtp.report._report_subject import Subject
+from gmtp.sequential._boundary_rows import Rows
 from gmtp.sequential._boundary_tables import spread_out
-from gmtp.sequential._exact_power import cumulative_alpha
 from gmtp.trial._design_in_trial import misfits
 from gmtp.trial._protocol_table import effect_and_power
 from gmtp.trial._trial_model import TrialModel
 
-_MOST_SOLVED = 512  # sets of weights for which parametric boundaries are found
+_MOST_SOLVED = 512  # sets of weights for which parametric boundaries are shown
 _MOST_ROWS = 130
 _MOST_TABLES = 12
 
@@ -32,36 +32,41 @@ def boundaries(subject: Subject) -> Iterator[Block]:
         yield f"In the {test}, the local level of a hypothesis depends on the other p-values."
         return
     try:
-        found = design.description.boundaries(_MOST_SOLVED)
+        shown = design.description.boundaries(_MOST_SOLVED)
     except InputError:
         yield f"The hypotheses can have too many levels to list. {see('ends')} gives the first and the last."
         yield _ends(design)
         return
-    is_cut = sum(len(boundary.analyses) for own in found for boundary in own) > _MOST_ROWS
+    is_cut = sum(len(boundary.analyses) for possible in shown for boundary in possible) > _MOST_ROWS
     if is_cut:
-        found = spread_out(found, 2)
-    found = [sorted(own, key=lambda b: (round(b.weight, 12), -b.members.sum())) for own in found]
-    if not any(found):
+        shown = spread_out(shown, 2)
+    shown = [sorted(possible, key=lambda b: (round(b.weight, 12), -b.members.sum())) for possible in shown]
+    if not any(shown):
         yield "No weight can reach any hypothesis."
         return
     yield from _introduction(subject, is_cut)
-    rows = {j: [row for b in own for row in _rows(subject, j, b)] for j, own in enumerate(found) if own}
+    rows = {
+        j: [row for b in possible for row in _rows(subject, j, b)]
+        for j, possible in enumerate(shown)
+        if possible
+    }
     groups: dict[str, list[int]] = {}
     for j in rows:
         groups.setdefault(_caption(subject, j), []).append(j)
     for caption, members in groups.items():
-        own = [row for j in members for row in rows[j]]
+        table = [row for j in members for row in rows[j]]
         # A column that is empty throughout says nothing, and a caption names a lone hypothesis.
-        unused = {key for key in own[0] if all(row[key] == NOTHING for row in own)}
-        if all(row["After rejecting"] == "none" for row in own):
+        unused = {key for key in table[0] if all(row[key] == NOTHING for row in table)}
+        if all(row["After rejecting"] == "none" for row in table):
             unused.add("After rejecting")
         if _has_own_tables(design):
             unused.add("Hypothesis")
-        own = [{key: cell for key, cell in row.items() if key not in unused} for row in own]
+        table = [{key: cell for key, cell in row.items() if key not in unused} for row in table]
         stubs = sum(
-            key in ("Hypothesis", "Level", "After rejecting", "Others' levels", "Analysis") for key in own[0]
+            key in ("Hypothesis", "Level", "After rejecting", "Others' levels", "Analysis")
+            for key in table[0]
         )
-        yield Table.of(caption, own, stubs=stubs)
+        yield Table.of(caption, table, stubs=stubs)
 
 
 def _has_own_tables(design: Design) -> bool:
@@ -104,7 +109,7 @@ def _introduction(subject: Subject, is_cut: bool) -> Iterator[str]:
             "levels and correlations give the same row, which is shown once."
         )
     if trial is not None:
-        has_rates = any(own.measure == "difference in rates" for own in trial.comparisons)
+        has_rates = any(comparison.measure == "difference in rates" for comparison in trial.comparisons)
         yield sentences(
             "The hazard ratio or the difference is about the observed one that just rejects; the p-value "
             "decides.",
@@ -139,43 +144,37 @@ def _other_information(subject: Subject, trial: TrialModel) -> Iterator[str]:
 
 def _rows(subject: Subject, j: int, boundary: Boundary) -> Iterator[dict[str, str]]:
     design, comparison = subject.design, subject.comparison(j)
-    looks, mine = np.flatnonzero(design.planning.looks[j]).tolist(), np.nonzero(design.planning.looks)[0] == j
-    scale = design.tails_of(j)
-    nominal, futility, planned = (
-        boundary.levels[looks],
-        design.planning.futility[mine],
-        design.planning.planned_information,
-    )
-    information = [1.0] if planned is None else planned[j, looks].tolist()
-    spent = scale * cumulative_alpha(information, nominal / scale)
+    planned = design.planning.planned_information
+    information = [1.0] if planned is None else planned[j, design.planning.looks[j]].tolist()
+    looks = Rows.of(design, j, boundary, information)
+    spent = looks.cumulative_alpha()
     outlook = None
-    if subject.trial is not None:
-        outlook = effect_and_power(core_of(subject.procedure), subject.trial, j, boundary, as_planned=True)
-    for i, k in enumerate(looks):
-        if k not in boundary.analyses:
-            continue
-        row = {
+    if subject.trial is not None:  # It knows the hypotheses by their names, and not by the report's labels.
+        named = replace(looks, design=core_of(subject.procedure))
+        outlook = effect_and_power(named, subject.trial, as_planned=True)
+    for row in looks:
+        cells = {
             "Hypothesis": subject.labels[j],
-            "Level": _clinical.number(boundary.weight * design.alpha),
+            "Level": _clinical.number(looks.level),
             "After rejecting": ", ".join(names_in(~boundary.members, design.names)) or "none",
             "Others' levels": _levels_of_others(design, j, boundary),
         }
         if design.count > 1:
-            row["Analysis"] = str(k + 1)
-            row[capital(subject.unit(j)) or "Information"] = _clinical.count(information[i])
-            row["Cumulative α"] = _clinical.boundary(spent[i])
-            row["Nominal p"] = _clinical.boundary(nominal[i])
+            cells["Analysis"] = str(row.analysis)
+            cells[capital(subject.unit(j)) or "Information"] = _clinical.count(row.information)
+            cells["Cumulative α"] = _clinical.boundary(spent[row.look])
+            cells["Nominal p"] = _clinical.boundary(row.nominal)
         elif not design.traits.levels_are_weights:
-            row["Local level"] = _clinical.boundary(nominal[i])
+            cells["Local level"] = _clinical.boundary(row.nominal)
         is_normal = design.model.df[j] == math.inf and bool(subject.sided)
-        row["z"] = _clinical.places(-ndtri(nominal[i] / scale), 3) if is_normal and nominal[i] else NOTHING
-        row["Futility p"] = NOTHING if math.isnan(futility[i]) else _clinical.number(futility[i])
+        cells["z"] = _clinical.places(row.z, 3) if is_normal and row.nominal else NOTHING
+        cells["Futility p"] = NOTHING if row.futility is None else _clinical.number(row.futility)
         if comparison is not None and outlook is not None:
             heading = "Hazard ratio" if comparison.unit == "events" else "Difference"
-            effect = outlook.effects[i]
-            row[heading] = NOTHING if effect is None else _effect(effect, comparison.measure)
-            row["Power"] = _clinical.percent(outlook.power[i])
-        yield row
+            effect = outlook.effects[row.look]
+            cells[heading] = NOTHING if effect is None else _effect(effect, comparison.measure)
+            cells["Power"] = _clinical.percent(outlook.power[row.look])
+        yield cells
 
 
 def _effect(effect: float, measure: str) -> str:

@@ -1,4 +1,4 @@
-"""The table of bounds that a protocol has, and its picture."""
+"""The table of boundaries that a protocol has, and its picture."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,13 +9,13 @@ from scipy.special import ndtri
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed
-from gmtp.common._intersections import label
 from gmtp.common._types import Flags, Names, Vector
 from gmtp.display import _charts
 from gmtp.display._format import amount, as_level, decimal, share
 from gmtp.display._table_data import Column, TableData
 from gmtp.procedure._reachable_levels import Boundary
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT, PValues
+from gmtp.sequential._boundary_rows import Rows
 from gmtp.sequential._schedule import Schedule
 from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._timetable import Timetable
@@ -99,26 +99,21 @@ def table_of_bounds(
     """A row for each hypothesis, each of its boundaries in ``shown``, and each look."""
     names, ratios = design.names, _read_hazard_ratios(design, hazard_ratio, allocation, margin)
     rows: list[list[Any]] = []
-    for j, own in enumerate(shown):
-        schedule = timetable.schedules[j]
-        for boundary, k in [(b, k) for b in own for k in b.analyses]:
-            n, nominal = schedule.information_at(k), float(boundary.levels[k])
-            z = -float(ndtri(nominal / design.scale))
-            row = [
-                names[j],
-                boundary.weight * design.alpha,
-                label(~boundary.members, names),
-                k + 1,
-                n,
-                nominal,
-                z,
-            ]
-            if ratios.shown.any():
-                row.append(ratios.at(j, z, n))
-            if design.has_futility:
-                futile = float(design.plans[j].futility_at([k])[0]) if k < schedule.last else math.nan
-                row += [None, None] if math.isnan(futile) else [futile, 0.0 - float(ndtri(futile))]
-            rows.append(row)
+    for j, schedule in enumerate(timetable.schedules):
+        futility = design.plans[j].futility_at(schedule.analyses)
+        futility[np.equal(schedule.analyses, schedule.last)] = np.nan
+        for boundary in shown[j]:
+            looks = Rows(design, j, boundary, schedule.analyses, schedule.information, futility)
+            for row in looks:
+                cells = [*looks.stub, row.analysis, row.information, row.nominal, row.z]
+                if ratios.shown.any():
+                    cells.append(ratios.at(j, row.z, row.information))
+                if design.has_futility:
+                    cells += [
+                        row.futility,
+                        None if row.futility is None else 0.0 - float(ndtri(row.futility)),
+                    ]
+                rows.append(cells)
     columns = [
         Column("hypothesis"),
         Column("level", as_level),
@@ -182,21 +177,21 @@ def bounds_figure(
     if observed is None:
         observed = PValues(np.empty((len(design.names), 0)), None, False)
     panels, p = [], observed.stated
-    for j, (schedule, own) in enumerate(zip(timetable.schedules, spread_out(shown, most), strict=True)):
+    for j, (schedule, drawn) in enumerate(zip(timetable.schedules, spread_out(shown, most), strict=True)):
         lines = [
             (
                 f"level {decimal(b.weight * design.alpha)}",
                 *_points(schedule, b.analyses, -ndtri(b.levels / design.scale)),
             )
-            for b in own
+            for b in drawn
         ]
         if design.plans[j].futility:
             futility = -ndtri(design.plans[j].futility_at(range(schedule.last)))
             lines.append(("futility", *_points(schedule, schedule.analyses, futility)))
         seen, z = np.flatnonzero(~np.isnan(p[j])).tolist(), observed.z[j]
         remarks = [f"p = {p[j, k]:g} at analysis {k + 1} is off the scale" for k in seen if np.isinf(z[k])]
-        if len(own) < len(shown[j]):
-            remarks.append(f"{len(own)} of its {len(shown[j])} boundaries")
+        if len(drawn) < len(shown[j]):
+            remarks.append(f"{len(drawn)} of its {len(shown[j])} boundaries")
         title = f"{design.names[j]} ({'; '.join(remarks)})" if remarks else design.names[j]
         panels.append(_charts.Panel(title, lines, ("observed", *_points(schedule, seen, z))))
     is_unsigned = design.two_sided is True and observed.harm is None
@@ -209,9 +204,12 @@ def _points(schedule: Schedule, analyses: Sequence[int], z: Vector) -> tuple[Vec
     return np.array([schedule.information_at(k) for k in shown]), z[shown]
 
 
-def spread_out(found: Sequence[Sequence[Boundary]], most: int) -> list[list[Boundary]]:
+def spread_out(by_hypothesis: Sequence[Sequence[Boundary]], most: int) -> list[list[Boundary]]:
     """For each hypothesis its lowest boundary, its highest, and some between."""
     return [
-        [own[i] for i in np.linspace(0, len(own) - 1, min(most, len(own))).round().astype(int)]
-        for own in found
+        [
+            boundaries[i]
+            for i in np.linspace(0, len(boundaries) - 1, min(most, len(boundaries))).round().astype(int)
+        ]
+        for boundaries in by_hypothesis
     ]

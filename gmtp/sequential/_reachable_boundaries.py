@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gmtp.procedure._reachable_levels import MOST_SOLVED, Boundary, in_order
+from gmtp.procedure._reachable_levels import MOST_SOLVED, Boundary, distinct_in_order
 from gmtp.sequential._schedule import bonferroni_levels
 from gmtp.sequential._timetable import Timetable
 from gmtp.weighting._reachable_weights import reachable, too_many
@@ -25,7 +25,7 @@ def boundaries(
     reached = reachable(design.weights, groups, np.asarray(counted.any(axis=2)))
     if sum(map(len, reached[: len(timetable.groups)])) > most_solved:
         raise too_many(most_solved)
-    found: list[dict[object, Boundary]] = [{} for _ in design.names]
+    by_hypothesis: list[list[Boundary]] = [[] for _ in design.names]
     for number, (columns, states) in enumerate(zip(groups, reached, strict=True)):
         if not states:
             continue
@@ -39,6 +39,5 @@ def boundaries(
             for j, weight, row in zip(columns, state.weights.tolist(), rows, strict=True):
                 analyses = tuple(np.flatnonzero(counted[state.earliest :, j].any(axis=0)).tolist())
                 if weight and analyses:
-                    key = tuple(f"{x:.9e}" for x in (weight, *row))
-                    found[j].setdefault(key, Boundary(weight, state.members, row, analyses))
-    return [in_order(own) for own in found]
+                    by_hypothesis[j].append(Boundary(weight, state.members, row, analyses))
+    return list(map(distinct_in_order, by_hypothesis))

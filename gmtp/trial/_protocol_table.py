@@ -1,21 +1,20 @@
-"""The table of a protocol: each bound, with its month, the effect that it stands for, and the power."""
+"""The table of a protocol: each boundary, with its month, the effect that it stands for, and the power."""
 
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from gmtp.common._errors import as_warnings, listed, warn
-from gmtp.common._intersections import label
 from gmtp.common._types import Vector
 from gmtp.display._format import as_level, decimal
 from gmtp.display._table_data import Column, TableData
 from gmtp.numerics._quantiles import thresholds
 from gmtp.procedure._design import Design
 from gmtp.procedure._reachable_levels import Boundary
-from gmtp.sequential._exact_power import cumulative_alpha, cumulative_power
+from gmtp.sequential._boundary_rows import Rows
+from gmtp.sequential._exact_power import cumulative_power
 from gmtp.trial._design_in_trial import conducted, misfits, trial_analysis
 from gmtp.trial._trial_model import TrialModel
 
@@ -23,35 +22,36 @@ from gmtp.trial._trial_model import TrialModel
 class Outlook(NamedTuple):
     """For each look of one hypothesis, at one of its levels."""
 
-    #: The observed effects that just cross the efficacy bound and the futility bound, if any does.
+    #: The observed effects that just cross the efficacy boundary and the futility boundary, if any does.
     effects: list[float | None]
     futile_effects: list[float | None]
     #: The chance to have crossed for benefit by then.
     power: Vector
 
 
-def effect_and_power(
-    design: Design, model: TrialModel, j: int, boundary: Boundary, *, as_planned: bool = False
-) -> Outlook:
-    """What a boundary means in this trial: at the trial's information, or at the design's planned one."""
-    name, row = design.names[j], model.names.index(design.names[j])
-    own, looks = model.comparisons[row], np.flatnonzero(design.planning.looks[j]).tolist()
-    analyses = [trial_analysis(design, model, name, k) for k in looks]
-    information = model.information[row, analyses]
-    means, spreads = (moment[row, analyses] for moment in model.moments)
-    if as_planned and design.count > 1 and (planned := design.planning.planned_information) is not None:
-        information, means = planned[j, looks], means * np.sqrt(planned[j, looks] / information)
-    nominal, futility = (
-        boundary.levels[looks] / design.tails_of(j),
-        design.planning.futility[np.nonzero(design.planning.looks)[0] == j],
-    )
+def _trial_analyses(design: Design, model: TrialModel, j: int) -> list[int]:
+    """The analyses of the trial at which hypothesis j has its looks."""
+    looks = np.flatnonzero(design.planning.looks[j]).tolist()
+    return [trial_analysis(design, model, design.names[j], k) for k in looks]
 
-    df = np.full(len(looks), design.model.df[j])
+
+def effect_and_power(looks: Rows, model: TrialModel, *, as_planned: bool = False) -> Outlook:
+    """What a boundary means in this trial: at the trial's information, or at the design's planned one."""
+    design, j = looks.design, looks.j
+    row, analyses = model.names.index(design.names[j]), _trial_analyses(design, model, j)
+    comparison, information = model.comparisons[row], model.information[row, analyses]
+    means, spreads = (moment[row, analyses] for moment in model.moments)
+    if as_planned and design.count > 1:
+        planned = np.array(looks.information)
+        information, means = planned, means * np.sqrt(planned / information)
+    nominal, futility, df = looks.one_sided, looks.futility, np.full(len(analyses), design.model.df[j])
 
     def effects(p_values: Vector) -> list[float | None]:
         statistics = thresholds(np.nan_to_num(p_values), df).tolist()
         pairs = zip(statistics, information.tolist(), strict=True)
-        return [own.effect_at(statistic, n) if math.isfinite(statistic) else None for statistic, n in pairs]
+        return [
+            comparison.effect_at(statistic, n) if math.isfinite(statistic) else None for statistic, n in pairs
+        ]
 
     if df[0] < math.inf:  # A t statistic has only one look.
         from scipy.stats import nct
@@ -64,27 +64,23 @@ def effect_and_power(
 
 def _rows(design: Design, model: TrialModel, j: int, boundary: Boundary) -> Iterator[list[Any]]:
     """The looks of hypothesis j at which this boundary can decide, with the cells of futility last."""
-    name, scale, outlook = design.names[j], design.tails_of(j), effect_and_power(design, model, j, boundary)
-    own, looks = model.comparison(name), np.flatnonzero(design.planning.looks[j]).tolist()
-    analyses = [trial_analysis(design, model, name, k) for k in looks]
-    information = model.information[model.names.index(name), analyses].tolist()
-    nominal, mine = boundary.levels[looks], np.nonzero(design.planning.looks)[0] == j
-    spent = scale * cumulative_alpha(information, nominal / scale)
-    for i, (k, futility) in enumerate(zip(analyses, design.planning.futility[mine].tolist(), strict=True)):
-        if looks[i] in boundary.analyses:
-            yield [
-                *(name, boundary.weight * design.alpha, label(~boundary.members, design.names)),
-                *(
-                    k + 1,
-                    model.months[k],
-                    information[i],
-                    own.unit,
-                    float(design.planning.fractions[mine][i]),
-                ),
-                *(float(spent[i]), float(nominal[i]), -float(ndtri(nominal[i] / scale))),
-                *(outlook.effects[i], own.measure, float(outlook.power[i])),
-                *(None if math.isnan(futility) else futility, outlook.futile_effects[i]),
-            ]
+    name, analyses = design.names[j], _trial_analyses(design, model, j)
+    looks = Rows.of(design, j, boundary, model.information[model.names.index(name), analyses].tolist())
+    comparison, outlook, spent = (
+        model.comparison(name),
+        effect_and_power(looks, model),
+        looks.cumulative_alpha(),
+    )
+    fractions = design.planning.fractions[np.nonzero(design.planning.looks)[0] == j].tolist()
+    for row in looks:
+        i, k = row.look, analyses[row.look]
+        yield [
+            *looks.stub,
+            *(k + 1, model.months[k], row.information, comparison.unit, fractions[i]),
+            *(spent[i], row.nominal, row.z),
+            *(outlook.effects[i], comparison.measure, float(outlook.power[i])),
+            *(row.futility, outlook.futile_effects[i]),
+        ]
 
 
 def bounds_table(planned: Design, model: TrialModel) -> TableData:
@@ -110,8 +106,8 @@ def bounds_table(planned: Design, model: TrialModel) -> TableData:
         columns += [Column("futility p", as_level), Column("futility effect", decimal)]
     rows = [
         row[: len(columns)]
-        for j, own in enumerate(design.description.boundaries())
-        for boundary in own
+        for j, boundaries in enumerate(design.description.boundaries())
+        for boundary in boundaries
         for row in _rows(design, model, j, boundary)
     ]
     warn(cautions)
@@ -126,7 +122,7 @@ def notes_on_bounds(design: Design, model: TrialModel) -> list[str]:
         "benefit by that look, if the hypothesis has that level from the start.",
         "Where several sets of rejections give the same bounds, a smallest one is named.",
     ]
-    if any(own.measure == "difference in rates" for own in model.comparisons):
+    if any(comparison.measure == "difference in rates" for comparison in model.comparisons):
         notes.append("A difference in rates at a bound is for a control that shows its assumed rate.")
     if design.model.subsets and any(len(at) > 1 for at, _ in design.model.subsets):
         notes.append(
@@ -139,8 +135,8 @@ def notes_on_bounds(design: Design, model: TrialModel) -> list[str]:
             "A look is futile if its one-sided p-value is above the futility p. The power obeys that."
         )
     if design.count > 1 and (plan := design.planning.planned_information) is not None:
-        found = model.information[[model.names.index(name) for name in design.names]]
-        differs = (abs(found - plan) > 1e-9 * plan).any(axis=1)
+        expected = model.information[[model.names.index(name) for name in design.names]]
+        differs = (abs(expected - plan) > 1e-9 * plan).any(axis=1)
         if differs.any():
             names = listed(design.names[j] for j in np.flatnonzero(differs))
             notes.append(
