@@ -19,6 +19,7 @@ from gmtp.sequential._boundary_tables import spread_out
 from gmtp.trial._design_in_trial import misfits
 from gmtp.trial._protocol_table import effect_and_power
 from gmtp.trial._trial_model import TrialModel
+from gmtp.trial.endpoints._endpoint import Comparison
 
 _MOST_SOLVED = 512  # sets of weights for which parametric boundaries are shown
 _MOST_ROWS = 130
@@ -109,7 +110,7 @@ def _introduction(subject: Subject, is_cut: bool) -> Iterator[str]:
             "levels and correlations give the same row, which is shown once."
         )
     if trial is not None:
-        has_rates = any(comparison.measure == "difference in rates" for comparison in trial.comparisons)
+        has_rates = any(comparison.is_of_rates for comparison in trial.comparisons)
         yield sentences(
             "The hazard ratio or the difference is about the observed one that just rejects; the p-value "
             "decides.",
@@ -170,17 +171,18 @@ def _rows(subject: Subject, j: int, boundary: Boundary) -> Iterator[dict[str, st
         cells["z"] = _clinical.places(row.z, 3) if is_normal and row.nominal else NOTHING
         cells["Futility p"] = NOTHING if row.futility is None else _clinical.number(row.futility)
         if comparison is not None and outlook is not None:
-            heading = "Hazard ratio" if comparison.unit == "events" else "Difference"
+            heading = comparison.measure.capitalize() if comparison.scale == "ratio" else "Difference"
             effect = outlook.effects[row.look]
-            cells[heading] = NOTHING if effect is None else _effect(effect, comparison.measure)
+            cells[heading] = NOTHING if effect is None else _effect(effect, comparison)
             cells["Power"] = _clinical.percent(outlook.power[row.look])
         yield cells
 
 
-def _effect(effect: float, measure: str) -> str:
-    return (
-        _clinical.significant(effect, 3) if measure == "difference in means" else _clinical.places(effect, 3)
-    )
+def _effect(effect: float, comparison: Comparison) -> str:
+    """A difference in the endpoint's own unit may have any size."""
+    if comparison.scale == "ratio" or comparison.is_of_rates:
+        return _clinical.places(effect, 3)
+    return _clinical.significant(effect, 3)
 
 
 def _levels_of_others(design: Design, j: int, boundary: Boundary) -> str:

@@ -122,7 +122,7 @@ def notes_on_bounds(design: Design, model: TrialModel) -> list[str]:
         "benefit by that look, if the hypothesis has that level from the start.",
         "Where several sets of rejections give the same bounds, a smallest one is named.",
     ]
-    if any(comparison.measure == "difference in rates" for comparison in model.comparisons):
+    if any(comparison.is_of_rates for comparison in model.comparisons):
         notes.append("A difference in rates at a bound is for a control that shows its assumed rate.")
     if design.model.subsets and any(len(at) > 1 for at, _ in design.model.subsets):
         notes.append(
