@@ -131,12 +131,23 @@ class Reading:
         """Whether its p-value rests on the width of its interval."""
         return self.p is None and self.se is None
 
-    def statistics_within_rounding(self) -> tuple[float, float]:
-        """The least and the greatest statistic of the unrounded numbers that its interval may stand for."""
+    def statistics_of_interval(self) -> tuple[float, float]:
+        """The least and the greatest statistic that its interval may stand for.
+
+        Its numbers may be rounded. And if it is not symmetric, the limit that faces the null value tells
+        more than its width: by the test that gave it, a result is significant exactly if that limit is clear.
+        """
         assert self.interval is not None
         step, (lower, upper) = self.rounding, self.interval
         statistics = [
             self.gain(self.value + a, self.null) / max(self.error_of(lower - b, upper + b), 1e-300)
             for a, b in product((-step, step), repeat=2)
         ]
-        return min(statistics), max(statistics)
+        facing = lower if self.value > self.null else upper
+        by_limit = [
+            self.critical
+            * self.gain(self.value + a, self.null)
+            / max(abs(self.gain(self.value + a, facing + b)), 1e-300)
+            for a, b in product((-step, step), repeat=2)
+        ]
+        return min(*statistics, max(by_limit)), max(*statistics, min(by_limit))

@@ -110,7 +110,7 @@ def _doubts(estimates: GivenEstimates, design: Design) -> list[str]:
 
 
 def _rounding(p: PValues, design: Design, decide: Callable[[PValues], Sequence[Any]]) -> list[str]:
-    """A caution if the rounding of typed intervals could change a decision."""
+    """A caution if the rounding or the asymmetry of typed intervals could change a decision."""
     rough = [(j, k, stated) for j, k, stated in p.estimates.each() if stated.is_from_interval]
     if not rough:
         return []
@@ -118,7 +118,7 @@ def _rounding(p: PValues, design: Design, decide: Callable[[PValues], Sequence[A
     for choose in (min, max):
         stated_p, harm = p.stated.copy(), p.points_to_harm.copy()
         for j, k, stated in rough:
-            at, ends = (j, k)[: stated_p.ndim], stated.statistics_within_rounding()
+            at, ends = (j, k)[: stated_p.ndim], stated.statistics_of_interval()
             statistic = choose(ends, key=abs) if design.sides[j] else choose(ends)
             is_two_sided = design.tails_of(j) == 2
             stated_p[at] = 2 * stated.tail(abs(statistic)) if is_two_sided else stated.tail(statistic)
@@ -129,8 +129,8 @@ def _rounding(p: PValues, design: Design, decide: Callable[[PValues], Sequence[A
         return []
     return [
         f"The decision on {listed(design.names[j] for j in np.flatnonzero(differs))} could change with the "
-        "rounding of the confidence intervals, from which the p-values are taken. Give the p-values of the "
-        "protocol's tests, the standard errors, or the intervals with more digits."
+        "rounding or the asymmetry of the confidence intervals, from whose widths the p-values are taken. "
+        "Give the p-values of the protocol's tests, the standard errors, or the intervals with more digits."
     ]
 
 

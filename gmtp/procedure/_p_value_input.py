@@ -62,6 +62,9 @@ class FromFile(dict[str, Any]):
         #: The information at each analysis, by name, if the file has it.
         self.information = information
 
+    def copy(self) -> "FromFile":
+        return copy.copy(self)
+
     @property
     def origin(self) -> Origin | None:
         return self._origin if self == self._as_read else None

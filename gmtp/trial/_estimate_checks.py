@@ -22,6 +22,8 @@ _FAR = 4
 _TOO_GOOD = 6
 #: How much more a p-value may differ from its estimate's if the standard error is only the expected one.
 _SLACK = 3
+#: From this z on, a p-value may stand for any smaller one, as 0.001 often does.
+_MAY_BE_A_BOUND = 3
 #: The information cannot tell the last look from one that is planned with this share of it.
 _ALL_BUT_FINAL = 0.95
 
@@ -77,7 +79,10 @@ def _doubts(comparison: Comparison, stated: Reading, information: float) -> list
     if stated.error is None:
         return _on_p_value(comparison, stated, information)
     least, most = comparison.possible_errors(stated, information)
-    beyond, is_too_good = max(least / stated.error, stated.error / most), _is_too_good(comparison, stated)
+    beyond, is_too_good = (
+        max(least / stated.error, stated.error / most),
+        _is_too_good(comparison, stated, stated.error),
+    )
     if beyond > _DOUBTFUL:
         limit = least if stated.error < least else most
         sentence = _beyond_information(comparison, stated, information, limit)
@@ -92,20 +97,22 @@ def _doubts(comparison: Comparison, stated: Reading, information: float) -> list
             f"The standard error is {stated.error:.3g}, where the trial expects about {expected:.2g}. Check "
             "the scale."
         ]
-    if is_too_good:
-        return [
-            f"The estimate {stated.value:g} is more than {_TOO_GOOD} standard errors better than the trial "
-            f"assumes. Check that it is a {comparison.measure}."
-        ]
-    return []
+    return [_too_good(comparison, stated)] if is_too_good else []
 
 
-def _is_too_good(comparison: Comparison, stated: Reading) -> bool:
+def _too_good(comparison: Comparison, stated: Reading) -> str:
+    return (
+        f"The estimate {stated.value:g} is more than {_TOO_GOOD} standard errors better than the trial "
+        f"assumes. Check that it is a {comparison.measure}."
+    )
+
+
+def _is_too_good(comparison: Comparison, stated: Reading, error: float) -> bool:
     """Whether the estimate is far better than the best effect that is assumed for any of its strata."""
-    if stated.scale != comparison.scale or stated.error is None:
+    if stated.scale != comparison.scale:
         return False
     assumed = max(stated.sign * (comparison.effects[comparison.shares > 0] - comparison.edge))
-    return stated.benefit - max(assumed, 0) > _TOO_GOOD * stated.error
+    return stated.benefit - max(assumed, 0) > _TOO_GOOD * error
 
 
 def _beyond_information(comparison: Comparison, stated: Reading, information: float, limit: float) -> str:
@@ -130,12 +137,19 @@ def _on_p_value(comparison: Comparison, stated: Reading, information: float) -> 
     if is_p_for_superiority(stated, expected, _SLACK):
         raise p_for_superiority(stated)
     rounding = abs(stated.gain(stated.value + stated.rounding, stated.value))
-    if abs(stated.z) <= NEAR_NULL + FAR_FROM_PLAN * (abs(stated.benefit) + rounding) / expected:
+    if _is_too_good(comparison, stated, expected):
+        return [_too_good(comparison, stated)]
+    least, most = ((abs(stated.benefit) + x) / expected for x in (-rounding, rounding))
+    if abs(stated.z) > NEAR_NULL + FAR_FROM_PLAN * most:
+        how = "smaller"
+    elif abs(stated.z) < min(least / FAR_FROM_PLAN - NEAR_NULL, _MAY_BE_A_BOUND):
+        how = "larger"
+    else:
         return []
     return [
-        f"The p-value {stated.p:.3g} is much smaller than the estimate {stated.value:g} gives with "
-        f"{information:,.0f} {comparison.unit}. The p-value is used. Check that it is that of the null "
-        f"hypothesis {comparison.null_hypothesis}."
+        f"The p-value {stated.p:.3g} is much {how} than the estimate {stated.value:g} gives with "
+        f"{information:,.0f} {comparison.unit}. The p-value is used. Check the scale of the estimate, and "
+        f"that the p-value is that of the null hypothesis {comparison.null_hypothesis}."
     ]
 
 

@@ -76,10 +76,35 @@ def doubts_on_contrasts(records: Records, items: list[Record]) -> list[str]:
     ]
 
 
+def doubts_on_notes(records: Records, model: TrialModel | None) -> list[str]:
+    """A caution if a title or a footnote sets the control first."""
+    arms = [] if model is None else list(model.description.arms)
+    for note in records.notes:
+        for contrast in _in_text(note, arms, is_sure=False):
+            is_trials = bool(arms) and _arm_in(contrast.first, arms) == arms[0]
+            if contrast.is_sure and (is_trials or contrast.starts_with_control):
+                return [
+                    f"The line {brief(note)} sets the control first. Check that the estimates are of treated "
+                    "against control."
+                ]
+    return []
+
+
+def doubts_on_order(records: Records) -> list[str]:
+    """A caution on R's tests of two groups, which subtract the second from the first and name neither."""
+    if not {"estimate1", "estimate2"} <= set(records.fields.values()):
+        return []
+    return [
+        "The file does not say which of 'estimate1' and 'estimate2' is the treated arm, and R orders the "
+        "groups by their names. If the treated arm is the first, take those two columns out."
+    ]
+
+
 def _contrasts(records: Records, item: Record, arms: list[str]) -> Iterator[_Contrast]:
     """Those in a record's label and cells, in the headings of its estimates, and in pairs of fields."""
     (name, cells), fields = item, records.fields
-    yield from _in_text(name, arms, is_sure=False)
+    if records.has_labels:
+        yield from _in_text(name, arms, is_sure=False)
     for key, heading in fields.items():
         if not (text := text_in(cells, key)):
             continue
@@ -87,17 +112,26 @@ def _contrasts(records: Records, item: Record, arms: list[str]) -> Iterator[_Con
         if scale_of(heading) or null_of(heading):
             yield from _in_text(heading, arms, is_sure=False)
             yield from _in_text(records.above.get(key, ""), arms, is_sure=False)
-        if arms and _LEVEL_HEADING.fullmatch(words(heading)) and _is_term_of_control(text, arms):
-            yield _Contrast(text, _word_for(arms[0], arms), "", is_sure=True)
+        if _LEVEL_HEADING.fullmatch(words(heading)):
+            yield from _in_term(text, arms)
     if records.kind == "column":
-        yield from _in_pairs(records.header, next(iter(cells.values()))[0], arms)
+        row = next(iter(cells.values()))[0]
+        yield from _in_pairs(records.header, row, arms)
+        if not records.header[0] and row[0] != name:  # R and pandas write the terms as the names of the rows.
+            yield from _in_term(row[0], arms)
 
 
-def _is_term_of_control(text: str, arms: list[str]) -> bool:
-    """Whether a model's term, such as ``armplacebo`` or ``arm[T.placebo]``, names the control alone."""
-    text = folded(text).removesuffix("]")
-    control, *treated = map(folded, arms)
-    return text.endswith(control) and not any(arm in text for arm in treated) and not _BETWEEN.search(text)
+def _in_term(text: str, arms: list[str]) -> Iterator[_Contrast]:
+    """A model's term, such as ``armplacebo`` or ``arm[T.placebo]``, if it may name the control alone."""
+    term = re.sub(r"\]$|\.\d+$", "", folded(text))
+    if _BETWEEN.search(term):
+        return
+    if not arms:
+        yield _Contrast(
+            text, re.sub(r"^(?:arm|group|trt|treatment)", "", term), "the other arm", is_sure=True
+        )
+    elif term.endswith(folded(arms[0])) and not any(folded(arm) in term for arm in arms[1:]):
+        yield _Contrast(text, _word_for(arms[0], arms), "", is_sure=True)
 
 
 def _in_pairs(header: SheetRow, row: SheetRow, arms: list[str]) -> Iterator[_Contrast]:

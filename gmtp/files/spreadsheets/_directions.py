@@ -10,7 +10,15 @@ from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Names, Vector
 from gmtp.files.spreadsheets._cells import plain_number
 from gmtp.files.spreadsheets._evidence import likely_scores, other_sides
-from gmtp.files.spreadsheets._headings import ESTIMATE, RATIO, STATISTIC, null_of, says_margin, says_ratio
+from gmtp.files.spreadsheets._headings import (
+    ESTIMATE,
+    RATIO,
+    STATISTIC,
+    null_of,
+    says_margin,
+    says_ratio,
+    words,
+)
 from gmtp.files.spreadsheets._records import Record, Records, text_in
 from gmtp.files.spreadsheets._reported_estimate import EstimateFields, estimate_in
 from gmtp.files.spreadsheets._scales import check_scale
@@ -60,6 +68,17 @@ def tails_of(p: Vector, effects: Effects) -> int | None:
     if only_one == only_two:
         return None
     return 1 if only_one else 2
+
+
+def statistic_with_two_tails(records: Records, items: list[Record], p: Vector) -> str | None:
+    """The heading of a statistic whose two normal tails are these p-values, to their second digit."""
+    for key, heading in records.fields.items():
+        texts = [plain_number(text_in(cells, key)) for _, cells in items]
+        if (words(heading) == "statistic" or null_of(heading) == (STATISTIC, 0)) and None not in texts:
+            z = np.array(texts, dtype=float)
+            if (abs(z) > 1).any() and np.allclose(p, 2 * ndtr(-abs(z)), rtol=0.03, atol=0):
+                return heading
+    return None
 
 
 def check_estimates(

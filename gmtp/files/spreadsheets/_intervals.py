@@ -147,11 +147,15 @@ class IntervalFields:
             alphas = (plain_number(text_in(cells, x)) for x in fields if fields[x] == "Alpha")
             levels = {round(1 - float(alpha), 10) for alpha in alphas if alpha}
         if not levels:
-            notes = folded(" ".join(self._records.notes))
-            levels = set(map(_as_level, _LEVEL_IN_NOTE.findall(notes)))
+            levels = levels_in(self._records.notes)
         if len(levels) > 1:
             raise row.error(f"the file gives several confidence levels for {brief(heading)}. Keep one.")
         return levels.pop() if levels else None
+
+
+def levels_in(notes: list[str]) -> set[float]:
+    """The confidence levels that titles and footnotes name."""
+    return set(map(_as_level, _LEVEL_IN_NOTE.findall(folded(" ".join(notes)))))
 
 
 def _as_level(text: str) -> float:

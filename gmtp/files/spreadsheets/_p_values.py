@@ -26,12 +26,13 @@ from gmtp.files.spreadsheets._cells import (
     is_value,
     number_in,
 )
-from gmtp.files.spreadsheets._contrasts import doubts_on_contrasts
+from gmtp.files.spreadsheets._contrasts import doubts_on_contrasts, doubts_on_order
 from gmtp.files.spreadsheets._directions import (
     Effects,
     check_estimates,
     doubts_on_direction,
     effect_columns,
+    statistic_with_two_tails,
     tails_of,
 )
 from gmtp.files.spreadsheets._headings import (
@@ -51,6 +52,8 @@ from gmtp.procedure._p_value_input import FromFile, Origin, halved, read_signs
 
 #: The good side of each effect, to make p-values one-sided; or "two-sided" for the reverse.
 Conversion: TypeAlias = OneOrEach[Alternative] | Literal["two-sided"] | None
+#: The headings under which each row says the sides of its test.
+_SIDES = ("alternative", "sides", "tails")
 
 
 def read_p_values(
@@ -219,7 +222,10 @@ class PValueField:
         self.cautions += (
             [*records.cautions, *doubts_on_titles(records)] if reading.needs_all else records.cautions
         )
-        said = says_two_sided([self._heading]) or says_two_sided(filter(says_p, records.notes))
+        in_cells = [
+            x for key in records.fields if words(records.fields[key]) in _SIDES for x in records.texts(key)
+        ]
+        said = says_two_sided([self._heading]) or says_two_sided([*filter(says_p, records.notes), *in_cells])
         self.sides = (said[0], f"the file says {brief(said[1])}") if said else (None, "")
 
     def __repr__(self) -> str:
@@ -300,6 +306,8 @@ class PValueField:
             return self._converted(p, items, columns).tolist()
         if columns and not (self._reading.has_directions and any(x.kind != STATISTIC for x in columns)):
             self._weigh_signs(p, columns[0].heading, columns[0].excess)
+            if self.sides[0] is None and (heading := statistic_with_two_tails(self.records, items, p)):
+                self.sides = (True, f"they are both tails of {brief(heading)}")
         return p.tolist()
 
     def _value(self, name: str, cells: dict[int, Cell]) -> float:
@@ -357,6 +365,6 @@ class PValueField:
         if used.kind != STATISTIC:
             check_estimates(self.records, items, p, used, self.key, are_sides_said=bool(is_said))
         if not self._reading.has_directions:
-            self.cautions += doubts_on_contrasts(self.records, items)
+            self.cautions += [*doubts_on_contrasts(self.records, items), *doubts_on_order(self.records)]
         self.cautions += doubts_on_direction(self.records, names, p, columns, good >= 0)
         return halved(p, good, names)

@@ -51,6 +51,8 @@ class Records:
     notes: list[str] = field(default_factory=list)
     #: The labels of rows that belong to no hypothesis.
     left_out: list[str] = field(default_factory=list)
+    #: Whether the names label the output of some software, and so may say what it compared.
+    has_labels: bool = True
 
     @property
     def cautions(self) -> list[str]:
@@ -96,7 +98,8 @@ def _find(rows: list[SheetRow], matcher: Matcher | None, wanted: str | None) -> 
     at: int | None = None  # the row of the headings, in long shape
     for i, row in enumerate(rows):
         named = set(map(match, row.cells)) - {None}
-        numbers = any(is_value(cell) and not match(cell) for cell in row.cells)
+        # R heads a column 'null', which elsewhere marks a missing value.
+        numbers = any(is_value(cell) and cell != "null" and not match(cell) for cell in row.cells)
         if len(named) >= min(2, len(match.names) or 2) and not numbers and _has_values_below(rows, i, match):
             return _wide(row, rows[i + 1 :], match, wanted)
         if named or (not matcher and numbers and at is not None and _is_body(row, rows[at], wanted)):

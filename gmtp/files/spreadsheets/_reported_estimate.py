@@ -12,6 +12,7 @@ from gmtp.files.spreadsheets._cells import (
     folded,
     interval_in,
     is_number,
+    is_value,
     number_in,
     plain_number,
 )
@@ -139,6 +140,9 @@ class EstimateFields:
         self.errors = {key: scale for key, heading in fields.items() if (scale := scale_of_error(heading))}
         offered = {key: x for key, x in fields.items() if wanted is None or folded(wanted) == folded(x)}
         self.estimates = {key: scale for key, heading in offered.items() if (scale := scale_of(heading))}
+        # SAS heads the names of a model's terms 'Effect'.
+        with_numbers = {k: x for k, x in self.estimates.items() if any(map(is_value, records.texts(k)))}
+        self.estimates = with_numbers or self.estimates
         # Beside p-values, a heading such as "week 12 effect" is enough to show their direction.
         loose = [key for key, heading in offered.items() if null_of(heading) == (ESTIMATE, 0)]
         if has_p and not self.estimates and len(loose) == 1:
@@ -148,6 +152,13 @@ class EstimateFields:
         self._used: set[int] = set()
         texts = [estimate_in(x) for key in (*self.estimates, *self.errors) for x in records.texts(key)]
         self._has_both_marks = all(any(mark in text for text in texts) for mark in ".,")
+
+    @property
+    def has_only_limits(self) -> bool:
+        """Whether there are confidence limits, and nothing that they could be the limits of."""
+        return (
+            bool(self._places) and not self.estimates and not any(map(null_of, self._records.fields.values()))
+        )
 
     @property
     def used(self) -> list[str]:

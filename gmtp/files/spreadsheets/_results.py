@@ -10,7 +10,7 @@ from gmtp.files.spreadsheets import _sheets
 from gmtp.files.spreadsheets._against_trial import KnownSides, Look, Verdict, check_options, held_against
 from gmtp.files.spreadsheets._analyses import Lists, analyses_in, by_analysis
 from gmtp.files.spreadsheets._cells import Matcher, SheetRow
-from gmtp.files.spreadsheets._contrasts import check_contrasts
+from gmtp.files.spreadsheets._contrasts import check_contrasts, doubts_on_order
 from gmtp.files.spreadsheets._headings import may_say_p, null_of, objection
 from gmtp.files.spreadsheets._information import Information, count_in
 from gmtp.files.spreadsheets._interim import analysis_in, doubts_on_titles, interim_in_words
@@ -267,6 +267,13 @@ def _read(
             if report is not None
         ]
     interim = ""
+    cautions += doubts_on_order(records)
+    if p_field and p_field.sides[0] is None and fields.has_only_limits:
+        cautions.append(
+            "The file has confidence limits but no estimate, so nothing shows on which side a result lies. "
+            "If its p-values are two-sided, harm can be rejected. Add the estimates, or head them "
+            "'one-sided p'."
+        )
     if design.count == 1:
         interim, doubts = _interim(records, looks, model)
         cautions += doubts

@@ -1,5 +1,6 @@
 """The table of estimates, in which each result states what it means and nothing is guessed."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,8 @@ from gmtp.estimates._difference_and_ratio import Difference, Ratio, StatedEstima
 from gmtp.files.spreadsheets import _sheets
 from gmtp.files.spreadsheets._cells import Matcher, SheetRow
 from gmtp.files.spreadsheets._stated_cells import Cells, could_be_one_day, decimal_marks
-from gmtp.files.spreadsheets._stated_layout import RESULTS, UNITS, is_stated, layout_of, name_in
+from gmtp.files.spreadsheets._stated_context import doubts_from_context
+from gmtp.files.spreadsheets._stated_layout import RESULTS, UNITS, Layout, is_stated, layout_of, name_in
 from gmtp.procedure._p_value_input import FromFile, Origin
 from gmtp.trial._estimate_checks import cautions_from_trial, check_statement, interim_in_trial
 from gmtp.trial._trial import Trial, as_trial
@@ -72,7 +74,8 @@ def read_estimates(
     dict
         A `gmtp.estimates.Difference` or `gmtp.estimates.Ratio` for each name, as a procedure's ``test`` takes
         them; in lists by analysis if the table has ``analysis``. Its attribute ``information`` holds the
-        observed events or patients in the same shape, and ``test`` uses it.
+        observed events or patients in the same shape, and ``test`` uses it. A dict that you build from this
+        one lacks it, so give ``test`` the ``information`` then.
 
     Examples
     --------
@@ -143,7 +146,9 @@ def _table(
         table.remarks.append("An interval without a confidence level is one of 95%.")
     _check_rows_agree(table.looks)
     table.remarks += _on_dates(table.looks, model)
-    table.cautions += _on_later_information(table)
+    table.cautions += [*_on_later_information(table), *_on_missing_information(table, layout)]
+    results = [(look.name, row) for look, row in zip(table.looks, layout.rows, strict=True) if look.estimate]
+    table.cautions += doubts_from_context(layout, results, model)
     if model is not None:
         table.cautions += _against_trial(table, model)
     return table
@@ -294,6 +299,18 @@ def _on_later_information(table: _Table) -> list[str]:
         "empty the cell."
         for look in table.looks
         if look.information is not None and (look.analysis or 0) >= present
+    ]
+
+
+def _on_missing_information(table: _Table, layout: Layout) -> list[str]:
+    """A caution if the table has a place for the information of several looks, and that is left empty."""
+    rows_of = Counter(look.name for look in table.looks)
+    empty = [look for look in table.tested if look.information is None and rows_of[look.name] > 1]
+    if not empty or not layout.columns.keys() & UNITS:
+        return []
+    return [
+        f"There are no events or patients for {listed(map(_in_words, empty))}. Boundaries depend on the "
+        "observed information, and would be those of the planned. Enter it."
     ]
 
 

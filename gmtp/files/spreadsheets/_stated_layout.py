@@ -32,12 +32,14 @@ _ALIKE = 0.75
 
 @dataclass(frozen=True)
 class Layout:
-    """A table of estimates, without the titles and footnotes around it."""
+    """A table of estimates, apart from the titles and footnotes around it."""
 
     header: SheetRow
     #: By heading.
     columns: dict[str, int]
     rows: list[SheetRow]
+    #: Its titles and footnotes.
+    notes: list[str]
     #: On the columns that are not read.
     remarks: list[str]
     cautions: list[str]
@@ -102,7 +104,9 @@ def layout_of(rows: list[SheetRow], matcher: Matcher | None) -> Layout:
     check_width(header, body)
     for row in body:
         _check_decimal_commas(header, row, columns)
-    return Layout(header, columns, body, *_on_other_columns(header, body, columns))
+    prose = [*rows[:top], *(row for row in below if _is_prose(row, columns, matcher))]
+    notes = [" ".join(row[i] for i in row.filled) for row in prose]
+    return Layout(header, columns, body, notes, *_on_other_columns(header, body, columns))
 
 
 def _has_words(row: SheetRow) -> bool:
