@@ -1,5 +1,11 @@
+import os
 import shutil
 import sys
+
+# One thread to a process, since the tests run side by side. It must be said before NumPy is loaded.
+os.environ.update(
+    OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1"
+)
 
 import matplotlib
 import pytest

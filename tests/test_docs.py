@@ -12,6 +12,7 @@ import pytest
 
 import gmtp
 from gmtp.cli import main
+from tests.marks import mostly_slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -21,7 +22,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@mostly_slow("page", PAGES, ids=lambda page: page.name)
 def test_the_samples_of_a_page_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
@@ -67,6 +68,7 @@ def test_the_gallery_is_current_and_complete():
     assert {make.__name__ for make in generator["GALLERY"]} >= set(gmtp.catalog.__all__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_and_shows_what_it_has_saved(path, tmp_path, monkeypatch):
     def shown(notebook):

@@ -3,15 +3,14 @@ import importlib
 import inspect
 import pkgutil
 
-import pytest
-
 import gmtp
+from tests.marks import mostly_slow
 
 MODULES = ["gmtp", *(found.name for found in pkgutil.walk_packages(gmtp.__path__, "gmtp."))]
 FLAGS = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
 
 
-@pytest.mark.parametrize("name", MODULES)
+@mostly_slow("name", MODULES)
 def test_examples_in_docstrings_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outcome = doctest.testmod(importlib.import_module(name), extraglobs={"gmtp": gmtp}, optionflags=FLAGS)

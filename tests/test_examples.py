@@ -11,6 +11,7 @@ import gmtp
 from gmtp.cli import main
 from tests import twins
 from tests.distribution.twins import factor_union
+from tests.marks import mostly_slow
 from tests.reference import BAUER_P
 
 ROOT = Path(__file__).parents[1]
@@ -147,7 +148,7 @@ def test_only_the_xie_tests_decision_on_pfs_depends_on_os(os, code, xie_rejects)
         check_row(saved_table("3-buparlisib.ipynb", code), name, adjusted)
 
 
-@pytest.mark.parametrize(
+@mostly_slow(
     ("example", "p"),
     [
         ("bauer", BAUER_P),

@@ -32,6 +32,7 @@ def test_an_expression_has_its_exact_value(expression):
     assert sum(c * EPS**power for power, c in enumerate(series_of(as_number(text, "x")))) == value
 
 
+@pytest.mark.slow
 @given(st.lists(st.fractions(-9, 9, max_denominator=10**9), min_size=1, max_size=4))
 def test_text_reads_back_as_the_same_number(series):
     number = from_series(series)

@@ -69,6 +69,7 @@ def test_a_sas_file_is_told_to_become_csv(start, read, tmp_path):
         read(tmp_path / "results.xpt")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["report.html", "report.docx"])
 def test_a_report_with_looks_is_the_same_on_another_day_and_under_usetex(name, tmp_path, monkeypatch):
     result = STAGED.test([[0.001], [0.2]], information=[[100], [100]])

@@ -111,10 +111,12 @@ def errors(tmp_path_factory):
     return [(lines[int(number) - 1], message) for number, message in found]
 
 
+@pytest.mark.slow
 def test_ordinary_calls_pass_a_strict_type_check(errors):
     assert [(line, message) for line, message in errors if line not in MISTAKES] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_a_type_checker_finds_the_mistake(errors, mistake):
     assert mistake in dict(errors)
@@ -134,6 +136,7 @@ def public_functions():
                         yield f"{name}.{key}", function
 
 
+@pytest.mark.slow
 def test_every_class_that_a_public_call_returns_is_exported():
     own_classes = {
         node.name

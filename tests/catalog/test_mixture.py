@@ -54,6 +54,7 @@ def designs(draw):
     return quietly(mixture_gatekeeping, sizes, test, truncation, **restrictions), restrictions
 
 
+@pytest.mark.slow
 @given(designs())
 def test_many_decisions_equal_the_test_and_keep_the_restrictions(drawn):
     procedure, restrictions = drawn
@@ -119,6 +120,7 @@ def test_a_closed_gate_gets_no_warning(sizes, test, truncation):
     assert "Warning" not in str(mixture_gatekeeping(sizes, test, [truncation]))
 
 
+@pytest.mark.slow
 def test_the_familywise_error_is_kept_under_every_partial_null():
     procedure = mixture_gatekeeping([2, 2], "hommel", [0.5], serial={"H3": "H1", "H4": "H2"})
     for nulls in (nulls for count in range(1, 5) for nulls in combinations(range(4), count)):

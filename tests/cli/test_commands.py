@@ -82,12 +82,14 @@ def test_power_is_that_of_the_library(run):
     assert found["success"] == {"all of H1 and H4": expected.success["success"]}
 
 
+@pytest.mark.slow
 def test_the_report_records_its_inputs(run):
     assert run("report bauer.toml bauer.csv")[0] == 0
     for name in ("bauer.toml", "bauer.csv"):
         assert hashlib.sha256(Path(name).read_bytes()).hexdigest() in Path("bauer.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no /dev/stdin")
 def test_the_report_hashes_the_p_values_that_came_through_a_pipe(run):
     content = Path("bauer.csv").read_bytes()
@@ -103,6 +105,7 @@ def test_plot_writes_each_format(run, kind, start):
     assert Path(f"figure.{kind}").read_bytes().startswith(start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", sorted((DATA / "format1").iterdir()), ids=lambda path: path.stem)
 def test_every_command_takes_every_kind_of_design(run, sample):
     Path("d.toml").write_bytes(sample.read_bytes())
@@ -150,6 +153,7 @@ def test_the_example_keeps_an_edited_design(run):
     assert Path("bauer.toml").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_help_and_import_load_nothing_heavy():
     def imports(*arguments):
         return subprocess.run(
@@ -164,6 +168,7 @@ def test_help_and_import_load_nothing_heavy():
     assert "pandas" not in used
 
 
+@pytest.mark.slow
 def test_a_trial_with_interims_goes_through_every_command(run):
     run("example buparlisib --files")
     design, files = "buparlisib.interim.toml", "buparlisib.interim.toml buparlisib.interim.csv"
@@ -222,6 +227,7 @@ def test_tables_come_as_csv_and_bounds_as_from_the_library(run):
     assert found == holm.confidence_bounds([-3, 1], 1, alternative="less")
 
 
+@pytest.mark.slow
 def test_a_long_table_starts_before_it_is_complete(run):
     gmtp.save(gmtp.ClosedProcedure(gmtp.catalog.holm(22)), "d.toml")
     with subprocess.Popen(

@@ -119,6 +119,7 @@ def test_methods_is_the_text_of_the_library(run):
     assert data_of(run, "methods looks.toml --trial t.toml")["text"] == gmtp.methods_text(DESIGN, trial=TRIAL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "has_power"), [("", True), ("--no-power", False), ("r.csv", False), ("r.csv --power", True)]
 )
@@ -277,6 +278,7 @@ def test_the_count_of_one_arm_is_not_taken_as_the_information(run):
     assert "the information is taken as planned" in errors
 
 
+@pytest.mark.slow
 def test_the_commands_that_the_example_prints_run_without_warnings(run):
     output = run("example buparlisib --files -o 'my trial'")[1]
     lines = [line.removeprefix("  gmtp ") for line in output.splitlines() if line.startswith("  gmtp ")]

@@ -9,6 +9,7 @@ from matplotlib.patches import Ellipse, FancyBboxPatch, PathPatch, Polygon
 
 import gmtp
 from gmtp import catalog
+from tests.marks import mostly_slow
 from tests.reference import CASES, TRIALS, graph_of
 
 
@@ -75,6 +76,7 @@ def assert_fits(ax, size=(6.5, 9)):
     assert min(text.get_fontsize() for text in ax.texts) >= 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GRAPHS)
 def test_nothing_overlaps_and_nothing_is_clipped(name):
     assert_fits(GRAPHS[name].plot())
@@ -89,7 +91,7 @@ def test_real_trials_fit_with_all_their_edges(name, size, inches):
     )
 
 
-@pytest.mark.parametrize("seed", range(14))
+@mostly_slow("seed", range(14), quick=(0, 1))
 def test_random_graphs_with_long_names_fit(seed):
     m, rng = 3 + seed, np.random.default_rng(seed)
     words = ["Progression-free", "survival", "WOMAC", "in", "all", "Week 52", "15 mg", "CPS≥10", "dose 0.5"]
@@ -107,6 +109,7 @@ def test_a_chain_keeps_its_column_although_a_later_member_has_weight():
     assert sorted(map(tuple, families.values())) == [(0,), (1,), (2,), (3,)]
 
 
+@pytest.mark.slow
 def test_steps_come_a_page_at_a_time():
     result = gmtp.ClosedProcedure(TRIALS["oncology9"]).test([1e-6] * 9)
     result.plot_steps()
@@ -131,6 +134,7 @@ def test_many_power_curves_become_panels():
     assert [len({line.get_color() for line in ax.lines}) for ax in figure.axes] == [2] * 8
 
 
+@pytest.mark.slow
 def test_results_and_steps_are_clean_too():
     result = gmtp.ClosedProcedure(gmtp.examples.bauer()).test([0.001, 0.002, 0.2, 0.003, 0.2, 0.2])
     assert_clean(result.plot(alpha=0.025))

@@ -14,6 +14,7 @@ FULL = Panel(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2, 6, 16])
 def test_a_legend_covers_no_data_no_title_and_no_other_legend(count):
     figure = panels([FULL] * count, "Information", "z", None)

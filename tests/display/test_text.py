@@ -106,6 +106,7 @@ def test_showing_a_graph_opens_no_second_figure():
     assert pyplot.get_fignums() == []
 
 
+@pytest.mark.slow
 @given(st.sampled_from([0.025, 0.05, 1 / 300]), st.integers(1, 11), st.sampled_from([-1, 1]))
 def test_rounding_never_hides_the_side_of_alpha(alpha, digits, side):
     value = alpha * (1 + side * 10.0**-digits)

@@ -7,6 +7,7 @@ import pytest
 import gmtp
 from gmtp import catalog
 from tests.display.test_geometry import assert_fits
+from tests.marks import mostly_slow
 from tests.reference import TRIALS
 from tests.trial import studies
 
@@ -22,7 +23,7 @@ def names_drawn(ax):
 
 
 @pytest.mark.parametrize("name", GRAPHS)
-@pytest.mark.parametrize("size", ["page", "slide", "landscape"])
+@mostly_slow("size", ["page", "slide", "landscape"])
 def test_the_words_of_real_trials_stay_whole(name, size):
     graph = GRAPHS[name]
     lines = names_drawn(graph.plot(size=size))
@@ -32,7 +33,7 @@ def test_the_words_of_real_trials_stay_whole(name, size):
     assert [len(line.split()) for line in in_tikz] == [len(line.split()) for line in lines]
 
 
-@pytest.mark.parametrize("name", TRIALS)
+@mostly_slow("name", TRIALS)
 def test_the_words_beneath_labels_stay_whole(name):
     names = TRIALS[name].names
     labels = {name: f"H{j + 1}" for j, name in enumerate(names)}

@@ -5,6 +5,7 @@ from scipy import special
 import gmtp
 from tests.benchmarks import accuracy
 from tests.distribution import twins
+from tests.marks import mostly_slow
 
 
 def union(levels, matrix, df=None, two_sided=False):
@@ -13,7 +14,7 @@ def union(levels, matrix, df=None, two_sided=False):
 
 @pytest.mark.parametrize("level", [1e-14, 1e-5, 0.02, 0.9])
 @pytest.mark.parametrize(("df", "two_sided"), [(None, False), (None, True), (2, False), (3, True)])
-@pytest.mark.parametrize(
+@mostly_slow(
     "loadings", [[0.9995] * 2, [0.8, -0.9995, 0.9995], [0.9995] * 5, [0, 0.3, -0.7, 0.7, 0.9, 0.95]], ids=str
 )
 def test_one_factor_matches_a_fine_rule(level, df, two_sided, loadings):

@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import socket
 import subprocess
 import sys
 import time
@@ -20,6 +21,12 @@ SETTINGS = {
 }
 
 
+def free_port():
+    """Servers that start at the same moment would all try JupyterLab's default."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 @pytest.fixture(scope="module")
 def server(browser, tmp_path_factory):
     home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
@@ -34,7 +41,7 @@ def server(browser, tmp_path_factory):
     options = (
         "--no-browser --allow-root --ip=127.0.0.1 --expose-app-in-browser --LabApp.extension_manager=readonly"
     )
-    command = [sys.executable, "-m", "jupyterlab", *options.split()]
+    command = [sys.executable, "-m", "jupyterlab", f"--port={free_port()}", *options.split()]
     with (
         (home / "log").open("w") as log,
         subprocess.Popen(command, cwd=home, env=environment, stderr=log) as process,

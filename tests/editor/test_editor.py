@@ -33,6 +33,7 @@ def test_a_graph_comes_back_whole_from_the_editor_and_from_its_code(name):
         assert diagram_of(found).layout.rows == diagram_of(graph).layout.rows
 
 
+@pytest.mark.slow
 @given(st.text(min_size=1).filter(lambda name: name.strip() and name != "H2"))
 def test_any_name_stays_text_in_the_code(name):
     editor = gmtp.edit(gmtp.catalog.holm(2).with_layout(groups={"first": ["H1"]}))
@@ -73,6 +74,7 @@ ACTIONS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @given(st.lists(ACTIONS, max_size=15))
 def test_after_any_actions_the_graph_is_valid_and_undo_leads_back(actions):
     editor = gmtp.edit(start := gmtp.catalog.holm(3))
@@ -133,6 +135,7 @@ def test_swapped_names_under_a_users_own_test_get_a_warning():
         _ = editor.procedure
 
 
+@pytest.mark.slow
 def test_the_picture_is_exported():
     session = gmtp.edit(gmtp.examples.bauer())._session
     assert exported(session, "png").startswith(b"\x89PNG") and b"<svg" in exported(session, "svg")

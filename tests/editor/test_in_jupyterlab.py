@@ -5,6 +5,8 @@ import pytest
 
 import gmtp
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_bauer_graph_is_built_by_mouse_and_keyboard(lab):
     editor, page = lab.run("editor = gmtp.edit()\neditor"), lab.page

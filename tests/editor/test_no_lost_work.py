@@ -3,10 +3,13 @@
 from itertools import pairwise
 
 import nbformat
+import pytest
 from nbformat.sign import NotebookNotary
 from playwright.sync_api import expect
 
 import gmtp
+
+pytestmark = pytest.mark.slow
 
 FOUR = "editor = gmtp.edit(gmtp.Graph([1, 0, 0, 0], {}).with_layout(grid=[['H1', 'H2', 'H3', 'H4']]))\neditor"
 

@@ -13,6 +13,8 @@ from gmtp.procedure._pictures import drawing
 from gmtp.weighting._base_graph import diagram_of
 from tests.editor.test_editor import act
 
+pytestmark = pytest.mark.slow
+
 
 def normalised(paths):
     """All points of these SVG paths, whatever the picture's place and size."""

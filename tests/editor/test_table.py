@@ -1,5 +1,9 @@
+import pytest
+
 import gmtp
 from tests.editor.test_editor import act
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_column_has_decimals_where_they_are_exact_and_no_value_changes():

@@ -12,6 +12,7 @@ import gmtp
 from gmtp import DesignWarning, InputError
 from gmtp.estimates import Difference, Ratio
 from gmtp.trial import Analysis, Binary, Continuous, Enrolment, Hypothesis, Survival, Trial
+from tests.marks import mostly_slow
 
 ENDPOINTS = {
     "OS": Survival(14, 0.7),
@@ -82,7 +83,7 @@ def test_estimates_that_are_unlikely_to_be_are_warned_of(report, endpoint, estim
         assert "Warning: For H1" in report(endpoint, estimate)
 
 
-@pytest.mark.parametrize(("ratio", "allocation"), [(0.6, 1), (0.6, 3), (1, 1), (2.5, 0.5), (0.7, 0.5)])
+@mostly_slow(("ratio", "allocation"), [(0.6, 1), (0.6, 3), (1, 1), (2.5, 0.5), (0.7, 0.5)])
 def test_the_cox_model_of_simulated_patients_is_taken_without_a_word(report, ratio, allocation):
     rng = np.random.default_rng(1)
     is_treated = np.arange(600) < 600 * allocation / (1 + allocation)

@@ -11,6 +11,7 @@ from tests.reference import BAUER_P
 EFFICACY, SAFETY = ("H1", "H2", "H3"), ("H4", "H5", "H6")
 
 
+@pytest.mark.slow
 @given(st.integers(1, 7).flatmap(strategies.p_values))
 def test_holm_hommel_and_hochberg_match_statsmodels(p):
     graph = gmtp.catalog.holm(len(p))

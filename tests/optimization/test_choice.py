@@ -65,6 +65,7 @@ def test_drawn_trials_for_the_choice_are_not_those_that_measure_the_gain(contest
     assert len(set(streams)) == len(streams) == 2
 
 
+@pytest.mark.slow
 def test_a_simplified_graph_that_wins_by_noise_does_not_cost_gain():
     """On these p-values it leads by 0.0005 in the search. On two million other trials it trails by 0.0003."""
     problem = PROBLEMS["asthma_both_doses"]

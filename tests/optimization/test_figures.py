@@ -8,6 +8,8 @@ from scipy import stats
 
 import gmtp
 
+pytestmark = pytest.mark.slow
+
 N = 50_000
 MEANS = {"hoped": np.array([3.0, 2.0]), "feared": np.array([2.0, 2.5])}
 SHARES = {"hoped": 0.75, "feared": 0.25}

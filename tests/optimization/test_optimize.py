@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import gmtp
+from tests.marks import mostly_slow
 from tests.optimization.problems import PROBLEMS, shortfall, solve
 
 TWO = {"weights": [None, None], "rng": 1, "n": 100_000}
@@ -15,6 +16,7 @@ def uneven(r):
     return 3 * r["H1"] + r["H2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "seed"), [*product(list(PROBLEMS)[:3], [1, 2]), ("free10", 3)])
 def test_the_best_known_gain_is_reached(name, seed):
     found, problem = solve(name, seed), PROBLEMS[name]
@@ -31,6 +33,7 @@ def powers(w, means=(2.8, 2.8)):
     return stats.norm.sf(stats.norm.isf(0.025 * np.array([w, 1 - w])) - means)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("least", [0, 0.72])
 def test_without_edges_the_optimum_is_that_of_calculus(least):
     best = max(
@@ -42,6 +45,7 @@ def test_without_edges_the_optimum_is_that_of_calculus(least):
     assert found.graph.weights["H1"] == pytest.approx(best, abs=0.015)
 
 
+@pytest.mark.slow
 def test_scenarios_count_by_their_weights():
     scenarios = {"first": {"noncentrality": [3, 0]}, "second": {"noncentrality": [0, 3]}}
     best = max(np.linspace(0, 1, 1001), key=lambda w: (4 * powers(w, (3, 0)) + powers(w, (0, 3))).sum())
@@ -55,7 +59,7 @@ def test_scenarios_count_by_their_weights():
     assert found.graph.weights["H1"] == pytest.approx(best, abs=0.02)
 
 
-@pytest.mark.parametrize(
+@mostly_slow(
     ("test", "options"),
     [
         (gmtp.Simes(), {}),
@@ -88,6 +92,7 @@ def test_other_tests_do_as_well_as_a_grid(test, options):
     assert max(compared.difference(w).success["success"] for w in grid) < 0.003
 
 
+@pytest.mark.slow
 def test_a_users_own_p_values_are_split_between_search_and_measurement():
     p = stats.norm.sf(np.random.default_rng(1).normal(2.8, 1, (200_000, 2)))
     found = gmtp.optimize_graph([None, None], {}, gain=uneven, p_values=p, rng=1)
@@ -101,6 +106,7 @@ def test_a_users_own_p_values_are_split_between_search_and_measurement():
     )
 
 
+@pytest.mark.slow
 def test_fixed_entries_stay_and_a_seed_gives_one_graph_with_any_executor():
     def run(**options):
         weights, edges = (
@@ -122,6 +128,7 @@ def test_fixed_entries_stay_and_a_seed_gives_one_graph_with_any_executor():
     assert "before any data are seen" in repr(found) and len(found.plot().axes) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -142,6 +149,7 @@ def test_what_no_graph_can_meet_is_refused(options, message):
         gmtp.optimize_graph(**(TWO | {"gain": uneven, "marginal_power": 0.8} | options))
 
 
+@pytest.mark.slow
 def test_a_least_power_takes_no_more_weight_than_the_simes_test_needs():
     def powers(w):
         """A p-value rejects at its own level, or at alpha if the other is below alpha too."""
@@ -155,6 +163,7 @@ def test_a_least_power_takes_no_more_weight_than_the_simes_test_needs():
     assert found.graph.weights["H1"] == pytest.approx(best, abs=0.03)
 
 
+@pytest.mark.slow
 def test_with_hochbergs_test_the_optimum_is_no_worse_than_his_own_procedure():
     correlation = np.where(np.eye(3), 1, 0.8)
     p = stats.norm.sf(np.random.default_rng(1).multivariate_normal([2.8] * 3, correlation, 400_000))

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import gmtp
+from tests.marks import mostly_slow
 
 
 def gain(w):
@@ -14,9 +15,7 @@ def gain(w):
     return stats.norm.sf(stats.norm.isf(0.025 * np.array([w, 1 - w])) - 2.8) @ [3, 1]
 
 
-@pytest.mark.parametrize(
-    ("tolerance", "weight"), [(0.2, "1"), (0.04, "1/2"), (0.004, "2/3"), (0.0007, "3/4")]
-)
+@mostly_slow(("tolerance", "weight"), [(0.2, "1"), (0.04, "1/2"), (0.004, "2/3"), (0.0007, "3/4")])
 def test_the_weights_lie_on_the_coarsest_grid_that_loses_no_more_than_the_tolerance(tolerance, weight):
     best = max(np.linspace(0, 1, 1001), key=gain)
     nearest = (Fraction(round(best * parts), parts) for parts in range(1, 6))
@@ -33,6 +32,7 @@ def test_the_weights_lie_on_the_coarsest_grid_that_loses_no_more_than_the_tolera
     assert found.simplified.weights["H1"] == float(Fraction(weight))
 
 
+@pytest.mark.slow
 def test_the_optimum_is_no_worse_than_its_simplified_graph():
     best = gmtp.optimize_graph(
         [None] * 3,

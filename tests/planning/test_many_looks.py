@@ -23,6 +23,7 @@ def test_increments_have_the_canonical_correlation(r):
     assert np.cov(z) == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correlation", [0, 0.05])
 def test_six_thousand_looks_need_less_memory_than_their_matrix(correlation):
     looks = Looks([1, 2, 3, 4, 5, 6], gmtp.spending.Pocock())

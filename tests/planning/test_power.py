@@ -88,6 +88,7 @@ def test_simulated_decisions_are_those_of_test(procedure):
     assert power.familywise_error == power.local["H2"]
 
 
+@pytest.mark.slow
 @given(strategies.procedures())
 def test_drawn_trials_are_decided_as_their_p_values_are(procedure):
     shifts = np.resize([2.5, 3, 1.5], len(procedure.names))
@@ -123,6 +124,7 @@ def simulated(executor):
     )
 
 
+@pytest.mark.slow
 def test_pools_give_the_same_answer():
     with (
         ProcessPoolExecutor(2, mp_context=get_context("spawn")) as processes,
@@ -131,6 +133,7 @@ def test_pools_give_the_same_answer():
         assert simulated(processes) == simulated(threads) == simulated(None)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_answer():
     from distributed import Client, LocalCluster
 

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import gmtp
+from tests.marks import mostly_slow
 
 BAUER = gmtp.ClosedProcedure(gmtp.examples.bauer())
 ESTIMATES = np.array([2.6, 2.0, 2.9, 2.4, 1.0, 1.5])
@@ -32,7 +33,7 @@ def test_single_step_bounds_use_dunnetts_critical_value():
     assert procedure.confidence_bounds([3, 0, 1], 1)["H2"] == pytest.approx(-2.34, abs=0.005)
 
 
-@pytest.mark.parametrize("truth", [[0.0] * 6, [3, 3, 0, 3, -1, 0], [5.0] * 6])
+@mostly_slow("truth", [[0.0] * 6, [3, 3, 0, 3, -1, 0], [5.0] * 6])
 def test_joint_coverage_is_at_least_one_minus_alpha(truth):
     procedure, n = gmtp.ClosedProcedure(BAUER.graph, alpha=0.1), 1500
     draws = np.random.default_rng(5).normal(truth, 1, (n, 6))

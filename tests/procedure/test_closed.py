@@ -6,6 +6,7 @@ from scipy import stats
 import gmtp
 from tests import twins
 from tests.distribution.twins import factor_union
+from tests.marks import mostly_slow
 from tests.reference import BAUER_P, CASES, PARAMETRIC, procedure_of
 
 BAUER = procedure_of(CASES["bauer"], "subset")
@@ -98,7 +99,7 @@ def test_a_decision_within_the_error_is_refined_and_then_warned_of():
 
 
 @pytest.mark.parametrize("kind", ["bonferroni", *PARAMETRIC])
-@pytest.mark.parametrize("false", [[], [0], [0, 3], [0, 1, 3], [0, 1, 3, 4], [3, 4, 5]])
+@mostly_slow("false", [[], [0], [0, 3], [0, 1, 3], [0, 1, 3, 4], [3, 4, 5]])
 def test_the_familywise_error_is_at_most_alpha(kind, false):
     n, correlation = 200_000, np.kron([[1, 0.3], [0.3, 1]], 0.5 + 0.5 * np.eye(3))
     z = np.random.default_rng(7).multivariate_normal(np.zeros(6), correlation, n, method="cholesky")

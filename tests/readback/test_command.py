@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from tests.marks import mostly_slow
 from tests.readback import checks
 from tests.readback.checks import assert_agrees, assert_true, claimed, p_file, run, run_json, twin_of
 from tests.readback.reader import Place, read_csv, read_text
@@ -22,6 +23,7 @@ def by_name(quantity):
     return {name: quantity(Place(name)) for name in NAMES}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", checks.CASES)
 def test_decisions_in_csv_are_true(case, tmp_path):
     twin, path = twin_of(case), p_file(case, tmp_path)
@@ -35,7 +37,7 @@ def test_decisions_in_csv_are_true(case, tmp_path):
         assert sorted(at.members for at in tested.tables["intersections"]) == sorted(INTERSECTIONS)
 
 
-@pytest.mark.parametrize("case", checks.CASES)
+@mostly_slow("case", checks.CASES)
 def test_decisions_and_explanations_in_json_are_true(case, tmp_path):
     twin, data = twin_of(case), run_json("test", case, p_file(case, tmp_path), "--explain")
     assert_agrees(data["adjusted_p"], twin.adjusted())
@@ -127,6 +129,7 @@ def assert_power_is_true(data, true):
     assert (data["n"], data["seed"]) == (TRIALS, SEED)
 
 
+@pytest.mark.slow
 @every_kind
 def test_power_is_that_of_a_plain_simulation(case):
     true, words = checks.simulated(case), checks.power_options(case)
@@ -143,7 +146,7 @@ def test_the_sample_size_gives_the_target_power_in_a_plain_simulation(case):
     assert_power_is_true(data["power"], true)
 
 
-@pytest.mark.parametrize("case", ["bonferroni", "simes", "sequential_bonferroni"])
+@mostly_slow("case", ["bonferroni", "simes", "sequential_bonferroni"])
 def test_power_at_the_sample_size_in_csv_is_true(case):
     true = checks.sized(case)[1]
     assert_true(power := table("size", case, *checks.size_options(case)), true)

@@ -7,6 +7,7 @@ import pytest
 
 import gmtp
 from gmtp.trial import Trial
+from tests.marks import mostly_slow
 from tests.readback import checks, documents
 from tests.readback.checks import assert_true, claimed, p_file, run, twin_of
 from tests.readback.documents import Grid
@@ -32,7 +33,7 @@ def report(case, folder, suffix, *words):
 
 
 @each_format
-@pytest.mark.parametrize("case", EVERY_CASE)
+@mostly_slow("case", EVERY_CASE)
 def test_every_number_in_the_report_of_a_result_is_true(case, suffix, tmp_path):
     twin = twin_of(case)
     twins, words = [twin], [p_file(case, tmp_path), "--intersections"]
@@ -71,14 +72,14 @@ def assert_lists_every_level(document, twin):
 
 
 @each_format
-@pytest.mark.parametrize("case", [*checks.KINDS, "two_sided", *checks.SPECIAL_LOOKS])
+@mostly_slow("case", [*checks.KINDS, "two_sided", *checks.SPECIAL_LOOKS])
 def test_every_number_in_a_plan_is_true_and_no_level_is_left_out(case, suffix, tmp_path):
     document = report(case, tmp_path, suffix)
     assert_true(document, twin_of(case))
     assert_lists_every_level(document, twin_of(case))
 
 
-@pytest.mark.parametrize(
+@mostly_slow(
     ("case", "suffix"), [("bonferroni", "docx"), ("subset", "html"), ("sequential_parametric", "html")]
 )
 def test_every_number_in_a_plan_with_a_sample_size_is_true(case, suffix, tmp_path):
@@ -87,7 +88,7 @@ def test_every_number_in_a_plan_with_a_sample_size_is_true(case, suffix, tmp_pat
     assert claimed(document, "size") == set(NAMES) and claimed(document, "target") == {"Sleep"}
 
 
-@pytest.mark.parametrize("case", [*checks.KINDS, "two_sided", *checks.SPECIAL_LOOKS])
+@mostly_slow("case", [*checks.KINDS, "two_sided", *checks.SPECIAL_LOOKS])
 def test_every_number_in_the_methods_text_is_true(case):
     document = read_text(checks.run_json("methods", case)["text"], NAMES)
     assert_true(document, twin_of(case))
@@ -95,7 +96,7 @@ def test_every_number_in_the_methods_text_is_true(case):
     assert [at.name for at in document.tables["hypotheses"]] == list(NAMES)
 
 
-@pytest.mark.parametrize("case", [*checks.KINDS, *checks.SPECIAL_LOOKS])
+@mostly_slow("case", [*checks.KINDS, *checks.SPECIAL_LOOKS])
 def test_every_number_stands_under_the_label_of_its_own_hypothesis(case, tmp_path):
     twin, long = copy.copy(twin_of(case)), {short: name for name, short in LONG.items()}
     text = re.sub(f'"?({"|".join(NAMES)})"?', lambda m: f'"{long[m[1]]}"', twin.path.read_text("utf-8"))
@@ -122,6 +123,7 @@ def trial_twin(tmp_path_factory):
     return TrialTwin(tmp_path_factory.mktemp("design"), OBSERVED)
 
 
+@pytest.mark.slow
 @each_format
 def test_every_number_in_the_plan_of_a_trial_is_true(suffix, trial, trial_twin, tmp_path):
     procedure = gmtp.load(trial_twin.path)
@@ -139,6 +141,7 @@ def test_every_number_in_the_plan_of_a_trial_is_true(suffix, trial, trial_twin, 
     assert [at.analysis for at in document.tables["calendar"]] == [1, 2]
 
 
+@pytest.mark.slow
 def test_every_number_in_the_results_and_the_methods_text_of_a_trial_is_true(trial, trial_twin, tmp_path):
     procedure = gmtp.load(trial_twin.path)
     gmtp.write_report(procedure.test(OBSERVED), tmp_path / "results.html", trial=trial)
@@ -163,6 +166,7 @@ def with_column(blocks, heading, change):
     return [block if isinstance(block, str) else changed(block) for block in blocks]
 
 
+@pytest.mark.slow
 def test_a_list_that_has_all_hypotheses_as_rejected_is_noticed(tmp_path):
     blocks = blocks_of("bonferroni", tmp_path, "html", p_file("bonferroni", tmp_path))
     blocks[blocks.index("Rejected: Pain and Sleep.")] = "Rejected: Pain, Sleep and Mood."

@@ -18,6 +18,7 @@ def result_of(name):
     return gmtp.ClosedProcedure(TRIALS[name]).test(np.geomspace(1e-5, 0.02, len(TRIALS[name].names)))
 
 
+@pytest.mark.slow
 def test_word_has_real_headings_tables_and_captions_and_keeps_text_as_text(tmp_path):
     power = gmtp.simulate_power(HOLM, marginal_power=0.8, n=100, rng=1)
     size = gmtp.sample_size(HOLM, effect_size=0.5, target={"all": 0.8}, n=100, rng=1)
@@ -78,6 +79,7 @@ def test_the_methods_text_gives_the_looks_the_overlap_and_their_sources():
     assert all(part in text for part in ["Anderson KM", "Lan KKG", "only the p-values of that"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRIALS)
 def test_the_report_of_a_real_trial_prints_on_twelve_pages_with_nothing_clipped(name, tmp_path, page):
     gmtp.write_report(result_of(name), tmp_path / "r.html")

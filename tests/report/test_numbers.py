@@ -1,5 +1,6 @@
 """A printed p-value and its boundary, or alpha, read back in their true order."""
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -24,6 +25,7 @@ def as_read(text):
     return {"<": high * (1 - 1e-11), ">": low * (1 + 1e-11)}.get(text[0], float(f"{(low + high) / 2:.14g}"))
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(LEVELS, RATIOS)
 @example(0.0001, 0.99999)

@@ -3,10 +3,10 @@
 import itertools
 
 import numpy as np
-import pytest
 
 import gmtp
 from gmtp.spending import Pocock
+from tests.marks import mostly_slow
 
 #: What the text may say, and the looks that then count: from the look, the analysis and the last look.
 COUNTS = {
@@ -37,7 +37,7 @@ def by_the_rule(levels, p, counts, stays):
     return rejected_at
 
 
-@pytest.mark.parametrize("look_back", ["never", "finished", "always"])
+@mostly_slow("look_back", ["never", "finished", "always"])
 def test_the_stated_rule_gives_the_decisions(look_back):
     """Weight falls as others leave, so an intersection is often rejected while all its members stand."""
     weights = {"ABC": [0.7, 0.2, 0.1], "AB": [0.1, 0.9], "AC": [0.2, 0.8], "BC": [0.5, 0.5]}

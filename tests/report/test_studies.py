@@ -41,6 +41,7 @@ def boundary_tables(blocks):
     return found
 
 
+@pytest.mark.slow
 def test_the_design_that_is_rebuilt_from_the_plan_gives_its_boundaries(folder):
     blocks = documents.of_file(folder / "plan.docx")
     procedure, seen = procedure_from(blocks), set()
@@ -56,12 +57,14 @@ def test_the_design_that_is_rebuilt_from_the_plan_gives_its_boundaries(folder):
     assert seen == set(procedure.names)
 
 
+@pytest.mark.slow
 def test_no_two_boundaries_have_the_same_identifying_cells(folder):
     for table in boundary_tables(documents.of_file(folder / "plan.html")):
         keys = [tuple(row.get(heading) for heading in IDENTIFYING) for row in table.rows]
         assert len(set(keys)) == len(keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plan.html", "results.html"])
 def test_a_document_prints_on_fourteen_pages_with_nothing_clipped(folder, name, page):
     page.set_content((folder / name).read_text("utf-8"))
@@ -75,6 +78,7 @@ def test_a_document_prints_on_fourteen_pages_with_nothing_clipped(folder, name, 
     )
 
 
+@pytest.mark.slow
 def test_no_document_holds_python_or_an_unlisted_work(folder):
     for name in ("plan.docx", "plan.html", "results.html"):
         assert_clean(documents.of_file(folder / name))

@@ -62,6 +62,7 @@ def test_the_look_of_a_template_is_kept_and_its_text_is_gone(suffix, tmp_path):
     assert not any(b"Boilerplate" in part or b"template.main" in part for part in parts.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("without", [(), ("Title", "Heading 1", "Caption", "List Bullet")])
 def test_a_template_changes_no_word_even_if_it_lacks_styles(without, tmp_path):
     gmtp.write_report(PROCEDURE, tmp_path / "plain.docx")

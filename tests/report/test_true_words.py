@@ -67,6 +67,7 @@ def test_a_plan_says_where_the_trial_gives_other_events(text_of):
     assert "They give" not in text_of(GroupSequentialProcedure(holm(1), trial.looks()), trial=trial)
 
 
+@pytest.mark.slow
 def test_a_parametric_result_has_the_observed_overlap_and_the_level_that_each_still_has(text_of):
     test = gmtp.SubsetParametric(Overlap({("H1", "H2"): [100, 200]}))
     procedure = GroupSequentialProcedure(holm(2), Looks([200, 400]), test)

@@ -44,6 +44,7 @@ def labels_in(blocks):
     return {row["Hypothesis"]: row.get("Label") for row in rows_of(blocks, "^Hypotheses$")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_long_names_are_defined_and_the_decisions_stand_beside_them(kind, tmp_path):
     procedure, p = KINDS[kind](), [1e-9, 0.9, 1e-8]

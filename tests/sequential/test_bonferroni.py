@@ -53,6 +53,7 @@ def test_shortcut_closure_definition_and_simulation_agree(procedure, seed):
     )
 
 
+@pytest.mark.slow
 @given(cases.procedures(), SEEDS)
 def test_alpha_set_to_an_adjusted_p_value_rejects(procedure, seed):
     adjusted = procedure.test(p := cases.random_p(procedure, seed)).adjusted_p

@@ -14,6 +14,7 @@ from gmtp import GroupSequentialProcedure, Looks, Overlap, SubsetParametric
 from gmtp.catalog import holm
 from gmtp.method._least_alpha import Distance, first_crossing
 from gmtp.spending import HwangShihDeCani, Linear, OBrienFleming, Pocock, Power, Shares, WangTsiatis
+from tests.marks import mostly_slow
 from tests.sequential import twins
 from tests.sequential.cases import RULES
 
@@ -82,7 +83,7 @@ def result_of(procedure, p):
         return procedure.test(p, benefit=True if procedure.two_sided else None)
 
 
-@pytest.mark.parametrize(("seed", "kind"), list(enumerate(DESIGNS)), ids=str)
+@mostly_slow(("seed", "kind"), list(enumerate(DESIGNS)), quick=(0, 3, 6, 11, 17), ids=str)
 def test_decisions_and_adjusted_p_values_are_those_of_the_printed_boundaries(seed, kind):
     rng = np.random.default_rng(seed)
     at = hard_design(*kind, rng)

@@ -13,6 +13,7 @@ from gmtp import GroupSequentialProcedure, InputError, Looks, catalog
 from gmtp.sequential._sequential_procedure import stored_procedure
 from gmtp.spending import Linear, Pocock, WangTsiatis
 from tests import strategies
+from tests.marks import mostly_slow
 from tests.sequential import cases, twins
 
 PLANNED = [150, 250, 350]
@@ -57,7 +58,7 @@ def exactly(values):
 
 @pytest.mark.parametrize("observed", ON_AND_OFF_PLAN)
 @pytest.mark.parametrize("level", [0.025, 0.005])
-@pytest.mark.parametrize("fixed", [[0.001], [0.001, 0.002]])
+@mostly_slow("fixed", [[0.001], [0.001, 0.002]])
 def test_fixed_levels_stay_and_the_later_looks_spend_what_is_left(fixed, level, observed):
     found = levels_of(Looks(PLANNED, nominal=fixed), level, observed)
     assert found[: len(fixed)] == fixed
@@ -81,6 +82,7 @@ def test_a_free_look_gets_nothing_until_the_function_has_caught_up():
     assert spent([0.01, found[2]], [150, 350])[-1] == exactly(0.025)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0.025, 0.002])
 @pytest.mark.parametrize("delta", [0, 0.25, 0.5])
 def test_classical_interim_bounds_are_those_of_the_plan_and_the_last_spends_the_rest(delta, level):
@@ -103,6 +105,7 @@ def test_the_repeated_p_value_of_a_classical_interim_is_what_its_constant_would_
     assert result.adjusted_p["H1"] == exactly(expected)
 
 
+@pytest.mark.slow
 def test_the_adjusted_p_value_after_a_fixed_look_is_what_both_bounds_spend():
     def excess(level):
         return 0.001 + twins.first_crossing([0.001, level], [112, 190]) - 0.025
@@ -112,7 +115,7 @@ def test_the_adjusted_p_value_after_a_fixed_look_is_what_both_bounds_spend():
     assert result.adjusted_p["H1"] == exactly(0.025)
 
 
-@pytest.mark.parametrize("observed", ON_AND_OFF_PLAN)
+@mostly_slow("observed", ON_AND_OFF_PLAN)
 def test_linear_spending_follows_its_lines(observed):
     found = levels_of(Looks(PLANNED, Linear([0.3, 0.6], [0.02, 0.3])), 0.025, observed)
     first, second = observed[0] / 350, observed[1] / 350
@@ -151,7 +154,7 @@ class AsObserved:
         self.local_levels = lambda members: procedure.local_levels(members, information=information)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@mostly_slow("kind", KINDS)
 @settings(max_examples=12)
 @given(data=st.data())
 def test_shortcut_closure_and_definition_agree(kind, data):
@@ -162,6 +165,7 @@ def test_shortcut_closure_and_definition_agree(kind, data):
     assert result.rejected_at == twins.rejected_at(AsObserved(procedure, information), p)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=8)
 @given(data=st.data())
@@ -210,6 +214,7 @@ def rejections(procedure, p, observed):
     return rejected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("observed", "rule"), [(PLANNED, "never"), (ON_AND_OFF_PLAN[1], "always")])
 def test_a_graph_that_recycles_into_such_bounds_keeps_and_uses_its_alpha(observed, rule):
     """The false hypotheses are rejected at once, so the true ones have all of alpha from the first look."""

@@ -5,6 +5,7 @@ from scipy import stats
 import gmtp
 from gmtp import InputError, Looks
 from gmtp.spending import HwangShihDeCani, OBrienFleming, Pocock, Power, Shares
+from tests.marks import mostly_slow
 from tests.sequential import twins
 
 
@@ -16,7 +17,7 @@ def alone(looks, **options):
     "information", [[1, 2], [999, 1000], [1, 2, 3], [500, 999, 1000], [998, 999, 1000], [1, 50, 60]]
 )
 @pytest.mark.parametrize("spending", [OBrienFleming(), Pocock(), HwangShihDeCani(8)], ids=repr)
-@pytest.mark.parametrize("level", [1e-14, 0.3])
+@mostly_slow("level", [1e-14, 0.3])
 def test_each_look_spends_what_quadrature_says(information, spending, level):
     levels = Looks(information, spending).levels(level)
     spend = level - spending(level, information[-2] / information[-1])

@@ -255,6 +255,7 @@ def test_a_plot_says_how_many_boundaries_it_leaves_out():
     )
 
 
+@pytest.mark.slow
 def test_twenty_hypotheses_with_one_parametric_pair_have_a_table_or_a_refusal():
     test, looks = SubsetParametric({("H1", "H2"): 0.5}), Looks([1, 2])
     rows = [row for row in Sequential(holm(20), looks, test).bounds_table() if row[0] == "H20"]
@@ -263,6 +264,7 @@ def test_twenty_hypotheses_with_one_parametric_pair_have_a_table_or_a_refusal():
         Sequential(gmtp.catalog.random_graph(20, 1), looks, test).bounds_table()
 
 
+@pytest.mark.slow
 def test_buparlisib_runs_from_its_files_to_its_report_with_a_dropped_look(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     files = ["buparlisib.interim.toml", "buparlisib.dropped.csv"]
@@ -349,6 +351,7 @@ def up_to(count, procedure, p, information, skipped):
         return procedure.test(p, information=information, skipped=[k for k in skipped if k <= count])
 
 
+@pytest.mark.slow
 @given(off_plan_trials())
 def test_no_later_analysis_changes_an_earlier_decision(trial):
     count = len(trial[1]["H1"])
@@ -360,6 +363,7 @@ def test_no_later_analysis_changes_an_earlier_decision(trial):
             assert "nan" not in "".join([repr(result), *map(result.explain, result.procedure.names)])
 
 
+@pytest.mark.slow
 @given(off_plan_trials())
 def test_dropping_the_numbers_after_a_rejection_changes_no_decision(trial):
     procedure, p, information, skipped = trial
@@ -372,6 +376,7 @@ def test_dropping_the_numbers_after_a_rejection_changes_no_decision(trial):
         assert up_to(count, procedure, p, information, skipped).rejected_at == whole.rejected_at
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(off_plan_trials(), st.sampled_from([0, 1]))
 def test_p_values_of_1_never_reject_and_of_0_reject_what_has_weight(trial, value):
@@ -385,6 +390,7 @@ def test_p_values_of_1_never_reject_and_of_0_reject_what_has_weight(trial, value
                 assert result.adjusted_p[name] == 0
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(off_plan_trials())
 def test_what_explain_says_is_needed_next_does_reject_and_what_it_gives_up_on_never_is(trial):
@@ -408,6 +414,7 @@ def test_what_explain_says_is_needed_next_does_reject_and_what_it_gives_up_on_ne
             assert name in up_to(k, procedure, later, information, skipped).rejected
 
 
+@pytest.mark.slow
 @given(off_plan_trials())
 def test_the_table_of_looks_shows_a_crossing_for_exactly_the_rejected(trial):
     if result := up_to(len(trial[1]["H1"]), *trial):

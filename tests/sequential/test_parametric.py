@@ -60,6 +60,7 @@ def test_one_look_is_the_closed_procedure(kind, spending):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(cases.procedures(3), st.sampled_from(KINDS), st.integers(0, 999))
 def test_separate_spending_follows_the_definition_and_never_loses_to_bonferroni(plain, kind, seed):
@@ -89,6 +90,7 @@ def test_at_an_adjusted_p_value_the_definition_changes_its_decision(name):
         assert "H2" in design(name, look_back="always", alpha=adjusted).test(p).rejected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spending", ["separate", "shared"])
 @pytest.mark.parametrize("rule", RULES[::2])
 def test_patient_level_increments_give_a_familywise_error_of_alpha(spending, rule):

@@ -14,6 +14,7 @@ from gmtp import DesignWarning, GroupSequentialProcedure, InputError, Looks, cat
 from gmtp.effects import HazardRatio
 from gmtp.spending import Linear, WangTsiatis
 from tests import strategies
+from tests.marks import mostly_slow
 from tests.sequential import cases
 
 SEEDS = st.integers(0, 999)
@@ -90,7 +91,7 @@ def test_benefit_decides_as_the_one_sided_procedure_at_half_alpha(plan, seed):
     assert_decides_alike(plan, seed)
 
 
-@pytest.mark.parametrize("kind", CORRELATED)
+@mostly_slow("kind", CORRELATED)
 def test_so_it_does_with_each_parametric_test(kind):
     assert_decides_alike(correlated(kind), seed=list(CORRELATED).index(kind))
 

@@ -35,6 +35,7 @@ def control_part(control, treated, allocation):
     return control * (1 - control) / (control * (1 - control) + treated * (1 - treated) / allocation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_no_overlap_exceeds_that_of_simulated_patients_without_a_warning(name):
     case = CASES[name]

@@ -10,6 +10,7 @@ from scipy.stats import nct, norm, t
 import gmtp
 from gmtp import DesignWarning, InputError, Looks
 from gmtp.trial import Analysis, Binary, Continuous, Enrolment, Hypothesis, Survival, Trial
+from tests.marks import mostly_slow
 from tests.trial.studies import STUDIES, procedure_of, trial_of
 
 ALONE = gmtp.Graph({"OS": 1}, {})
@@ -64,7 +65,7 @@ def test_a_trial_far_from_the_plan_is_warned_of():
     assert power.local["OS"] == pytest.approx(norm.cdf(-math.log(0.7) * math.sqrt(150) / 2 - 1.96), abs=0.005)
 
 
-@pytest.mark.parametrize("name", ["oncology", "outcomes"])
+@mostly_slow("name", ["oncology", "outcomes"])
 def test_no_effect_gives_a_familywise_error_of_alpha_for_the_parametric_test(name):
     trial = trial_of(name)
     null = {
@@ -76,7 +77,7 @@ def test_no_effect_gives_a_familywise_error_of_alpha_for_the_parametric_test(nam
     assert power.familywise_error == power.at_least_one == pytest.approx(0.025, abs=0.0008)
 
 
-@pytest.mark.parametrize(("allocation", "block"), [(1, 1), (2, 1), (1.5, 2)])
+@mostly_slow(("allocation", "block"), [(1, 1), (2, 1), (1.5, 2)])
 def test_the_size_for_means_is_that_of_the_textbook(allocation, block):
     trial = means({"control": 1, "treated": allocation})
     found = gmtp.sample_size(gmtp.ClosedProcedure(ALONE), trial=trial, target={"OS": 0.9}, n=10**6, rng=1)
@@ -101,6 +102,7 @@ def test_the_events_for_a_size_are_schoenfelds_and_the_calendar_is_kept():
     assert found.trial.months == pytest.approx(trial.months, abs=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [0.2, 0.9, 0.999])
 def test_the_resized_trial_and_procedure_belong_together(target):
     trial = trial_of("outcomes")
@@ -149,6 +151,7 @@ def test_neither_the_order_of_the_hypotheses_nor_an_executor_changes_the_power()
     assert first < comparison.power("fixed").local["OS high"] < norm.sf(1.96 - last["OS high"])
 
 
+@pytest.mark.slow
 def test_the_optimiser_gives_all_weight_to_the_hypothesis_that_counts():
     trial = gmtp.examples.buparlisib_trial()
     best = gmtp.optimize_graph([None] * 4, gain="OS full", trial=trial, looks=trial.looks(), n=50_000, rng=1)

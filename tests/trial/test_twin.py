@@ -14,6 +14,7 @@ import gmtp
 from gmtp.common._frozen import core_of
 from gmtp.trial import Analysis, Continuous, Enrolment, Hypothesis, Survival, Trial
 from gmtp.trial._shared_patients import true_correlation
+from tests.marks import mostly_slow
 from tests.sequential.twins import first_crossing
 from tests.trial.twin import Twin, random_trial
 
@@ -54,6 +55,7 @@ def rows_of(table):
     return [dict(zip(table.columns, row, strict=True)) for row in table]
 
 
+@pytest.mark.slow
 def test_every_kind_of_condition_sets_off_some_analysis():
     causes = " ".join(row["set off by"] for seed in SEEDS for row in rows_of(case(seed)[0].schedule()))
     for cause in ("events for", "patients for", "month 1", "months after", "latest", "all results"):
@@ -92,6 +94,7 @@ def test_the_true_correlation_is_valid(seed):
     assert np.linalg.eigvalsh(matrix)[0] > -1e-12
 
 
+@pytest.mark.slow
 @each_seed
 def test_on_one_endpoint_the_true_correlation_is_that_of_the_overlap(seed):
     """Two arms with different hazards gather their events at different paces, so theirs is only close."""
@@ -104,7 +107,7 @@ def test_on_one_endpoint_the_true_correlation_is_that_of_the_overlap(seed):
             assert expected - 0.002 < found <= expected + 1e-8
 
 
-@pytest.mark.parametrize("seed", [2, 3, 5, 6, 9, 10])
+@mostly_slow("seed", [2, 3, 5, 6, 9, 10])
 def test_without_an_effect_arms_that_share_a_control_have_the_correlation_of_the_overlap(seed):
     """The familywise error rests on this."""
     parts = random_trial(seed)
@@ -119,6 +122,7 @@ def test_without_an_effect_arms_that_share_a_control_have_the_correlation_of_the
         assert found == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.slow
 @each_seed
 def test_across_endpoints_the_last_looks_have_the_given_correlation_times_that_of_their_patients(seed):
     trial, twin, months = case(seed)
@@ -178,7 +182,7 @@ def two_levels(names):
     return gmtp.Graph(dict.fromkeys(names, 1 / len(names)), {"H0": {"H1": 1}})
 
 
-@pytest.mark.parametrize(("seed", "sides"), [(1, 1), (2, 1), (8, 1), (3, 2), (16, 2)])
+@mostly_slow(("seed", "sides"), [(1, 1), (2, 1), (8, 1), (3, 2), (16, 2)])
 def test_the_bounds_of_a_group_sequential_design_are_the_twins(seed, sides):
     trial, twin, months = case(seed)
     procedure = gmtp.GroupSequentialProcedure(

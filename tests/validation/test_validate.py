@@ -66,6 +66,7 @@ def faulty(monkeypatch):
     monkeypatch.setattr(_validate, "replay", lambda: replay([family]))
 
 
+@pytest.mark.slow
 def test_every_value_passes_without_a_warning(capsys):
     status, text = validate(capsys, "--json")
     data = json.loads(text)
@@ -75,6 +76,7 @@ def test_every_value_passes_without_a_warning(capsys):
     assert {row["source"] for row in data["cases"]} == set(data["sources"])
 
 
+@pytest.mark.slow
 def test_it_needs_no_extra_and_no_file_of_the_repository(tmp_path):
     code = (
         "import sys; sys.modules.update(dict.fromkeys(['pandas', 'docx', 'openpyxl', 'dask', 'anywidget']));"
@@ -92,6 +94,7 @@ def test_it_needs_no_extra_and_no_file_of_the_repository(tmp_path):
     assert ">1.03306</td>" in page  # The paper's 1.033.
 
 
+@pytest.mark.slow
 def test_a_wrong_algorithm_1_is_noticed(monkeypatch, misses):
     right = _algorithm1.remove
 
@@ -108,12 +111,14 @@ def test_a_wrong_algorithm_1_is_noticed(monkeypatch, misses):
     } <= misses()
 
 
+@pytest.mark.slow
 def test_a_wrong_algorithm_1_for_all_intersections_is_noticed(monkeypatch, misses):
     right = _all_weights._divided
     monkeypatch.setattr(_all_weights, "_divided", lambda row, j: right(row, j) / SLIGHTLY_MORE)
     assert "Holm of 8, by the closure: H6" in misses()
 
 
+@pytest.mark.slow
 def test_a_wrong_algorithm_1_in_the_shortcut_is_noticed(monkeypatch, misses):
     right = LazyRemoval.remove
 
@@ -125,6 +130,7 @@ def test_a_wrong_algorithm_1_in_the_shortcut_is_noticed(monkeypatch, misses):
     assert "Holm of 60: H55" in misses()
 
 
+@pytest.mark.slow
 def test_a_wrong_union_probability_is_noticed(monkeypatch, misses):
     right = Subset._integrate
 
@@ -136,6 +142,7 @@ def test_a_wrong_union_probability_is_noticed(monkeypatch, misses):
     assert {"Union of three: chance", "Step-down Dunnett, t, adjusted p: H1"} <= misses()
 
 
+@pytest.mark.slow
 def test_a_wrong_crossing_recursion_is_noticed(monkeypatch, misses):
     right = Paths.continued
 
@@ -147,6 +154,7 @@ def test_a_wrong_crossing_recursion_is_noticed(monkeypatch, misses):
     assert {"O'Brien-Fleming type: look 3", "Exact power: look 3"} <= misses()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "case"),
     [
@@ -163,6 +171,7 @@ def test_a_wrong_spending_function_is_noticed(monkeypatch, misses, kind, case):
     assert f"{case}: look 2" in misses()
 
 
+@pytest.mark.slow
 def test_a_wrong_formula_for_events_is_noticed(monkeypatch, misses):
     right = Accrual.events
     monkeypatch.setattr(Accrual, "events", lambda *arguments: right(*arguments) * SLIGHTLY_MORE)

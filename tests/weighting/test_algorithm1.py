@@ -13,6 +13,7 @@ def exactly(expected):
     return pytest.approx(expected, rel=1e-12, abs=0)
 
 
+@pytest.mark.slow
 @given(strategies.exact_graphs())
 def test_every_route_to_the_weights_matches_the_printed_update(parts):
     graph = gmtp.Graph(*parts)
@@ -63,6 +64,7 @@ def test_large_schemes_match_the_printed_update(m):
         assert list(left.weights.values()) == exactly([expected[j] for j in kept])
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6))
 def test_infinitesimals_give_the_limit_of_tiny_exact_edges(seed):
     rng, m, tiny = np.random.default_rng(seed), 5, Fraction(1, 10**40)
