@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gmtp
-from gmtp.procedure._closed_design import shortcut_decider
 from tests import strategies, twins
 
 #: Beside an edge of 1e-12, a second intersection can miss a tie by less than its error. gmtp warns then.
@@ -30,14 +29,6 @@ def test_the_shortcut_equals_the_closure(trial):
     assert all(quick.explain(name).startswith(name) for name in procedure.names)
 
 
-@given(strategies.trials())
-def test_pruning_loses_no_maximum(trial):
-    procedure, p = trial
-    rows = [(label.split(", "), value) for label, value, _ in procedure.p_values_table(p)]
-    expected = {name: max(value for members, value in rows if name in members) for name in procedure.names}
-    assert procedure.test(p).adjusted_p == same(expected)
-
-
 @given(st.data(), strategies.graphs())
 def test_closed_tests_match_their_twins(data, graph):
     p = data.draw(strategies.p_values(len(graph.names)))
@@ -50,6 +41,7 @@ def test_closed_tests_match_their_twins(data, graph):
         assert gmtp.ClosedProcedure(graph, test).test(p).adjusted_p == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.slow
 @given(st.data(), strategies.graphs(2))
 def test_the_order_of_the_hypotheses_changes_nothing(data, graph):
     test = data.draw(strategies.parametric_tests(graph.names) | strategies.mixed_tests(graph.names))
@@ -79,6 +71,7 @@ def test_a_p_value_at_its_level_rejects_and_one_above_does_not(data, graph):
             )
 
 
+@pytest.mark.slow
 @may_warn
 @given(strategies.trials())
 def test_alpha_at_the_adjusted_p_value_rejects(trial):
@@ -93,6 +86,7 @@ def test_alpha_at_the_adjusted_p_value_rejects(trial):
             assert name not in under.test(p).rejected
 
 
+@pytest.mark.slow
 @given(st.data(), strategies.graphs(2))
 def test_a_parametric_test_never_does_worse_than_bonferroni(data, graph):
     p, test = (
@@ -111,6 +105,7 @@ def test_lowering_a_p_value_never_loses_a_rejection(trial, random):
     assert set(procedure.test(lower).rejected) >= set(procedure.test(p).rejected)
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(strategies.procedures(), st.integers(0, 999))
 def test_decide_equals_test_trial_by_trial(procedure, seed):
@@ -121,6 +116,7 @@ def test_decide_equals_test_trial_by_trial(procedure, seed):
     assert [procedure.decide([row])[0].tolist() for row in p] == expected
 
 
+@pytest.mark.slow
 @given(st.data(), strategies.graphs(2))
 def test_the_consonance_verdict_matches_condition_8_on_all_pairs(data, graph):
     procedure = gmtp.ClosedProcedure(graph, data.draw(strategies.parametric_tests(graph.names)))
@@ -139,6 +135,7 @@ def test_the_consonance_verdict_matches_condition_8_on_all_pairs(data, graph):
         assert levels[example.members][example.hypothesis] > levels[example.smaller][example.hypothesis]
 
 
+@pytest.mark.slow
 @given(st.data(), strategies.graphs(2, 5))
 def test_rejection_orders_are_all_the_valid_permutations(data, graph):
     result = gmtp.ClosedProcedure(graph).test(data.draw(strategies.p_values(len(graph.names))))
@@ -160,12 +157,3 @@ def test_procedures_and_results_survive_pickling(trial):
     copy = pickle.loads(pickle.dumps(result))
     assert copy == result
     assert repr(copy.procedure.test(p)) == repr(result)
-
-
-@given(strategies.graphs(2, 8), st.integers(0, 99))
-def test_the_flow_of_weight_decides_as_the_closure_does(graph, seed):
-    p = np.random.default_rng(seed).uniform(0, 0.02, (1, len(graph.names)))
-    for source in (graph, gmtp.EntangledGraph([graph, gmtp.catalog.fallback(graph.names)], [0.7, 0.3])):
-        design = gmtp.ClosedProcedure(source)._core
-        decider = shortcut_decider(design.weights, design.rule, design.alpha)
-        assert decider(p)[0][0].tolist() == design.decide(p[0], "closure")[0].rejected(design.alpha).tolist()

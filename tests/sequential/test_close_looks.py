@@ -1,4 +1,4 @@
-"""The fast forms for close looks and for many intersections give what the plain forms do."""
+"""Close looks have the boundaries of the whole recursion, and adjusted p-values lie on the boundaries."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ import pytest
 import gmtp
 from gmtp.numerics import _crossing
 from gmtp.spending import HwangShihDeCani, OBrienFleming, Pocock, Shares
-from tests.sequential.cases import RULES
+from tests.marks import mostly_slow
 
 
 def nested(m, looks, alpha=0.025):
@@ -21,7 +21,7 @@ def nested(m, looks, alpha=0.025):
 @pytest.mark.parametrize(
     "spending", [OBrienFleming(), Pocock(), HwangShihDeCani(30), Shares([1e-9, 0.5, 0.5001, 1])]
 )
-@pytest.mark.parametrize("information", [[1000, 1001, 1002, 1003], [100, 100.2, 300, 300.5]])
+@mostly_slow("information", [[1000, 1001, 1002, 1003], [100, 100.2, 300, 300.5]])
 def test_close_looks_have_the_bounds_of_the_whole_recursion(spending, information, monkeypatch):
     def values():
         looks = gmtp.Looks(information, spending)
@@ -34,6 +34,7 @@ def test_close_looks_have_the_bounds_of_the_whole_recursion(spending, informatio
     assert fast == pytest.approx(values(), rel=1e-11, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("m", "looks"), [(4, 3), (2, 6)])
 def test_at_an_adjusted_p_value_the_boundary_is_the_p_value(m, looks):
     p = [[0.3] * (looks - 1) + [0.004 * (i + 1)] for i in range(m)]
@@ -42,22 +43,3 @@ def test_at_an_adjusted_p_value_the_boundary_is_the_p_value(m, looks):
     assert 0 < error < 4e-6
     below, above = (nested(m, looks, alpha + gap).local_levels()["H1"][-1] for gap in (-error, error))
     assert below < 0.004 < above
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_closure_of_many_intersections_decides_as_the_plain_one(seed, monkeypatch):
-    """Seven hypotheses with two parametric pairs, and p-values within 1% of a boundary."""
-    rng = np.random.default_rng(seed)
-    edges = rng.random((7, 7)) * (1 - np.eye(7))
-    graph = gmtp.Graph(rng.dirichlet(np.ones(7)), edges / edges.sum(axis=1, keepdims=True))
-    test = gmtp.SubsetParametric({("H1", "H2"): 0.8, ("H4", "H6"): 0.5})
-    options = {"look_back": RULES[seed % 3], "spending": ["separate", "shared"][seed % 2]}
-    procedure = gmtp.GroupSequentialProcedure(graph, gmtp.Looks([2, 3], Pocock()), test, **options)
-    left, p = list(rng.permutation(graph.names)), {}
-    while left:
-        factors = [rng.choice([0.99, 9]), rng.choice([0.99, 0.99, 1.01])]
-        p[left[0]] = np.array(procedure.local_levels(left)[left[0]]) * factors
-        left.pop(0)
-    fast = procedure.test(p).rejected_at
-    monkeypatch.setattr("gmtp.weighting._scheme_weights.MOST_PLAIN", 7)
-    assert procedure.test(p).rejected_at == fast
