@@ -1,9 +1,10 @@
-"""A seeded sample of the changes that cosmic-ray's operators can make to the source."""
+"""The changes that cosmic-ray's operators can make to the source: all, or a seeded sample."""
 
 import ast
 import random
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from cosmic_ray import plugins
@@ -26,10 +27,22 @@ FAMILIES = [
 class Mutant:
     path: Path
     line: int
-    statement: range  # The lines of the innermost statement around the change.
-    source: str  # The whole file, changed.
+    operator: str
+    occurrence: int
+
+    def source(self):
+        """The whole file, changed."""
+        return mutate_code(self.path.read_text("utf-8"), operators()[self.operator], self.occurrence)
+
+    def statement(self):
+        """The lines of the innermost statement around the change."""
+        nodes = ast.walk(ast.parse(self.path.read_text("utf-8")))
+        spans = [range(node.lineno, node.end_lineno + 1) for node in nodes if isinstance(node, ast.stmt)]
+        around = (span for span in spans if self.line in span)
+        return min(around, key=len, default=range(self.line, self.line + 1))
 
 
+@cache
 def operators():
     """The operators in use, by name."""
     found = {}
@@ -49,35 +62,26 @@ def annotations(tree):
     return [((n.lineno, n.col_offset), (n.end_lineno, n.end_col_offset)) for n in nodes if n]
 
 
-def places(path, in_use):
-    """For each place in a file that can be changed, its line and its (operator, occurrence) pairs."""
+def places(path):
+    """For each place in a file that can be changed, its mutants."""
     source = path.read_text("utf-8")
     nodes = list(ast_nodes(get_ast(source)))
     inert = annotations(ast.parse(source))
     changes = defaultdict(list)
-    for operator in in_use.values():
+    for name, operator in operators().items():
         spans = [span for node in nodes for span in operator.mutation_positions(node)]
         for occurrence, (start, end) in enumerate(spans):
             if not any(first <= start < last for first, last in inert):
-                changes[start, end].append((operator, occurrence))
-    return [(path, start[0], changes[start, end]) for start, end in sorted(changes)]
+                changes[start, end].append(Mutant(path, start[0], name, occurrence))
+    return [changes[span] for span in sorted(changes)]
 
 
-def statement_at(source, line):
-    statements = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.stmt)]
-    spans = [range(node.lineno, node.end_lineno + 1) for node in statements]
-    return min((span for span in spans if line in span), key=len, default=range(line, line + 1))
+def by_place(paths):
+    return [place for path in paths for place in places(path)]
 
 
-def sample(paths, size, seed):
-    """Draw places with equal chances, and one change at each. Also give the number of places."""
-    in_use = operators()
-    everywhere = [place for path in paths for place in places(path, in_use)]
-    generator = random.Random(seed)
-    generator.shuffle(everywhere)
-    mutants = []
-    for path, line, changes in everywhere[:size]:
-        source = path.read_text("utf-8")
-        changed = mutate_code(source, *generator.choice(changes))
-        mutants.append(Mutant(path, line, statement_at(source, line), changed))
-    return mutants, len(everywhere)
+def sample(everywhere, size, seed):
+    """Draw places with equal chances, and one mutant at each."""
+    generator, shuffled = random.Random(seed), list(everywhere)
+    generator.shuffle(shuffled)
+    return [generator.choice(place) for place in shuffled[:size]]

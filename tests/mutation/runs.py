@@ -1,6 +1,7 @@
 """Runs of pytest, each in a fork of a process that has imported the libraries but not gmtp."""
 
 import contextlib
+import gc
 import importlib
 import multiprocessing
 import os
@@ -8,6 +9,7 @@ import resource
 import signal
 import time
 from collections import Counter
+from importlib.machinery import SourceFileLoader
 
 import coverage
 import pytest
@@ -17,6 +19,7 @@ LIBRARIES = [
     *("scipy.integrate", "scipy.optimize", "scipy.stats", "statsmodels.stats.multitest", "tabulate"),
 ]
 OPTIONS = ["-q", "--assert=plain", "--tb=no", "-p", "no:cacheprovider"]
+FAR = 10  # A test outside the mutant's own folder of tests waits as if it took so many times as long.
 SLOW_WORDS = ("notebook", "dask", "cluster")
 MEMORY = 8 * 2**30  # A mutant may ask for an array of any size.
 
@@ -24,6 +27,7 @@ MEMORY = 8 * 2**30  # A mutant may ask for an array of any size.
 def warm_up():
     for name in LIBRARIES:
         importlib.import_module(name)
+    gc.freeze()  # Or each run of pytest would end with a search for garbage in all of them.
 
 
 def in_fork(function, timeout):
@@ -52,9 +56,13 @@ def in_fork(function, timeout):
 
 
 class Survey:
-    """A pytest plugin that finds the tests that pass quickly, and the lines that each runs."""
+    """A pytest plugin that finds the tests that pass quickly, and the lines that each runs.
 
-    def __init__(self, paths, slow):
+    It takes one of several equal parts of the tests.
+    """
+
+    def __init__(self, paths, slow, part, parts):
+        self.part, self.parts = part, parts
         self.paths = paths
         self.slow = slow
         self.coverage = coverage.Coverage(data_file=None, config_file=False, include=list(map(str, paths)))
@@ -64,10 +72,11 @@ class Survey:
         self.contexts = []
         self.users = {}  # The tests that depend on each fixture that outlives one test.
 
+    @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items):
         items[:] = [
             item
-            for item in items
+            for item in items[self.part :: self.parts]
             if "browser" not in item.fixturenames and not any(word in item.name for word in SLOW_WORDS)
         ]
         self.items = items
@@ -119,10 +128,10 @@ class Survey:
         if not report.passed:
             self.left_out.add(report.nodeid)
 
-    def run(self, tests):
+    def run(self, tests, marks):
         """The seconds of each usable test, the tests of each line of each file, and the tests left out."""
         self.coverage.start()
-        status = pytest.main([*OPTIONS, "--ignore=tests/editor", *tests], plugins=[self])
+        status = pytest.main([*OPTIONS, "--ignore=tests/editor", "-m", marks, *tests], plugins=[self])
         self.coverage.stop()
         if status not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
             return None
@@ -140,17 +149,17 @@ class TooSlow(BaseException):
     """Ends a test. It is no Exception, so that neither the test nor Hypothesis catches it."""
 
 
-def covering(mutant, tests_by_line, seconds):
-    """The tests that run the changed statement, quickest first, with the cases of one test spread out."""
-    found = {test for line in mutant.statement for test in tests_by_line.get(line, ())}
-    if "" in found:  # The statement runs on import, so any test that enters the file may depend on it.
-        found = {test for tests in tests_by_line.values() for test in tests}
+def covering(mutant, folder, tests_by_line, seconds):
+    """The tests that run the changed statement: quickest and nearest first, with their cases spread out."""
+    reaching = {test for line in mutant.statement() for test in tests_by_line.get(line, ())}
+    if "" in reaching:  # The statement runs on import, so any test that enters the file may depend on it.
+        reaching = {test for tests in tests_by_line.values() for test in tests}
     cases = Counter()
     cost = {}
-    for test in sorted(found & seconds.keys(), key=lambda test: (seconds[test], test)):
+    for test in sorted(reaching & seconds.keys(), key=lambda test: (seconds[test], test)):
         function = test.partition("[")[0]
         cases[function] += 1
-        cost[test] = seconds[test] * cases[function]
+        cost[test] = seconds[test] * cases[function] * (1 if test.startswith(f"tests/{folder}/") else FAR)
     return sorted(cost, key=cost.get)
 
 
@@ -165,9 +174,22 @@ class Selection:
         items[:] = [by_name[test] for test in self.tests if test in by_name]
 
 
-def all_pass(tests):
+def import_instead(mutant):
+    """From now on, this process imports the mutant in place of its file, which stays as it is."""
+    unchanged = SourceFileLoader.get_code
+
+    def get_code(loader, name):
+        if loader.path == str(mutant.path):
+            return compile(mutant.source(), loader.path, "exec", dont_inherit=True)
+        return unchanged(loader, name)
+
+    SourceFileLoader.get_code = get_code
+
+
+def all_pass(mutant, tests):
     """Whether the tests pass. The first few go ahead, since most mutants die before the rest is collected."""
-    for batch in filter(None, (tests[:3], tests[3:20], tests[20:])):
+    import_instead(mutant)
+    for batch in filter(None, (tests[:8], tests[8:40], tests[40:])):
         files = sorted({test.partition("::")[0] for test in batch})
         if pytest.main([*OPTIONS, "-x", *files], plugins=[Selection(batch)]) != pytest.ExitCode.OK:
             return False
