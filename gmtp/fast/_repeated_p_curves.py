@@ -4,7 +4,6 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from gmtp.common._types import Vector
-from gmtp.fast._many_boundaries import at_many_levels
 from gmtp.method._boundaries_by_spending import Boundaries
 from gmtp.numerics._crossing import FAR
 
@@ -17,11 +16,11 @@ def repeated_p_curves(boundaries: Boundaries, most: float) -> list[tuple[Vector,
     """For each look, p-values and their repeated p-values up to ``most``, as normal quantiles."""
     if len(boundaries.spent_by_fixed):
         # A boundary can stay flat as the level rises, so the points are spread over the p-values.
-        highest = at_many_levels(boundaries, np.array([most]))[0]
+        highest = boundaries.at_each(np.array([most]))[0]
         return [_over_p_values(boundaries.first(look + 1), p) for look, p in enumerate(highest)]
     # The repeated p-value of a boundary is its level.
     repeated = np.linspace(_LOWEST_SCORE, ndtri(most), _POINTS)
-    by_look = ndtri(at_many_levels(boundaries, ndtr(repeated))).T
+    by_look = ndtri(boundaries.at_each(ndtr(repeated))).T
     return [(scores[scores > -FAR], repeated[scores > -FAR]) for scores in by_look]
 
 

@@ -15,10 +15,15 @@ from gmtp.numerics._infinitesimals import WeightArray, coefficients, limit, over
 
 def local_weights(state: WeightArray, J: Flags) -> Vector:
     """``w_j(J)``: the weights that are left once every hypothesis outside J is removed."""
-    graph = ShrinkingGraph(state)
+    return limit(weights_with_eps(state, J))
+
+
+def weights_with_eps(state: WeightArray, J: Flags) -> WeightArray:
+    """The same before eps goes to 0. Where all are infinitesimal, (3) needs their ratios."""
+    state = state.copy()
     for j in np.flatnonzero(~J).tolist():
-        graph.remove(j)
-    return graph.weights
+        remove(state, j)
+    return state[0, :-1]
 
 
 class ShrinkingGraph:

@@ -31,6 +31,8 @@ HIGHEST = 1 - 1e-9
 LEAST_P = 1e-250
 #: A boundary rises a little faster with the level than what is spent. This only starts a search.
 _FASTER = 1.1
+#: So many levels are solved together, which bounds the memory.
+_BLOCK = 256
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,15 @@ class Boundaries:
         # Where nothing was spent before, the boundary is what is spent, to the last digit.
         follows_spending = np.insert(spends.cumsum(axis=1)[:, :-1] > 0, 0, False, axis=1)
         return np.where(follows_spending, ndtr(-np.array(z).T), spends)
+
+    def at_each(self, g: Vector) -> Matrix:
+        """The same for any levels: 0 has the boundaries 0, and each other one is solved once."""
+        distinct, inverse = np.unique(g, return_inverse=True)
+        b = np.zeros((len(distinct), len(self.s)))
+        if self.s:
+            for first in range(np.count_nonzero(distinct == 0), len(distinct), _BLOCK):
+                b[first : first + _BLOCK] = self.at(distinct[first : first + _BLOCK])
+        return b[inverse]
 
     def repeated_p(self, p: Vector) -> Vector:
         """For p-values at the last look: the least level at which each reaches its boundary."""

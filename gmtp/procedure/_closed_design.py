@@ -44,7 +44,7 @@ class ClosedDesign(SingleStage):
             return adjusted_by_shortcut(self.weights, self.rule, self.level, p), self.proof.reason
         if method == "shortcut" and not self.consonance.holds:
             raise InputError(f"The shortcut is not valid here. {self.consonance.reason} Use method='auto'.")
-        if self._step_up and not self.weights.is_small and (method == "auto" or len(p) > MAX_ENUMERATED):
+        if not self.weights.is_small and self._step_up and (method == "auto" or len(p) > MAX_ENUMERATED):
             return Adjustment(*self._step_up.adjust(p)), _BY_STEP_UP
         p_values = partial(_p_values, self.rule, self.level, p)
         closed = by_closure(self.weights, p_values, partial(self.rule.screen.upper_bounds, p))
@@ -92,7 +92,7 @@ class ClosedDesign(SingleStage):
                     f"The {self.description.test_title} shares out alpha by itself, and takes no graph or "
                     "weights."
                 )
-        if self.traits.may_refuse and not self._step_up:
+        if self.traits.may_refuse and (self.weights.is_small or not self._step_up):
             for members, weights in self.weights.intersections():
                 refuse_rows(self.rule, weights, members, self.names)
 

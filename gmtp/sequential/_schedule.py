@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gmtp.common._types import Matrix, Vector
-from gmtp.fast._many_boundaries import at_many_levels
 from gmtp.method._boundaries_by_spending import Boundaries
 
 
@@ -51,7 +50,7 @@ class Schedule:
 
     def levels(self, levels: Vector) -> Matrix:
         """For each level, the nominal level at each look, as if the hypothesis had always had that level."""
-        return at_many_levels(self.boundaries, levels)
+        return self.boundaries.at_each(levels)
 
 
 def repeated_p(schedules: Sequence[Schedule], p: Matrix) -> Matrix:

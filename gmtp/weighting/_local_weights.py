@@ -20,6 +20,8 @@ ROUNDING = 1e-13
 
 #: Past so many hypotheses, a graph without eps gets the fast form of Algorithm 1.
 MOST_PLAIN = 50
+#: For more intersections than these, Algorithm 1 runs side by side.
+_MOST_IN_TURN = 6
 
 
 class LocalWeights(ABC):
@@ -100,9 +102,12 @@ class GraphWeights(LocalWeights):
             return np.array([self._after_removing(np.flatnonzero(~J)) for J in members]).reshape(
                 members.shape
             )
-        if len(members) == 1 and self.m <= MOST_PLAIN:
-            return _algorithm1.local_weights(self.state, members[0])[None]
+        if self._is_plain_for(members):
+            return np.array([_algorithm1.local_weights(self.state, J) for J in members])
         return limit(some_weights(self.state, members))
+
+    def _is_plain_for(self, members: Flags) -> bool:
+        return self.m <= MOST_PLAIN and 0 < len(members) <= _MOST_IN_TURN
 
     @property
     def _is_large(self) -> bool:
@@ -115,7 +120,11 @@ class GraphWeights(LocalWeights):
         return removal.weights
 
     def leading_terms(self, members: Flags) -> WeightArray | None:
-        return some_weights(self.state, members) if self.state.dtype == LEADING_TERM else None
+        if self.state.dtype != LEADING_TERM:
+            return None
+        if self._is_plain_for(members):
+            return np.array([_algorithm1.weights_with_eps(self.state, J) for J in members])
+        return some_weights(self.state, members)
 
     def blocks(self) -> Iterator[Matrix]:
         return _all_weights.all_weights(self.state)
@@ -131,7 +140,7 @@ class GraphWeights(LocalWeights):
         if self.keeps_ratios() and not self.state[1:, -1].any():
             weights = self.state[0, :-1]
             return weights.sum() * (weights > 0)
-        return weights_alone(self.state)
+        return super().alone() if self.m <= _MOST_IN_TURN else weights_alone(self.state)
 
     def keeps_ratios(self) -> bool:
         # If each row is in proportion to the weights, so are the rows and weights after any removal.

@@ -16,9 +16,6 @@ GRAPHS = {
     "entangled": lambda m: graph_of(m, 1),
     "eps": lambda m: gmtp.catalog.serial_gatekeeping(2, m - 2),
 }
-#: What does still run. `test_the_exceptions_are_gone` says when these lists can go.
-ASKED_WHETHER_IT_STEPS_UP = {"_screens.Screen.rank_factors", "_screens.RankScreen.rank_factors"}
-UNDER_XIES_TEST = {"_many_removals.weights_alone", "_many_removals.reduced", "_many_removals.some_weights"}
 
 
 def fast_calls(function):
@@ -43,21 +40,15 @@ def p_values(m):
     return np.geomspace(0.01 / m, 0.03, m)
 
 
-def exceptions(procedure):
-    if isinstance(getattr(procedure, "intersection_test", None), gmtp.XieExhaustive):
-        return ASKED_WHETHER_IT_STEPS_UP | UNDER_XIES_TEST
-    return ASKED_WHETHER_IT_STEPS_UP
-
-
 def in_one_analysis(procedure, *method):
     p = p_values(len(procedure.names))
-    return fast_calls(lambda: procedure.test(p, *method).adjusted_p) - exceptions(procedure)
+    return fast_calls(lambda: procedure.test(p, *method).adjusted_p)
 
 
 def with_looks(graph, test, **options):
     procedure = gmtp.GroupSequentialProcedure(graph, gmtp.Looks([1, 2]), test, **options)
     p = np.outer(p_values(len(graph.names)), [0.3, 1]).tolist()
-    return fast_calls(lambda: procedure.test(p).rejected_at) - exceptions(procedure)
+    return fast_calls(lambda: procedure.test(p).rejected_at)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -111,13 +102,6 @@ def test_no_decision_with_looks_runs_a_fast_form(kind, graph, spending, look_bac
 def test_bonferroni_on_fifty_hypotheses_runs_no_fast_form(graph):
     graph = GRAPHS[graph](50)
     assert in_one_analysis(gmtp.ClosedProcedure(graph)) == with_looks(graph, gmtp.Bonferroni()) == set()
-
-
-@pytest.mark.xfail(strict=True, reason="The functions that are listed at the top of this file still run.")
-@pytest.mark.parametrize(("kind", "listed"), [("simes", ASKED_WHETHER_IT_STEPS_UP), ("xie", UNDER_XIES_TEST)])
-def test_the_exceptions_are_gone(kind, listed):
-    procedure = procedure_of(kind, 4, 0)
-    assert fast_calls(lambda: procedure.test(p_values(4))).isdisjoint(listed)
 
 
 def test_one_more_hypothesis_does_run_a_fast_form():
