@@ -18,7 +18,7 @@ from gmtp.method._spending_functions import (
     PowerFamily,
     SharesByLook,
 )
-from gmtp.method._wang_tsiatis import DeltaFamily
+from gmtp.method._wang_tsiatis import DeltaFamily, WangTsiatisBoundaries
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(120)
 INFORMATION, TIMES = (30.0, 70.0, 110.0), (0.25, 0.6, 1.0)
@@ -77,6 +77,7 @@ def test_what_a_function_says_of_itself():
     assert (shape.look_count, shape.time_of_look(0, 0.5)) == (None, 0.5)
     assert [f.uses_time for f in (PocockType(), shares, shape)] == [True, False, False]
     assert [f.is_spending_function for f in (PocockType(), shares, shape)] == [True, True, False]
+    assert shape.boundaries((1.0,), (1.0,), (1.0,)).f is shape
     assert (OBrienFlemingType().highest_level, PocockType().highest_level) == (0.317, math.inf)
 
 
@@ -182,3 +183,75 @@ def test_wang_tsiatis_far_off_plan_is_a_fault():
     interims = at(f.boundaries((90.0, 95.0, 100.0), planned, planned), 0.025)[:2]
     assert first_crossings(information[:2], interims).sum() > 0.025
     assert "more than the level" in f.boundaries(information, planned, planned).fault_off_plan()
+
+
+@pytest.mark.parametrize(("last", "is_fault"), [(-1e-9, True), (0, False), (1e-9, False)])
+def test_a_last_boundary_that_falls_as_the_level_rises_is_a_fault(last, is_fault):
+    class Imagined(WangTsiatisBoundaries):
+        def at(self, g):
+            return np.outer(g, [-last, -last, last])
+
+    assert bool(Imagined(DeltaFamily(0.25), TIMES, TIMES, TIMES).fault_off_plan()) == is_fault
+
+
+def test_interims_that_overspend_leave_nothing_and_never_less():
+    planned = (0.9, 0.95, 1.0)
+    boundaries = DeltaFamily(0.5).boundaries((5.0, 95.0, 100.0), planned, planned)
+    assert boundaries.spends(np.array([0.025]))[0, -1] == 0
+
+
+@pytest.mark.parametrize("f", [OBrienFlemingType(), PocockType()], ids=repr)
+def test_from_the_time_1_on_exactly_the_level_is_spent(f):
+    g = np.geomspace(1e-9, 0.3, 50)
+    assert (f.spent(g[:, None], np.array([1, 1.5])) == g[:, None]).all()
+    for s in (1, 1.5):
+        assert (f.level_that_spends(g, s) == g).all()
+
+
+def test_nothing_is_spent_at_the_time_0_or_by_going_back():
+    one, s = np.ones(1), np.array([0.5, 0.4])
+    assert OBrienFlemingType().spent(one, np.array([0, -0.5])).tolist() == [0, 0]
+    assert Formula().spends(one, s).tolist() == [[0.5, 0]]
+    assert FixedBoundaries(Formula(), INFORMATION, (0.1, *s), (0.001,)).spends(one)[0, -1] == 0
+    assert not Formula().rises(*s)
+    assert not PiecewiseLinear((0.5,), (0.2,)).rises(*s)
+    assert Formula().level_that_spends(one, 0).tolist() == [pytest.approx(1e300)]
+    at_zero = Boundaries(Formula(), (1.0,), (0.0,))
+    assert at_zero.repeated_p(np.zeros(1)).tolist() == [1]
+
+
+def test_the_level_0_is_not_solved_and_every_other_is(monkeypatch):
+    monkeypatch.setattr(Boundaries, "at", lambda self, g: g[:, None] + 1)
+    assert Boundaries(Formula(), (1.0,), (1.0,)).at_each(np.array([0.5, 0, 0.25])).tolist() == [
+        [1.5],
+        [0],
+        [1.25],
+    ]
+
+
+def test_a_p_value_that_no_level_below_1_reaches_has_the_repeated_p_value_1():
+    boundaries = Boundaries(Formula(), INFORMATION[:2], TIMES[:2])
+    highest = at(boundaries, 1 - 1e-9)[1]
+    below, above = boundaries.repeated_p(highest * np.array([0.999, 1 + 1e-10]))
+    assert (0.99 < below < 1, above) == (True, 1)
+    fixed = FixedBoundaries(Formula(), INFORMATION[:2], TIMES[:2], (0.001,))
+    assert fixed.repeated_p(np.array([0.7])).tolist() == [1]
+
+
+def test_fixed_boundaries_at_several_levels_at_once():
+    boundaries, g = FixedBoundaries(PowerFamily(2), INFORMATION, TIMES, (0.001,)), np.array([0.0005, 0.002])
+    assert boundaries.spends(g) == pytest.approx(np.array([[0.0005, 0, 0], [0.001, 0, 0.001]]), abs=1e-18)
+    for p in np.geomspace(1e-5, 0.1, 30).tolist():
+        assert FixedBoundaries(Formula(), (1.0,), (1.0,), (p,)).spent_by_fixed.tolist() == [p]
+
+
+def test_a_tiny_p_value_at_a_second_fixed_look_needs_more_than_the_first_spends():
+    boundaries = FixedBoundaries(Formula(), INFORMATION[:2], TIMES[:2], (0.001, 0.002))
+    (g,) = boundaries.repeated_p(np.array([1e-30]))
+    assert at(boundaries, g)[1] >= 1e-30
+
+
+def test_after_fixed_looks_only_the_time_since_the_last_free_one_counts():
+    p = np.array([0.001])
+    assert FixedBoundaries(Formula(), INFORMATION, (0.25, 0.6, 0.6), (0.001,)).repeated_p(p).tolist() == [1]
+    assert FixedBoundaries(Formula(), INFORMATION[:2], (0, 0), (0.001,)).repeated_p(p).tolist() == [1]
