@@ -12,7 +12,7 @@ from gmtp.common._progress import progress
 from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.method._bonferroni_test import weighted
-from gmtp.method._closure_by_analysis import Intersection
+from gmtp.method._closure_by_analysis import Intersection, containing
 from gmtp.numerics._union import distinct_rows
 from gmtp.numerics._with_error import Estimate
 from gmtp.procedure._adjustment import Adjustment
@@ -22,6 +22,7 @@ from gmtp.sequential._against_boundaries import Comparisons
 from gmtp.sequential._decisions import Decisions
 from gmtp.sequential._observations import Observations
 from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.weighting._scheme_weights import MOST_PLAIN
 
 #: Limits on the search for the lowest level of each hypothesis over the intersections that stand.
 _MOST_STANDING, _MOST_SOLVED = 12, 64
@@ -145,6 +146,19 @@ class History(Uncached):
         if any(self.comparisons.crossing(left, look, alpha) is not None for look in range(k + 1)):
             return self._flags(blockers[k][j])
         return self._flags(left)
+
+    def closest_call(self, j: int, k: int) -> Flags | None:
+        """For a hypothesis rejected at analysis k: the intersection with it that came closest to standing.
+
+        `None` if there are too many to compare.
+        """
+        before = tuple(i for i, at in enumerate(self.rejected_at) if at is None or at >= k)
+        if len(before) > MOST_PLAIN:
+            return None
+        alpha = self.design.level
+        return self._flags(
+            max(containing(j, before), key=lambda J: self.comparisons.distance(J, k, alpha).ratio)
+        )
 
     def _where_it_crosses(self, j: int, k: int) -> Flags:
         """An intersection in which hypothesis j, which is rejected at analysis k, itself crosses.

@@ -15,6 +15,10 @@ from gmtp.sequential._sequential_description import LOOKS_THAT_COUNT
 from gmtp.sequential._sequential_explanation import harm_and_futility, what_decided
 
 _MOST_SUMMED_UP = 64  # hypotheses whose deciding bound is printed under the table
+_EACH_ITS_OWN = (
+    "Each intersection has boundaries of its own, and a rejection needs all that hold the hypothesis. So a "
+    "p-value just below the boundary that is named need not be enough."
+)
 
 
 def decisions_table(history: History, estimates: GivenEstimates, notes: list[str]) -> TableData:
@@ -59,6 +63,7 @@ def decisions_table(history: History, estimates: GivenEstimates, notes: list[str
     )
     notes = [
         *decided,
+        *([_EACH_ITS_OWN] if history.data.timetable.groups else []),
         (
             f"After analysis {history.data.present} of {history.design.count}. "
             f"{LOOKS_THAT_COUNT[history.design.look_back]}"

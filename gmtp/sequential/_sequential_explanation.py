@@ -108,13 +108,28 @@ def _by_closure(history: History, j: int, k: int) -> list[str]:
     names, members = history.design.names, history.intersection(j, k)
     where = _intersection(members, names)
     if history.rejected_at[j] is not None:
-        return ["Every intersection that holds it was rejected by then."]
+        return ["Every intersection that holds it was rejected by then.", *_closest_call(history, j, k)]
     lines = [f"It was blocked by {where}, where no p-value that counted reached its boundary:"]
     for i in np.flatnonzero(members & (history.levels(members)[0] > 0)).tolist():
         lines += [f"  {names[i]}, {line}" for line in _looks(history, members, i, k)]
     if len(lines) == 1:
         return [f"It was blocked by {where}, where no hypothesis with weight had had a look."]
     return lines
+
+
+def _closest_call(history: History, j: int, k: int) -> list[str]:
+    """Under a parametric test, another intersection may have a lower boundary than the one that was named."""
+    members = history.closest_call(j, k) if history.data.timetable.groups else None
+    if members is None or (history.levels(members)[1] == history.levels(history.intersection(j, k))[1]).all():
+        return []
+    names, levels = history.design.names, history.levels(members)[1]
+    return [
+        f"The closest call was {_intersection(members, names)}:",
+        *(
+            f"  {names[i]}, analysis {look + 1}  {_versus(history, i, look, levels[i, look])}"
+            for i, look in np.argwhere(history.crossings(members, k)).tolist()
+        ),
+    ]
 
 
 def _by_shortcut(history: History, j: int, k: int) -> list[str]:

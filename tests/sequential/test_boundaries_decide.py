@@ -134,3 +134,14 @@ def test_the_adjusted_p_value_is_the_first_alpha_that_crosses_where_a_boundary_f
 def test_hypotheses_with_one_blocker_have_one_adjusted_p_value():
     adjusted = nested_pair().test([[0.1, 0.1, 0.009]] * 2).adjusted_p
     assert adjusted["all"] == adjusted["sub"] < 0.025
+
+
+def test_a_rejection_is_explained_by_the_lowest_boundary_that_it_had_to_reach():
+    test = gmtp.SubsetParametric({("H1", "H2", "H3"): 0.5})
+    procedure = gmtp.GroupSequentialProcedure(gmtp.examples.bauer(), gmtp.Looks([100, 200]), test)
+    lowest = gmtp.GroupSequentialProcedure(gmtp.examples.bauer(), gmtp.Looks([100, 200])).local_levels()[
+        "H1"
+    ][1]
+    below, above = (procedure.test([[0.5, lowest * x], *[[0.5, 0.5]] * 5]) for x in (0.99, 1.01))
+    assert (below.rejected, above.rejected) == (("H1",), ())
+    assert below.explain("H1").endswith(f"H1, H5 and H6:\n  H1, analysis 2  p = 0.0098 ≤ {lowest:.5f}")
