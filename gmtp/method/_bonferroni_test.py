@@ -8,7 +8,7 @@ from gmtp.common._types import Matrix, Vector
 def weighted(p: Vector, w: Matrix) -> Matrix:
     """``p_j / w_j``. A hypothesis without weight takes no part, so this is infinite there, even for p = 0."""
     with np.errstate(all="ignore"):
-        return np.fmin(p / w, np.inf)
+        return np.fmin(p / w, np.inf)  # fmin passes over the NaN of 0 / 0.
 
 
 def least_weighted(p: Vector, w: Matrix) -> Vector:

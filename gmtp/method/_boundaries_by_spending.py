@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 Floats: TypeAlias = tuple[float, ...]
 
-#: Up to this level, the boundaries of O'Brien-Fleming spending are proved to rise with it.
+#: Up to this level, just below ``2 Phi(-1)``, the boundaries of O'Brien-Fleming spending rise with it. For
+#: the slope of f in g rises with s as long as ``Phi^-1(1 - g/2)^2 >= s``, so that no increment falls.
 WELL_ORDERED = 0.317
 #: The largest level that a search tries. Past it, a repeated or an adjusted p-value is 1.
 HIGHEST = 1 - 1e-9

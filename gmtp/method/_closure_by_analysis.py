@@ -26,15 +26,16 @@ def blocker(
 
     An intersection is rejected if it contains a hypothesis that was rejected before, so only those of the
     ``standing`` ones are tested. Such a one is rejected if it ``crosses``: a p-value that counts at analysis
-    k is at or below its boundary in that intersection.
+    k is at or below its boundary in that intersection. One that crossed earlier, while all its members stood,
+    is tested anew.
     """
     return next((J for J in containing(i, standing) if not crosses(J, k)), None)
 
 
-def closure_by_analysis(m: int, analyses: int, blocker: Blocker) -> list[dict[int, Intersection]]:
+def closure_by_analysis(m: int, analyses: int, blocker_of: Blocker) -> list[dict[int, Intersection]]:
     """After each analysis: the hypotheses that stand, each with an intersection that blocks it."""
     standing, after = tuple(range(m)), []
     for k in range(analyses):
-        after.append({i: J for i in standing if (J := blocker(i, standing, k))})
+        after.append({i: J for i in standing if (J := blocker_of(i, standing, k))})
         standing = tuple(after[-1])
     return after

@@ -1,9 +1,12 @@
 """The constant of a parametric test: equation (5), for one analysis or several.
 
-The members of an intersection have *base* boundaries ``b_jk``, which are valid under any correlation. Their
-boundaries are ``c_k b_jk``, where ``c_k`` solves, for k = 1, 2, ... in turn (Anderson et al. 2022)::
+The members of an intersection have *base* boundaries ``b_jk``, which are valid under any correlation between
+them. Their boundaries are ``c_k b_jk``, where ``c_k`` solves, for k = 1, 2, ... in turn (Anderson et al.
+2022)::
 
     P(some p_jl <= c_l b_jl, for a member j and an analysis l <= k) = what may be spent by analysis k.
+
+With several subsets, the left side is the sum of that probability over them, as in (5).
 
 With one analysis, ``b_j = w_j alpha``, and their sum may be spent. With several and separate spending,
 ``b_jk`` are the boundaries that each member has alone, and the intersection may spend the sum of what its
@@ -26,6 +29,7 @@ Probability: TypeAlias = Callable[[Matrix], Estimate]
 _LEAST_RAISED = 1e-250
 #: A sampled probability is solved to this share of what its analysis adds, and to a tenth of its own error.
 _SOLVED_TO = 3e-6
+#: Any other is solved to this share of all that is spent, which is the rounding of its integral.
 _ROUNDING = 2e-14
 
 
@@ -40,7 +44,10 @@ class Constant(NamedTuple):
 def next_constant(
     base: Matrix, spent: Vector, earlier: Sequence[Constant], probability: Probability
 ) -> Constant:
-    """The constant of the analysis after the ``earlier`` ones. It is at least 1, as the base is valid.
+    """The constant of the analysis after the ``earlier`` ones.
+
+    It is at least 1: the earlier boundaries are at least their base, so with the constant 1 this analysis
+    adds no more than its members would alone.
 
     ``base`` is members by analyses, and ``spent`` has what may be spent by each analysis.
     """
@@ -61,6 +68,7 @@ def next_constant(
     # With the constant 0, only the earlier analyses spend.
     at_zero = Point(0.0, spent_before - spent[k])
     c, residual, slope = rising_root(overspent, at_zero, values[-1] if values else 1.0, 1.0, largest)
+    # The error of c is that of the spends over the slope, and at most the width of its bracket.
     error_in_spend, error = errors[c] + abs(residual), largest - 1
     if slope * error > error_in_spend + inherited:
         error = (error_in_spend + inherited) / slope

@@ -16,12 +16,13 @@ from gmtp.numerics._one_root import first_at_or_below_zero
 #: An intersection, and an analysis at which it does not cross.
 Obstacle: TypeAlias = tuple[Intersection, int]
 
-#: A boundary need not rise with a large alpha. So above `_LARGE`, a search goes up in steps of `_STEP`.
+#: A parametric boundary need not rise with a large alpha. So above `_LARGE`, a search takes small steps.
 _LARGE, _STEP = 0.1, 0.05
 #: A step aims this far beyond the alpha at which a boundary that is proportional to it would be reached.
 _BEYOND = 1.05
 #: A search ends where a p-value is within this share below its boundary, or a quarter of the latter's error.
 _CLOSE = 2e-5
+#: Keeps the logarithm finite where a p-value or a boundary is 0.
 _FARTHEST = 1e300
 
 
@@ -79,6 +80,7 @@ def first_crossing(distance: Callable[[float], Distance], low: float, high: floa
         close = min(error / 4, _CLOSE)
         if reaches(ratio, 1) and ratio >= 1 - close:
             return 0.0
+        # The search aims at the middle of what is close enough.
         return math.log(min(max(ratio, 1 / _FARTHEST), _FARTHEST)) + close / 2
 
     while low < high:
@@ -86,6 +88,7 @@ def first_crossing(distance: Callable[[float], Distance], low: float, high: floa
         if gap(ahead) <= 0:
             alpha = first_at_or_below_zero(gap, low, ahead)
             slope = (gap(low) - gap(ahead)) / math.log(ahead / low)
+            # The error of the boundary, and the quarter of it that counts as close.
             return alpha, 1.25 * distance(alpha).error / min(slope, 1)
         low = ahead
     return high, 0.0

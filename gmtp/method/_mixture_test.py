@@ -17,7 +17,7 @@ COMPONENTS: dict[str, Callable[[Any, Any], Matrix]] = {
 
 
 class Gate(NamedTuple):
-    """A hypothesis waits for all of some others, or for one of them."""
+    """A hypothesis waits for all of some others, or for one of them. Gates go by family, in order."""
 
     waiting: int
     keepers: list[int]

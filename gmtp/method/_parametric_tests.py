@@ -51,6 +51,7 @@ def parametric_p(p: Vector, w: Matrix, probability: Probability) -> Estimate:
     rows = q < np.inf  # An intersection without weight has the p-value 1.
     crossing, total = probability(q[rows, None] * w[rows]), w[rows].sum(axis=1)
     ratio = crossing.values / total
+    # By Bonferroni's inequality the ratio is at most q, so the first cap only removes numerical error.
     values[rows] = np.minimum(np.minimum(ratio, q[rows]), 1)
     # A p-value is capped at 1, so an error that stays above the cap cannot change it.
     errors[rows] = np.maximum(crossing.errors / total - np.maximum(ratio - 1, 0), 0)
@@ -58,11 +59,14 @@ def parametric_p(p: Vector, w: Matrix, probability: Probability) -> Estimate:
 
 
 def exhausting_divisor(w: Matrix) -> Matrix:
-    """Equations (3) and (4) are (2) and (1) on the weights divided by this, so that they sum to 1."""
+    """Equations (3) and (4) are (2) and (1) on the weights divided by this, so that they sum to 1.
+
+    They have the initial weights. The end of section 3.2 takes them to the local weights of any scheme.
+    """
     total = w.sum(axis=1, keepdims=True)
     return np.where((total > 0) & (total < 1), total, 1)
 
 
-def joined_p(of_groups: Sequence[Estimate]) -> Estimate:
-    """Equation (7): where each group is tested on its own weights, the least of their p-values."""
-    return reduce(least, of_groups)
+def joined_p(of_subsets: Sequence[Estimate]) -> Estimate:
+    """Equation (7): where each subset is tested on its own weights, the least of their p-values."""
+    return reduce(least, of_subsets)

@@ -18,7 +18,7 @@ def shortcut_by_analysis(
     """The hypotheses that stand after each analysis.
 
     ``crosses(j, w, k)`` says whether a p-value of hypothesis j that counts at analysis k is at or below its
-    boundary at the weight w. The hypotheses with the least ``p`` are tried first.
+    boundary at the weight w. ``p`` only sets the order of trying, which saves time: the least first.
     """
     standing, after = sorted(range(len(p)), key=lambda j: p[j]), []
     for k in range(analyses):

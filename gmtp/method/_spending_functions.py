@@ -44,7 +44,7 @@ class Formula:
 
     def level_that_spends(self, amount: Vector, s: float) -> Vector:
         """The g at which ``f(g, s)`` is this amount, for a time by which some is spent. It may exceed 1."""
-        return amount / max(float(self.h(s)), 1e-300)
+        return amount / max(float(self.h(s)), 1e-300)  # h can underflow to 0.
 
     def elasticity(self, s: float) -> float:
         """About the slope of ``log f`` in ``log g``. It only starts a search."""
@@ -95,7 +95,9 @@ class GammaFamily(Formula):
     gamma: float
 
     def h(self, s: Any) -> Any:
-        return np.expm1(-self.gamma * s) / np.expm1(-self.gamma) if abs(self.gamma) > 1e-100 else s
+        if abs(self.gamma) < 1e-100:  # The quotient is s to the last digit, or 0 / 0.
+            return s
+        return np.expm1(-self.gamma * s) / np.expm1(-self.gamma)
 
     def spends(self, g: Vector, s: Vector) -> Matrix:
         """The same without a difference, which would lose its digits where h is nearly flat."""

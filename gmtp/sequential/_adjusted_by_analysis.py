@@ -8,10 +8,10 @@ import numpy as np
 from gmtp.common._progress import progress
 from gmtp.common._reaching import TOLERANCE
 from gmtp.common._types import Flags, Vector
+from gmtp.method._adjusted_by_bonferroni import bonferroni_p_by_analysis, first_by_analysis
 from gmtp.method._bonferroni_test import weighted
 from gmtp.method._boundaries_by_spending import HIGHEST
 from gmtp.method._least_alpha import Obstacle, first_crossing, least_alpha, obstacles
-from gmtp.method._repeated_closure import bonferroni_p_by_analysis, first_by_analysis
 from gmtp.numerics._with_error import Estimate
 from gmtp.procedure._adjustment import Adjustment, by_closure, by_shortcut
 from gmtp.sequential._against_boundaries import Comparisons

@@ -46,7 +46,7 @@ def read_departures(
         _check_information(name, plan, amounts, present)
     observed = [(*x, *[None] * present)[:present] if trimmed(x) else () for x in given]
     conducts = zip(observed, _read_skipped(design, skipped), _read_final(design, final, present), strict=True)
-    return Departures([Conduct(*own) for own in conducts], links, present)
+    return Departures([Conduct(*fields) for fields in conducts], links, present)
 
 
 def _check_information(name: str, plan: Plan, amounts: Series, present: int) -> None:
@@ -77,22 +77,22 @@ def _read_skipped(design: SequentialDesign, skipped: Any) -> list[frozenset[int]
         return [frozenset()] * len(design.names)
     if not _checks.is_named(skipped):
         everywhere = analyses(skipped)
-        found = [everywhere.intersection(plan.analyses) for plan in design.plans]
+        by_hypothesis = [everywhere.intersection(plan.analyses) for plan in design.plans]
     else:
         _checks.check_known(skipped.keys(), design.names, "skipped")
-        found = [analyses(skipped.get(name, ())) for name in design.names]
-        for name, plan, own in zip(design.names, design.plans, found, strict=True):
-            if unplanned := own.difference(plan.analyses):
+        by_hypothesis = [analyses(skipped.get(name, ())) for name in design.names]
+        for name, plan, its_analyses in zip(design.names, design.plans, by_hypothesis, strict=True):
+            if unplanned := its_analyses.difference(plan.analyses):
                 raise InputError(f"{name!r} cannot skip analysis {min(unplanned) + 1}: it has no look there.")
     if design.shared:
         for group in design.structure.groups:
             members = [j for subset in group for j in subset]
-            if len({found[j] for j in members}) > 1:
+            if len({by_hypothesis[j] for j in members}) > 1:
                 raise InputError(
                     f"{listed(design.names[j] for j in members)} share their spending, so they must skip "
                     "the same analyses."
                 )
-    return found
+    return by_hypothesis
 
 
 def _read_final(design: SequentialDesign, final: Any, present: int) -> list[int | None]:
@@ -112,19 +112,19 @@ def _read_final(design: SequentialDesign, final: Any, present: int) -> list[int 
     else:
         chosen = _checks.as_flags(final, design.names, "final")
         declared = dict.fromkeys(_checks.names_in(chosen, design.names), present - 1)
-    found: list[int | None] = []
+    finals: list[int | None] = []
     for name, plan in zip(design.names, design.plans, strict=True):
         k = declared.get(name)
         if k is None or k >= plan.analyses[-1]:
-            found.append(None)
+            finals.append(None)
         elif everyone or k in plan.analyses:
-            found.append(k)
+            finals.append(k)
         else:
             raise InputError(
                 f"Analysis {k + 1} cannot be the last look of {name!r}, which has no look there. To add a "
                 "look, amend its Looks."
             )
-    return found
+    return finals
 
 
 def _analysis(number: Any, what: str, design: SequentialDesign) -> int:
@@ -179,26 +179,28 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
     """What differs from the plan, for the foot of a table."""
     sentences: dict[str, list[str]] = {}
     for name, plan, conduct, schedule in _each(design, departures, timetable):
-        own = []
+        of_hypothesis = []
         for k in plan.analyses:
             if k in conduct.skipped:
-                own.append(f"The look at analysis {k + 1} is skipped")
+                of_hypothesis.append(f"The look at analysis {k + 1} is skipped")
             elif k < schedule.last and k not in schedule.analyses and _was_overtaken(plan, schedule, k):
-                own.append(f"The look at analysis {k + 1} is skipped, since an earlier one overtook it,")
+                of_hypothesis.append(
+                    f"The look at analysis {k + 1} is skipped, since an earlier one overtook it,"
+                )
         if conduct.final is not None:
-            own.append(f"Analysis {conduct.final + 1} is declared final")
+            of_hypothesis.append(f"Analysis {conduct.final + 1} is declared final")
         if conduct.stopped is not None:
-            own.append(
+            of_hypothesis.append(
                 f"From analysis {conduct.stopped + 1} on, the boundaries take the planned information, as "
                 "testing has ended,"
             )
         is_to_come = schedule.last >= departures.present and schedule.last in schedule.analyses
         if is_to_come and schedule.information[-1] != plan.at(schedule.last):
-            own.append(
+            of_hypothesis.append(
                 f"The planned information of analysis {schedule.last + 1} is passed already. Until it "
                 "is observed, it is taken as the latest plus the planned increase"
             )
-        for sentence in own:
+        for sentence in of_hypothesis:
             sentences.setdefault(sentence, []).append(name)
     return [f"{sentence} for {listed(names)}." for sentence, names in sentences.items()]
 

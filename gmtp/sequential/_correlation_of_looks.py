@@ -1,10 +1,10 @@
-"""The correlation of the statistics of several hypotheses at several analyses."""
+"""The overlaps of hypotheses, as planned and as observed, checked on their way into a correlation."""
 
 import bisect
 import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import TypeAlias, cast
+from typing import cast
 
 import numpy as np
 
@@ -14,13 +14,12 @@ from gmtp.common._types import Matrix, Names
 from gmtp.distribution._correlation import is_negative
 from gmtp.distribution._overlap import Counts, Links
 from gmtp.intersection._test_structure import Structure
+from gmtp.method._looks_together import Cell, correlation
 from gmtp.sequential._plan import Conduct, trimmed
 from gmtp.sequential._schedule import Schedule
 
 #: Hypotheses times looks in one subset.
 MAX_CELLS = 40
-#: A hypothesis and an analysis.
-Cell: TypeAlias = tuple[int, int]
 
 
 def needed(first: Schedule, second: Schedule) -> list[int]:
@@ -28,19 +27,9 @@ def needed(first: Schedule, second: Schedule) -> list[int]:
     return sorted({min(k, later) for k in first.analyses for later in second.analyses})
 
 
-def correlation(cells: Sequence[Cell], schedules: Sequence[Schedule], links: Links) -> Matrix:
-    """``n_ij(min(k, l)) / sqrt(n_ik n_jl)``, and 0 for a pair without a link."""
-    matrix = np.eye(len(cells))
-    for (a, (i, k)), (b, (j, l)) in combinations(enumerate(cells), 2):  # noqa: E741
-        own, other = schedules[i].information_at(k), schedules[j].information_at(l)
-        link = 1.0 if i == j else links.get((min(i, j), max(i, j)), 0.0)
-        if isinstance(link, tuple):
-            value = min(cast(float, link[min(k, l)]) / math.sqrt(own * other), 1)
-        else:
-            ratio = schedules[i].fraction_at(k) / schedules[j].fraction_at(l)
-            value = link * math.sqrt(min(ratio, 1 / ratio))
-        matrix[a, b] = matrix[b, a] = value
-    return matrix
+def correlation_of(cells: Sequence[Cell], schedules: Sequence[Schedule], links: Links) -> Matrix:
+    information = {(j, k): schedules[j].information_at(k) for j, k in cells}
+    return correlation(cells, information, {(j, k): schedules[j].fraction_at(k) for j, k in cells}, links)
 
 
 def checked_correlation(
@@ -53,7 +42,7 @@ def checked_correlation(
         if isinstance(link, tuple):
             _check_counts(link, so_far[i], so_far[j], pair)
     cells = [(j, k) for j in members for k in so_far[j].analyses]
-    matrix = correlation(cells, schedules, links)
+    matrix = correlation_of(cells, schedules, links)
     if cells and is_negative(np.linalg.eigvalsh(matrix)[0], len(cells)):
         raise InputError(
             f"No statistics can have the overlaps of {quoted(names[j] for j in members)} at analysis "
@@ -69,12 +58,12 @@ def _check_counts(counts: Counts, first: Schedule, second: Schedule, pair: Names
         where = f"The overlap of {quoted(pair)} at analysis {k + 1}"
         if k >= len(counts) or (shared := counts[k]) is None:
             raise InputError(f"{where} is missing.")
-        for name, own in zip(pair, (first, second), strict=True):
-            whole = own.information[bisect.bisect_left(own.analyses, k)]
+        for name, schedule in zip(pair, (first, second), strict=True):
+            whole = schedule.information[bisect.bisect_left(schedule.analyses, k)]
             if shared > whole * (1 + _checks.EXCESS):
                 raise InputError(f"{where} is {shared:g}, more than the information of {name!r}, {whole:g}.")
-            if k in own.analyses and before in own.analyses:
-                gain, growth = shared - cast(float, counts[before]), whole - own.information_at(before)
+            if k in schedule.analyses and before in schedule.analyses:
+                gain, growth = shared - cast(float, counts[before]), whole - schedule.information_at(before)
                 if gain > growth + whole * _checks.EXCESS:
                     raise InputError(
                         f"{where} grows by {gain:g}, but the information of {name!r} by {growth:g}."
@@ -202,17 +191,17 @@ def links_at(
     They are the ``overlaps`` where those are known. Other counts keep the correlation that they stood for.
     Independence stays, and so does a plain correlation while its two hypotheses keep in step.
     """
-    growth, found = information / planned, {}
+    growth, counts = information / planned, {}
     for (i, j), link in links.items():
         known = overlaps.get((names[i], names[j]), overlaps.get((names[j], names[i])))
         if isinstance(link, tuple) and known is not None:
-            found[i, j] = known or tuple(0.0 for _ in link)
+            counts[i, j] = known or tuple(0.0 for _ in link)
         elif isinstance(link, tuple):
             factors = np.sqrt(_filled(growth[i]) * _filled(growth[j])).tolist()
-            found[i, j] = tuple(None if x is None else x * f for x, f in zip(link, factors, strict=False))
+            counts[i, j] = tuple(None if x is None else x * f for x, f in zip(link, factors, strict=False))
         elif link and known and not np.allclose(growth[i], growth[j], rtol=1e-9, atol=0, equal_nan=True):
-            found[i, j] = known
-    return found
+            counts[i, j] = known
+    return counts
 
 
 def _filled(values: Matrix) -> Matrix:

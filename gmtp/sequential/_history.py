@@ -199,13 +199,13 @@ class History(Uncached):
     @cached_property
     def futile_at(self) -> list[int | None]:
         """The first analysis at which each hypothesis, not yet rejected, was beyond its futility bound."""
-        found = []
+        futile = []
         for plan, p, rejected in zip(
             self.design.plans, self.data.values.one_sided, self.rejected_at, strict=True
         ):
             beyond = np.flatnonzero(p > plan.futility_at(range(len(p)))).tolist()
-            found.append(next((k for k in beyond if rejected is None or k < rejected), None))
-        return found
+            futile.append(next((k for k in beyond if rejected is None or k < rejected), None))
+        return futile
 
     def levels(self, members: Flags) -> tuple[Vector, Matrix]:
         """The weights, and the nominal levels as far ahead as the planned overlaps fit the trial so far."""

@@ -57,7 +57,7 @@ def conditional_powers(history: History, noncentrality: Any) -> dict[str, float 
                 "-log(ratio) * sqrt(d) / 2."
             ]
         )
-    found: dict[str, float | None] = {}
+    powers: dict[str, float | None] = {}
     for number, j in enumerate(going):
         schedule, plan = schedules[j], design.plans[j]
         later = [k for k in schedule.analyses if k >= data.present]
@@ -70,14 +70,14 @@ def conditional_powers(history: History, noncentrality: Any) -> dict[str, float 
         elif seen:
             drift = z / math.sqrt(reached)
         else:  # Without a look there is no trend.
-            found[design.names[j]] = None
+            powers[design.names[j]] = None
             continue
         information = np.array([schedule.information_at(k) for k in later])
         nominal = np.maximum(levels[j, later], 0) / design.scale
-        found[design.names[j]] = _exact_power.conditional_power(
+        powers[design.names[j]] = _exact_power.conditional_power(
             information, nominal, plan.futility_at(later), reached, z, drift
         )
-    return found
+    return powers
 
 
 def repeated_intervals(history: History, estimates: Any, standard_errors: Any) -> Confidence:

@@ -112,9 +112,9 @@ def looks_table(history: History, estimates: GivenEstimates) -> TableData:
 
 def deciding_boundaries(history: History) -> list[list[Boundary]]:
     """For each hypothesis: its first boundary, and the one that decides it."""
-    found = []
+    by_hypothesis = []
     for j in range(len(history.design.names)):
-        own: dict[bytes, Boundary] = {}
+        distinct: dict[bytes, Boundary] = {}
         analyses = history.data.timetable.schedules[j].analyses
         if ended := [k for k in history.data.absent[j] if np.isnan(history.data.p[j, k:]).all()]:
             analyses = tuple(k for k in analyses if k < ended[0])
@@ -124,6 +124,6 @@ def deciding_boundaries(history: History) -> list[list[Boundary]]:
         ):
             weights, levels = history.levels(members)
             if weights[j]:
-                own[levels[j].round(12).tobytes()] = Boundary(weights[j], members, levels[j], analyses)
-        found.append(list(own.values()))
-    return found
+                distinct[levels[j].round(12).tobytes()] = Boundary(weights[j], members, levels[j], analyses)
+        by_hypothesis.append(list(distinct.values()))
+    return by_hypothesis

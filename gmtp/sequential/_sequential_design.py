@@ -19,7 +19,7 @@ from gmtp.numerics._union import Subset
 from gmtp.procedure._design import Design
 from gmtp.sequential._correlation_of_looks import (
     check_structure,
-    correlation,
+    correlation_of,
     observed_links,
 )
 from gmtp.sequential._exact_power import check_below_efficacy
@@ -149,7 +149,7 @@ class SequentialDesign(Design):
     def model(self) -> Model:
         schedules, subsets = self.planned.schedules, []
         for at in self.structure.subsets:
-            matrix = correlation([(j, schedules[j].last) for j in at], schedules, self.structure.links)
+            matrix = correlation_of([(j, schedules[j].last) for j in at], schedules, self.structure.links)
             subsets.append((np.array(at), Subset(np.array(at), matrix, None, False)))
         return Model(subsets, len(self.names))
 

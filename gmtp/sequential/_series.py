@@ -43,8 +43,8 @@ DeclaredFinal: TypeAlias = bool | str | Iterable[str] | Mapping[str, int]
 def read_series(values: Any, names: Names, what: str, analyses: int) -> list[Series]:
     """A list by analysis for each hypothesis. One that has had no look yet may be left out."""
     return [
-        _checks.by_analysis(own, f"{what} of {name!r}")
-        for name, own in zip(names, lists_by_hypothesis(values, names, what, analyses), strict=True)
+        _checks.by_analysis(by_analysis, f"{what} of {name!r}")
+        for name, by_analysis in zip(names, lists_by_hypothesis(values, names, what, analyses), strict=True)
     ]
 
 
@@ -71,14 +71,16 @@ def lists_by_hypothesis(values: Any, names: Names, what: str, analyses: int) -> 
         _checks.check_known(values.keys(), names, f"the {what}")
         values = [values.get(name) for name in names]
     lists = []
-    for name, own in zip(names, _checks.per_hypothesis(values, names, f"lists of {what}"), strict=True):
-        if own is None:
-            own = []
-        elif _checks.is_scalar(own) or isinstance(own, StatedEstimate):
-            own = [own]
-        elif hasattr(own, "iloc") and own.ndim == 1:
-            _check_index(own.index, f"the {what} of {name!r}", analyses)
-        lists.append(own)
+    for name, by_analysis in zip(
+        names, _checks.per_hypothesis(values, names, f"lists of {what}"), strict=True
+    ):
+        if by_analysis is None:
+            by_analysis = []
+        elif _checks.is_scalar(by_analysis) or isinstance(by_analysis, StatedEstimate):
+            by_analysis = [by_analysis]
+        elif hasattr(by_analysis, "iloc") and by_analysis.ndim == 1:
+            _check_index(by_analysis.index, f"the {what} of {name!r}", analyses)
+        lists.append(by_analysis)
     return lists
 
 

@@ -106,10 +106,10 @@ class RepeatedP:
         """Analyses by hypotheses by trials: the least repeated p-value among the looks that count."""
         repeated = np.ones(scores.shape)
         for spline, rows in self._splines:
-            own = scores[rows]
-            near, found = own <= spline.x[-1], np.ones(own.shape)
-            found[near] = ndtr(spline(np.maximum(own[near], spline.x[0])))
-            repeated[rows] = found
+            of_look = scores[rows]
+            near, of_rows = of_look <= spline.x[-1], np.ones(of_look.shape)
+            of_rows[near] = ndtr(spline(np.maximum(of_look[near], spline.x[0])))
+            repeated[rows] = of_rows
         least = np.ones((len(self._counted), self._owner[-1] + 1, scores.shape[1]))
         for k, counted in enumerate(self._counted):
             for analysis in np.unique(self._analysis[counted]):
@@ -128,6 +128,6 @@ class _ByRepeatedP:
     def __call__(self, values: Matrix, are_scores: bool) -> Flags:
         least = self._repeated(values if are_scores else ndtri(values))
         rejected = np.zeros(least.shape, dtype=bool)
-        for k, own in enumerate(least):
-            rejected[k] = self._decider(np.where(rejected[k - 1], 0, own).T)[0].T
+        for k, at_analysis in enumerate(least):
+            rejected[k] = self._decider(np.where(rejected[k - 1], 0, at_analysis).T)[0].T
         return rejected

@@ -7,6 +7,7 @@ import numpy as np
 
 from gmtp.common._types import Flags, Matrix
 from gmtp.distribution._overlap import Links
+from gmtp.method._looks_together import looks_that_count
 from gmtp.numerics._with_error import Estimate
 from gmtp.sequential._parametric_group import Group
 from gmtp.sequential._schedule import Schedule, bonferroni_levels
@@ -37,10 +38,7 @@ class Timetable:
 
     def counted(self, analysis: int, look_back: str) -> Flags:
         """Hypotheses by analyses: the looks that count at this one."""
-        k = np.arange(self.count)
-        is_last = k == np.array([s.last for s in self.schedules])[:, None]
-        earlier = (look_back == "always") | (is_last & (look_back == "finished"))
-        return self.looks & ((k == analysis) | (earlier & (k < analysis)))
+        return looks_that_count(self.looks, np.array([s.last for s in self.schedules]), analysis, look_back)
 
     def levels(self, weights: Matrix, alpha: float, count: int | None = None) -> Estimate:
         """Intersections by hypotheses by the first ``count`` analyses, with 0 where there is no look."""
@@ -50,6 +48,6 @@ class Timetable:
             [self.schedules[j] for j in alone], weights[:, alone] * alpha, count
         )
         for group in self.groups:
-            own = weights[:, group.columns]
-            values[:, group.columns], errors[:, group.columns] = group.levels(own, alpha, count)
+            of_group = weights[:, group.columns]
+            values[:, group.columns], errors[:, group.columns] = group.levels(of_group, alpha, count)
         return Estimate(self.scale * values, self.scale * errors)

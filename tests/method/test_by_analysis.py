@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import pytest
 
+from gmtp.method._adjusted_by_bonferroni import bonferroni_p_by_analysis, first_by_analysis
 from gmtp.method._algorithm1 import ShrinkingGraph
 from gmtp.method._closure_by_analysis import blocker, closure_by_analysis, containing
 from gmtp.method._least_alpha import least_alpha, obstacles
-from gmtp.method._repeated_closure import bonferroni_p_by_analysis, first_by_analysis
 from gmtp.method._shortcut_by_analysis import shortcut_by_analysis
 from tests import twins
 
