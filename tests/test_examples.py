@@ -102,6 +102,7 @@ def check_row(table, test, adjusted):
     assert decisions == rejected(adjusted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("p", "decisions"),
     [

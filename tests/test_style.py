@@ -105,6 +105,7 @@ def is_logical(operands):
     return isinstance(last, ast.Call) and all(map(is_boolean, guards))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.relative_to(PACKAGE).as_posix())
 def test_no_condition_is_hidden(path):
     assert sorted(hidden_conditions(path.read_text(encoding="utf-8"))) == []

@@ -36,6 +36,7 @@ def data(run, line):
     return json.loads(output)
 
 
+@pytest.mark.slow
 def test_the_example_prints_the_papers_numbers(run):
     output = run("example bauer")[1]
     assert all(number in output for number in ("1.033", "1.057", "0.01033", "0.01057"))
@@ -52,6 +53,7 @@ def test_the_analysis_matches_the_reference(run):
     assert "It was blocked by" in run("test bauer.toml bauer.csv --explain")[1]
 
 
+@pytest.mark.slow
 def test_levels_match_the_reference(run):
     expected = {tuple(row["members"]): row["levels"]["subset"] for row in CASE["intersections"]}
     rows = (
@@ -99,6 +101,7 @@ def test_the_report_hashes_the_p_values_that_came_through_a_pipe(run):
     assert hashlib.sha256(content).hexdigest() in Path("bauer.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("tex", b"\\begin{tikz")])
 def test_plot_writes_each_format(run, kind, start):
     assert run(f"plot bauer.toml bauer.csv --levels -o figure.{kind}")[0] == 0
@@ -123,6 +126,7 @@ def test_every_command_takes_every_kind_of_design(run, sample):
     assert data(run, "check d.toml")["design_sha256"] == hashlib.sha256(sample.read_bytes()).hexdigest()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -232,6 +232,7 @@ def test_a_file_of_p_values_may_name_its_rating_scales(run):
     assert data(run, "test d.toml r.csv")["rejected"] == ["OS"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no /dev/stdin")
 def test_the_table_may_come_through_a_pipe(run, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(Path(gmtp.__file__).parents[1]))
@@ -247,6 +248,7 @@ def test_every_command_has_strict(name, capsys):
     assert "--strict" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [

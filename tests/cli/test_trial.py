@@ -128,6 +128,7 @@ def test_a_report_has_power_unless_it_has_results(words, has_power, run):
     assert ("1,000 simulated trials" in Path("looks.html").read_text("utf-8")) == has_power
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -186,6 +187,7 @@ def test_a_design_for_benefit_doubles_the_p_values_and_keeps_the_direction(run):
     assert data["rejected"] == ["OS", "pain"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("results", "message"),
     [

@@ -82,6 +82,7 @@ def test_nothing_overlaps_and_nothing_is_clipped(name):
     assert_fits(GRAPHS[name].plot())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRIALS)
 @pytest.mark.parametrize(("size", "inches"), [(None, (6.5, 9)), ("slide", (12, 6))])
 def test_real_trials_fit_with_all_their_edges(name, size, inches):

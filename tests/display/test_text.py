@@ -80,6 +80,7 @@ def test_latex_compiles(tmp_path):
     assert done.returncode == 0
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_plots():
     before = dict(matplotlib.rcParams)
     comparison = gmtp.compare_designs(dict.fromkeys(NAMES, PROCEDURE), marginal_power=0.8, n=100, rng=0)

@@ -40,6 +40,7 @@ def test_many_t_statistics_keep_their_digits():
     assert union([1e-5] * 500, 0, df=3) == pytest.approx(expected, rel=1e-10, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_singular_matrices_of_up_to_four_match_an_integral_over_the_angle(seed):
     levels, matrix, twin, shape = accuracy.plane_case(np.random.default_rng(seed), 2 + seed % 3)
@@ -47,6 +48,7 @@ def test_singular_matrices_of_up_to_four_match_an_integral_over_the_angle(seed):
     assert union(levels, matrix, *kind) == pytest.approx(twin(levels, *shape, *kind), rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "total", "df", "two_sided"),
     [

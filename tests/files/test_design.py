@@ -70,6 +70,7 @@ def test_files_of_format_1_open_and_save_whole(name, tmp_path):
     assert_same(round_trip(SAMPLES[name], tmp_path), SAMPLES[name])
 
 
+@pytest.mark.slow
 @given(procedure=strategies.procedures(own=False))
 def test_a_round_trip_loses_nothing(procedure, tmp_path):
     assert round_trip(procedure, tmp_path) == procedure

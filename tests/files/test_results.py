@@ -78,6 +78,7 @@ def test_a_cell_gives_its_limits_if_they_can_be_told_apart(cell, numbers):
     assert (parts and (parts.estimate, parts.level, parts.lower, parts.upper)) == numbers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trial", "text", "is_rejected"),
     [
@@ -135,6 +136,7 @@ def test_an_ordinary_file_is_read_in_silence(trial, text, is_rejected, run):
     assert run(text, trial) == (is_rejected, "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trial", "text", "message"),
     [

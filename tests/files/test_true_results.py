@@ -203,6 +203,7 @@ def drawn(rng):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("layout", "has_trial"), [(x, True) for x in LAYOUTS] + [(x, False) for x in STATED])
 def test_a_true_result_gets_its_decision_or_is_refused(layout, has_trial, saved, tmp_path, capsys):
     rng, path = random.Random(layout), tmp_path / "results.csv"

@@ -63,6 +63,7 @@ def test_marginal_powers_of_0_and_1_are_legal(truth):
     assert power.local == {"H1": 1, "H2": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "procedure",
     [

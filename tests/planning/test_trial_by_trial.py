@@ -38,6 +38,7 @@ def end_of(p, rejected_at, stop, futility):
     return 3, None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("futility", [None, FUTILITY, {"H2": [None, 0.001]}])
 @pytest.mark.parametrize("stop", [None, both])
 def test_estimates_and_their_errors_are_those_of_the_single_trials(trials, stop, futility):

@@ -59,6 +59,7 @@ def assert_decides_alike(two, one, p, benefit):
     assert all(benefit[two.names.index(name)] for name in found.rejected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TESTS)
 @settings(max_examples=12)
 @given(data=st.data())

@@ -37,6 +37,7 @@ def test_a_hypothesis_without_weight_stands_even_at_p_zero():
     assert gmtp.ClosedProcedure(gmtp.Graph([1, 0], {})).test([0.5, 0]).adjusted_p == {"H1": 0.5, "H2": 1}
 
 
+@pytest.mark.slow
 def test_bonferroni_on_200_hypotheses_is_holms_formula():
     p = np.sort(np.random.default_rng(0).uniform(0, 0.02, 200) ** 2)
     procedure, expected = (

@@ -17,6 +17,7 @@ def same(expected):
     return pytest.approx(expected, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(strategies.trials())
 def test_the_shortcut_equals_the_closure(trial):
@@ -54,6 +55,7 @@ def test_the_order_of_the_hypotheses_changes_nothing(data, graph):
     assert set(first.rejected) == set(second.rejected)
 
 
+@pytest.mark.slow
 @may_warn
 @given(st.data(), strategies.graphs(2) | strategies.holm_graphs())
 def test_a_p_value_at_its_level_rejects_and_one_above_does_not(data, graph):
@@ -98,6 +100,7 @@ def test_a_parametric_test_never_does_worse_than_bonferroni(data, graph):
     assert all(better.adjusted_p[name] <= plain.adjusted_p[name] * (1 + 1e-13) for name in graph.names)
 
 
+@pytest.mark.slow
 @given(strategies.trials(), st.randoms())
 def test_lowering_a_p_value_never_loses_a_rejection(trial, random):
     procedure, p = trial
@@ -150,6 +153,7 @@ def test_rejection_orders_are_all_the_valid_permutations(data, graph):
     assert sorted(result.rejection_orders()) == sorted(filter(is_valid, permutations(result.rejected)))
 
 
+@pytest.mark.slow
 @given(strategies.trials(strategies.procedures(own=False)))
 def test_procedures_and_results_survive_pickling(trial):
     procedure, p = trial

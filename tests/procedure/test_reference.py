@@ -26,6 +26,7 @@ def test_weights_match_the_exact_fractions(case):
     assert scheme.is_exhaustive == case["exhaustive"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind"),
     [(name, kind) for name, case in CASES.items() for kind in case["intersections"][0]["levels"]],
@@ -41,6 +42,7 @@ def test_local_levels_match_the_reference(name, kind):
     assert procedure.local_levels(row["members"]) == close_to(expected, case)
 
 
+@pytest.mark.slow
 @every_case
 @pytest.mark.parametrize("method", ["auto", "closure"])
 def test_adjusted_p_values_match_the_reference(case, method):

@@ -138,6 +138,7 @@ def test_power_is_that_of_a_plain_simulation(case):
     assert {at.measure for at in power.tables["power"]} == set(true.outcomes)
 
 
+@pytest.mark.slow
 @every_kind
 def test_the_sample_size_gives_the_target_power_in_a_plain_simulation(case):
     data, true = checks.sized(case)

@@ -38,6 +38,7 @@ def test_a_p_value_and_its_boundary_read_in_their_true_order(level, ratio):
         assert "e" not in text
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(st.sampled_from([0.025, 0.05, 0.00125, 0.000625, 0.0001, 0.00001, 5e-8]), RATIOS)
 def test_an_adjusted_p_value_reads_on_its_true_side_of_alpha(alpha, ratio):

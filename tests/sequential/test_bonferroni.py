@@ -27,6 +27,7 @@ def test_levels_are_those_of_the_reference(name):
         assert_close(procedure.local_levels(h, **seen)[h], case["levels_at_full_alpha"][j])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("name", PLAIN)
 def test_each_analysis_gives_the_reference_and_changes_nothing_before_it(name, rule):
@@ -43,6 +44,7 @@ def test_each_analysis_gives_the_reference_and_changes_nothing_before_it(name, r
         assert_close(found, expected)
 
 
+@pytest.mark.slow
 @given(cases.procedures(), SEEDS)
 def test_shortcut_closure_definition_and_simulation_agree(procedure, seed):
     trial = cases.random_p(procedure, seed, 1)[0]
@@ -73,6 +75,7 @@ def test_one_look_is_the_closed_procedure(graph, data):
     assert found.adjusted_p == pytest.approx(gmtp.ClosedProcedure(graph).test(p).adjusted_p, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_a_large_graph_is_simulated_as_it_is_tested(rule):
     looks = [Looks([1, 2, 3]), Looks([1, 3], gmtp.spending.Pocock()), Looks([None, 1, 2])] * 10
@@ -86,6 +89,7 @@ def test_a_large_graph_is_simulated_as_it_is_tested(rule):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize(
     ("effects", "correlation"), [([0, 0], 1), ([0, 0], 0), ([2.5, 0], 1), ([2.5, 0], 0), ([9, 0], 0.5)]

@@ -35,6 +35,7 @@ def test_levels_are_those_of_the_reference(name):
             assert found == pytest.approx(expected, abs=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["never", "always"])
 def test_decisions_are_those_of_the_reference(rule):
     procedure = design("three_populations", look_back=rule)

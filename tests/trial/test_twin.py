@@ -62,6 +62,7 @@ def test_every_kind_of_condition_sets_off_some_analysis():
         assert cause in causes
 
 
+@pytest.mark.slow
 @each_seed
 def test_months_information_and_means_are_the_twins(seed):
     trial, twin, months = case(seed)
