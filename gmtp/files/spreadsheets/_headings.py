@@ -29,7 +29,7 @@ _NOT_RAW = {
         r"lack of fit|posterior|predictive|proportional hazards|(?:int|inter|het|gof)\b)"
     ),
 }
-ADJUSTED, _THRESHOLD, _ = _NOT_RAW
+_, _THRESHOLD, _ = _NOT_RAW
 _RAW = re.compile(r"\b(?:raw|unadj|uncorrected|not adj|non adj|observed)")
 _HARMLESS = re.compile(
     r"(?:raw|unadj)?p(?:val(?:ue)?s?|wert|raw)?|prob(?:ability|t|z|f|chisq)?|pr|val(?:ues?|eur|ore?)?|wert|raw|"
