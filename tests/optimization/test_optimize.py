@@ -100,9 +100,10 @@ def test_a_users_own_p_values_are_split_between_search_and_measurement():
         powers(found.graph.weights["H1"]) @ [3, 1]
         > max(powers(w) @ [3, 1] for w in np.linspace(0, 1, 101)) - 0.002
     )
+    # Whether the simplified graph gets a comparison of its own turns on where SciPy's search ends.
+    (unseen,) = (rest for rest in (p[1::2], p[3::4]) if f"on {len(rest):,} fresh trials" in str(found))
     assert (
-        found.gain
-        == gmtp.simulate_power(found.procedure, p_values=p[1::2], success=uneven).success["success"]
+        found.gain == gmtp.simulate_power(found.procedure, p_values=unseen, success=uneven).success["success"]
     )
 
 
