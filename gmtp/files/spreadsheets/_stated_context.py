@@ -16,8 +16,9 @@ def doubts_from_context(
     comments = {i: text for i, text in enumerate(layout.header.cells) if i not in layout.columns.values()}
     items = [(name, {i: (row, i) for i in range(len(layout.header.cells))}) for name, row in results]
     records = Records(layout.header, "column", comments, items, (), notes=layout.notes, has_labels=False)
+    in_notes = levels_in(layout.notes)
     for _, row in results:
-        _check_confidence(layout, row, [*layout.notes, *(row[i] for i in comments)])
+        _check_confidence(layout, row, in_notes | levels_in([row[i] for i in comments]))
     doubts = doubts_on_notes(records, model)
     if model is None:
         doubts += doubts_on_contrasts(records, items)
@@ -28,11 +29,11 @@ def doubts_from_context(
     return doubts
 
 
-def _check_confidence(layout: Layout, row: SheetRow, texts: list[str]) -> None:
+def _check_confidence(layout: Layout, row: SheetRow, named_levels: set[float]) -> None:
     """Refuse to take an interval as one of 95% if the words beside it name another level."""
     if not layout.cell(row, "lower") or layout.cell(row, "confidence"):
         return
-    if others := levels_in(texts) - {0.95}:
+    if others := named_levels - {0.95}:
         raise row.error(
             f"the file speaks of {100 * min(others):g}% intervals, but this one has no 'confidence'. State "
             "its level there."

@@ -100,11 +100,15 @@ def layout_of(rows: list[SheetRow], matcher: Matcher | None) -> Layout:
             below.append(row)
     header = aligned(header, [row for row in below if any(map(is_number, row.cells))])
     columns = _columns(header)
-    body = [row for row in below if not _is_prose(row, columns, matcher)]
+    prose, body = rows[:top], []
+    for row in below:
+        if _is_prose(row, columns, matcher):
+            prose.append(row)
+        else:
+            body.append(row)
     check_width(header, body)
     for row in body:
         _check_decimal_commas(header, row, columns)
-    prose = [*rows[:top], *(row for row in below if _is_prose(row, columns, matcher))]
     notes = [" ".join(row[i] for i in row.filled) for row in prose]
     return Layout(header, columns, body, notes, *_on_other_columns(header, body, columns))
 
