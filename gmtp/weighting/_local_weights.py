@@ -19,7 +19,7 @@ from gmtp.numerics._infinitesimals import LEADING_TERM, WeightArray, as_terms, l
 ROUNDING = 1e-13
 
 #: Past so many hypotheses, a graph without eps gets the fast form of Algorithm 1.
-MOST_PLAIN = 50
+_LARGEST_PLAIN_GRAPH = 50
 #: For more intersections than these, Algorithm 1 runs side by side.
 _MOST_IN_TURN = 6
 
@@ -107,11 +107,11 @@ class GraphWeights(LocalWeights):
         return limit(some_weights(self.state, members))
 
     def _is_plain_for(self, members: Flags) -> bool:
-        return self.m <= MOST_PLAIN and 0 < len(members) <= _MOST_IN_TURN
+        return self.m <= _LARGEST_PLAIN_GRAPH and 0 < len(members) <= _MOST_IN_TURN
 
     @property
     def _is_large(self) -> bool:
-        return self.m > MOST_PLAIN and self.state.dtype != LEADING_TERM
+        return self.m > _LARGEST_PLAIN_GRAPH and self.state.dtype != LEADING_TERM
 
     def _after_removing(self, removed: Indices) -> Vector:
         removal = self.removal()
