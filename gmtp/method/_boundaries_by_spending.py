@@ -36,6 +36,17 @@ _FASTER = 1.1
 _BLOCK = 256
 
 
+def time_on_line(n: float, n_before: float, s_before: float, n_final: float) -> float:
+    """The spending time at the information n, after an amendment.
+
+    It lies on the straight line from the last look, with ``n_before`` and ``s_before``, to 1 at the new final
+    information. Before any look that is ``n / n_final``. The past times stay, so the past boundaries do.
+    """
+    if n >= n_final:
+        return 1.0
+    return s_before + (1 - s_before) * (n - n_before) / (n_final - n_before)
+
+
 @dataclass(frozen=True)
 class Boundaries:
     """The looks of one hypothesis, with the information and the spending time ``s_k`` of each."""

@@ -144,7 +144,7 @@ def with_stops(design: SequentialDesign, departures: Departures) -> Departures:
         missed = [k for k in plan.analyses if known and len(known) <= k < end and k not in conduct.skipped]
         # A look that was overtaken has no information either, but only futility makes that a stop.
         if any(plan.futility or not overtakes(cast(float, known[-1]), plan.at(k)) for k in missed):
-            conduct = conduct.stopping_at(len(known), for_futility=bool(plan.futility))
+            conduct = conduct.stopping_at(len(known), is_given_up=bool(plan.futility))
         conducts.append(conduct)
     return replace(departures, conducts=conducts)
 

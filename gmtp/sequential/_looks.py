@@ -1,6 +1,6 @@
 """The looks of a hypothesis as users state them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, cast
 
@@ -13,7 +13,7 @@ from gmtp.common._types import ByAnalysis, Names, Sides, Vector
 from gmtp.procedure._sides import as_sides
 from gmtp.sequential import _exact_power
 from gmtp.sequential._curve import Spending, read_rising
-from gmtp.sequential._plan import TIME_RULES, Plan, Series, check_rise, trimmed
+from gmtp.sequential._plan import AS_PLANNED, TIME_RULES, Plan, Series, check_rise, trimmed
 from gmtp.sequential._schedule import Schedule
 from gmtp.sequential._spending import OBrienFleming
 
@@ -39,7 +39,9 @@ class Looks(Shell[Plan]):
         By default, the observed information over the planned final information. "planned" takes the
         planned fractions, and "minimum" the smaller of the two. The name of a hypothesis borrows its time.
         A list like ``information`` fixes the times. The time is always 1 at the last look, and an interim
-        at which it reaches 1 is the last look.
+        at which it reaches 1 is the last look. `None` in the list puts a time on the straight line from the
+        look before to the last, at its observed information; "minimum" there takes the smaller of that and
+        the planned one. `SequentialResult.amend` writes such lists.
     nominal : sequence of float, optional
         Fixed nominal levels for the first looks, whatever level the hypothesis has. They are two-sided if the
         design is. The later looks spend what the spending function leaves. Fix all interims for the rule of
@@ -60,7 +62,7 @@ class Looks(Shell[Plan]):
         information: ByAnalysis,
         spending: Spending = _DEFAULT,
         *,
-        spending_time: str | ByAnalysis | None = None,
+        spending_time: str | Iterable[float | str | None] | None = None,
         nominal: ByAnalysis | None = None,
         futility: ByAnalysis | None = None,
     ) -> None:
@@ -80,17 +82,20 @@ class Looks(Shell[Plan]):
                 "are proved to rise with the level only for its own spending functions. Give the shape "
                 "that you want as points of gmtp.spending.Linear, or as gmtp.spending.Shares."
             )
-        time = spending_time
-        if time is not None and not isinstance(time, str):
-            time = trimmed(read_rising(time, "spending time", "analysis"))
+        time: Series | str | None
+        if spending_time is None or isinstance(spending_time, str):
+            time, is_at_minimum = spending_time, False
+        else:
+            time, is_at_minimum = _read_times(spending_time, amounts)
         plan = Plan(
             amounts,
             core_of(spending),
             time,
             _at_interims(nominal, amounts, "fixed nominal level"),
             _at_interims(futility, amounts, "futility bound"),
+            is_at_minimum,
         )
-        _check_plan(plan)
+        check_plan(plan)
         self._set(_core=plan)
 
     @property
@@ -104,10 +109,9 @@ class Looks(Shell[Plan]):
         return cast("SpendingFunction", wrap(self._core.curve.public, self._core.curve))
 
     @property
-    def spending_time(self) -> list[float | None] | str | None:
-        """The spending time as it was given: fixed times, a rule, a hypothesis, or `None`."""
-        time = self._core.time
-        return list(time) if isinstance(time, tuple) else time
+    def spending_time(self) -> list[Any] | str | None:
+        """The spending time as it was given: a list of times, a rule, a hypothesis, or `None`."""
+        return stated_time(self._core)
 
     @property
     def nominal(self) -> list[float | None] | None:
@@ -231,6 +235,31 @@ def _means(schedule: Schedule, noncentrality: Any) -> Vector:
     return _checks.as_float(noncentrality, "The noncentrality") * np.sqrt(schedule.fractions)
 
 
+def _read_times(values: Any, information: Series) -> tuple[Series, bool]:
+    """A list of spending times, and whether those that it leaves open say "minimum"."""
+    items = _checks.as_list(values, "The spending time, by analysis,")
+    at_minimum = [k for k, x in enumerate(items) if isinstance(x, str) and x == "minimum"]
+    numbers = [None if k in at_minimum else x for k, x in enumerate(items)]
+    times, last = list(_checks.by_analysis(numbers, "spending time")), len(information) - 1
+    if last < len(times) and times[last] is None:
+        times[last] = 1.0
+    left_open = [k for k, x in enumerate(times[:last]) if x is None and information[k] is not None]
+    if at_minimum and [k for k in at_minimum if k != last] != left_open:
+        raise InputError(
+            "In a list of spending times, 'minimum' must stand at every interim look without a number, and "
+            "only at looks."
+        )
+    return trimmed(read_rising(times, "spending time", "analysis")), bool(at_minimum and left_open)
+
+
+def stated_time(plan: Plan) -> list[Any] | str | None:
+    """The argument ``spending_time`` that gives this plan."""
+    if not isinstance(plan.time, tuple):
+        return plan.time
+    at_minimum = plan.looks_on_line if plan.line_is_at_minimum else []
+    return ["minimum" if k in at_minimum else x for k, x in enumerate(plan.time)]
+
+
 def _at_interims(values: Any, information: Series, what: str) -> Series:
     """P-values for some interim looks, by analysis. A list without `None` is taken to go by the look."""
     given = () if values is None else _checks.by_analysis(values, what)
@@ -254,7 +283,8 @@ def _at_interims(values: Any, information: Series, what: str) -> Series:
     return trimmed(tuple(by_analysis.get(k) for k in range(len(information))))
 
 
-def _check_plan(plan: Plan) -> None:
+def check_plan(plan: Plan) -> None:
+    """Refuse looks whose parts do not fit each other."""
     amounts = [x for x in plan.information if x is not None]
     for k, (before, amount) in zip(plan.analyses, pairwise([0, *amounts]), strict=True):
         check_rise(before, amount, k)
@@ -274,11 +304,23 @@ def _check_plan(plan: Plan) -> None:
             "is free. Only the first looks can be fixed, or a level could fall as more weight arrives."
         )
     if isinstance(plan.time, tuple):
-        if unmatched := set(plan.analyses) ^ {k for k, x in enumerate(plan.time) if x is not None}:
-            k = min(unmatched)
-            raise InputError(f"Analysis {k + 1} needs both information and a spending time, or neither.")
-        if (first := plan.time.index(1)) < len(plan.time) - 1:
-            raise InputError(f"The spending time is 1 at analysis {first + 1}, before the last look.")
+        _check_times(plan, plan.time)
+
+
+def _check_times(plan: Plan, times: Series) -> None:
+    stated = {k: x for k, x in enumerate(times) if x is not None}
+    if unmatched := (stated.keys() - plan.analyses) | {k for k in plan.analyses if k >= len(times)}:
+        raise InputError(
+            f"Analysis {min(unmatched) + 1} needs both information and a spending time, or neither."
+        )
+    if (first := times.index(1)) < len(times) - 1:
+        raise InputError(f"The spending time is 1 at analysis {first + 1}, before the last look.")
+    for k, reached in enumerate(plan.times_to_lend(AS_PLANNED)):
+        if reached is not None and reached > stated.get(k, 1):
+            raise InputError(
+                f"The spending time at analysis {k + 1} is {stated[k]:g}, but an earlier look that has none "
+                f"would reach {reached:.4g}. Spending cannot fall, so give that look a time too."
+            )
 
 
 def check_lenders(plans: Sequence[Plan], names: Names) -> None:

@@ -130,7 +130,7 @@ def _with_absent_looks(plan: Plan, conduct: Conduct, absent: list[int], p: Vecto
     if plan.futility:
         conduct = _with_planned_gaps(plan, conduct, [k for k in absent if k < end])
     if futile and any(end <= k < len(p) for k in plan.analyses):
-        conduct = conduct.stopping_at(end, for_futility=True)
+        conduct = conduct.stopping_at(end, is_given_up=True)
     for k in absent:
         amount, before = conduct.observed(k), max((x or 0 for x in conduct.information[:k]), default=0)
         is_known = amount is not None and not overtakes(before, amount)
@@ -139,7 +139,7 @@ def _with_absent_looks(plan: Plan, conduct: Conduct, absent: list[int], p: Vecto
         elif k >= end and is_known:
             end = k + 1
         elif k >= end and conduct.stopped is None:
-            conduct = conduct.stopping_at(end, for_futility=False)
+            conduct = conduct.stopping_at(end, is_given_up=False)
     return conduct
 
 

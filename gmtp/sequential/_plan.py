@@ -8,7 +8,7 @@ import numpy as np
 
 from gmtp.common._errors import InputError, prefixed
 from gmtp.common._types import Names, Vector
-from gmtp.method._boundaries_by_spending import Floats
+from gmtp.method._boundaries_by_spending import Floats, time_on_line
 from gmtp.method._fixed_boundaries import FixedBoundaries
 from gmtp.sequential._curve import Curve
 from gmtp.sequential._schedule import Schedule
@@ -24,12 +24,14 @@ Series: TypeAlias = tuple[float | None, ...]
 class Conduct:
     """How the looks of one hypothesis really went. Analyses count from 0."""
 
-    #: The observed information up to the present analysis. If it is empty, the plan stands for it.
+    #: The observed information by analysis. Where it ends, the plan stands for it.
     information: Series = ()
     #: The planned looks that did not take place.
     skipped: frozenset[int] = frozenset()
     #: The analysis that was declared to be its last.
     final: int | None = None
+    #: The analysis after which its arm was dropped.
+    dropped: int | None = None
     #: The analysis from which it was no longer tested. So that this changes no other boundary, its looks from
     #: there on count as if they were still to come.
     stopped: int | None = None
@@ -37,12 +39,13 @@ class Conduct:
     def observed(self, k: int) -> float | None:
         return self.information[k] if k < len(self.information) else None
 
-    def stopping_at(self, k: int, *, for_futility: bool) -> "Conduct":
+    def stopping_at(self, k: int, *, is_given_up: bool) -> "Conduct":
         """The conduct of a hypothesis that is not tested from analysis k on.
 
-        After futility its information is not asked for again, even if another borrows its spending time.
+        If it is given up, for futility or with its arm, its information is not asked for again, even if
+        another borrows its spending time.
         """
-        information = trimmed(self.information) if for_futility else self.information
+        information = trimmed(self.information) if is_given_up else self.information
         return replace(self, information=information, stopped=k)
 
 
@@ -55,12 +58,15 @@ class Plan:
 
     information: Series
     curve: Curve
-    #: Fixed times, one of `TIME_RULES`, the hypothesis that lends its time, or `None` for the observed one.
+    #: A list, one of `TIME_RULES`, the hypothesis that lends its time, or `None` for the observed time.
+    #: A look that has `None` in the list has its time on the line from the look before to the last.
     time: Series | str | None
     #: The fixed nominal levels of the first looks, by analysis, with the sides of the design.
     nominal: Series = ()
     #: The one-sided p-values above which an interim look is futile, by analysis.
     futility: Series = ()
+    #: Whether a time on that line is at the smaller of the observed and the planned information.
+    line_is_at_minimum: bool = False
 
     @property
     def final(self) -> float:
@@ -75,6 +81,12 @@ class Plan:
     def lender(self) -> str | None:
         """The hypothesis whose spending time this one uses, if any."""
         return self.time if isinstance(self.time, str) and self.time not in TIME_RULES else None
+
+    @property
+    def looks_on_line(self) -> list[int]:
+        """The analyses whose spending time a list leaves open."""
+        time = self.time
+        return [k for k in self.analyses if time[k] is None] if isinstance(time, tuple) else []
 
     @property
     def has_only_fixed_interims(self) -> bool:
@@ -120,7 +132,8 @@ class Plan:
                 else:
                     continue
             check_rise(before, amount, k)
-            time = 1.0 if k == last else min(self._time(k, amount, borrowed), 1.0)
+            previous = before, max(times, default=0.0)
+            time = 1.0 if k == last else min(self._time(k, amount, previous, borrowed), 1.0)
             analyses.append(k)
             information.append(amount)
             times.append(max([time, *times]))
@@ -148,23 +161,31 @@ class Plan:
     def times_to_lend(self, conduct: Conduct) -> Series:
         """Its spending time at each analysis, whether or not it was tested there; `None` where unknown."""
         times: list[float | None] = [None] * len(self.information)
-        highest, before, planned_before = 0.0, 0.0, 0.0
+        highest, before, planned_before, previous = 0.0, 0.0, 0.0, (0.0, 0.0)
         for k in self.analyses[:-1]:
             amount = conduct.observed(k)
             is_unknown = amount is None and k < len(conduct.information)
-            if is_unknown and self.time in (None, "minimum") and highest < 1:
+            if is_unknown and (self.time in (None, "minimum") or k in self.looks_on_line) and highest < 1:
                 continue
             if amount is None and overtakes(before, self.at(k)):  # It will still have grown by then.
                 amount = min(before + self.at(k) - planned_before, CLOSEST * self.final)
             before, planned_before = amount or self.at(k), self.at(k)
-            times[k] = highest = max(highest, self._time(k, before, ()))
+            times[k] = highest = max(highest, self._time(k, before, previous, ()))
+            if k not in conduct.skipped:
+                previous = before, highest
         return tuple(times)
 
-    def _time(self, k: int, amount: float, borrowed: Series) -> float:
-        """The spending time of the interim look at analysis k, if it has the information ``amount``."""
+    def _time(self, k: int, amount: float, previous: tuple[float, float], borrowed: Series) -> float:
+        """The spending time of the interim look at analysis k, if it has the information ``amount``.
+
+        ``previous`` holds the information and the time of the look before.
+        """
         observed, planned = amount / self.final, self.at(k) / self.final
         if not self.curve.formula.uses_time:
             return 1.0 if observed >= 1 else self.curve.formula.time_of_look(self.analyses.index(k), planned)
+        if k in self.looks_on_line:
+            counted = min(amount, self.at(k)) if self.line_is_at_minimum else amount
+            return time_on_line(max(counted, previous[0]), *previous, self.final)
         if isinstance(self.time, tuple):
             return cast(float, self.time[k])
         if self.lender is None:

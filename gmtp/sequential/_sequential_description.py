@@ -237,11 +237,25 @@ def spending_rule(plan: Plan) -> str:
         text = f"{plan.curve.title}."
     if not plan.curve.formula.uses_time or plan.has_only_fixed_interims:
         return text
+    if isinstance(plan.time, tuple) and plan.looks_on_line:
+        return f"{text} {_times_on_line(plan, plan.time)}"
     if isinstance(plan.time, tuple):
         times = listed((f"{x:.10g}" for x in plan.time if x is not None), 20)
         return f"{text} The spending times are fixed at {times}."
     time = f"that of {plan.lender}" if plan.lender else _TIMES[plan.time]
     return f"{text} The spending time is {time}, and 1 at the last look."
+
+
+def _times_on_line(plan: Plan, times: Series) -> str:
+    fixed = listed((f"{x:.10g} at analysis {k + 1}" for k, x in enumerate(times[:-1]) if x is not None), 20)
+    which = "the smaller of the observed and the planned" if plan.line_is_at_minimum else "the observed"
+    line = (
+        f"lies on the straight line from the look before to 1 at the planned final information, at {which} "
+        "information. It is 1 at the last look."
+    )
+    if not fixed:
+        return f"The spending time {line}"
+    return f"The spending time is fixed at {fixed}. At any other interim it {line}"
 
 
 def fixed_and_futile(plan: Plan, sided: str) -> str:

@@ -120,7 +120,7 @@ def test_a_design_opens_as_windows_saves_it(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 4\nlooks = 3", "format 4.* Upgrade"),
+        ("format = 1", "format = 5\nlooks = 3", "format 5.* Upgrade"),
         ("alpha = 0.025", "", "'alpha' is missing"),
         ("[transitions]", "[transition]", "Did you mean 'transitions'"),
         ("value", "valeu", "Did you mean 'value'"),

@@ -153,7 +153,7 @@ def test_a_design_that_needs_nothing_new_keeps_its_format(procedure, expected, t
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 3", "format = 4", "format 4"),
+        ("format = 3", "format = 5", "format 5"),
         ('"benefit"', '"harm"', "two_sided is 'harm'"),
         ("nominal = [0.001, 0.001]", "nominal = [nan, 0.001]", "'A'.*analysis 2.*analysis 1"),
         ("futility = [nan, 0.4]", "futility = [nan, 0.0001]", "'A'.*futility bound at analysis 2"),

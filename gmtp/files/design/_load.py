@@ -32,7 +32,7 @@ from gmtp.weighting._graph_diagram import GraphDiagram
 from gmtp.weighting._graph_input import from_levels
 from gmtp.weighting._scheme import WeightingScheme
 
-FORMAT = 3
+FORMAT = 4
 #: The keys at the top that format 1 lacks.
 _SEQUENTIAL = ("looks", "look_back", "spending")
 _SINCE_2 = ("levels", "mixture", "two_sided", *_SEQUENTIAL)
@@ -123,6 +123,8 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
 
 def least_format(document: dict[str, Any]) -> tuple[int, str]:
     """The oldest format that has all that a design uses, and what rules out an older one."""
+    if _looks_section.leaves_a_time_open(document.get("looks")):
+        return 4, "A look without a number in spending_time"
     since_3 = _looks_section.new_in_format_3(document.get("looks"))
     if document.get("two_sided") == "benefit":
         since_3.append('two_sided = "benefit"')

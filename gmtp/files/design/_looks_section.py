@@ -6,7 +6,7 @@ from typing import Any
 
 from gmtp.common import _checks
 from gmtp.files.design._section import Section
-from gmtp.sequential._looks import Looks
+from gmtp.sequential._looks import Looks, stated_time
 from gmtp.sequential._plan import Plan
 from gmtp.sequential._spending import CLASSES
 
@@ -52,22 +52,38 @@ def _one(table: Any, where: str) -> Looks:
         keys = _ARGUMENTS[kind]
         section.forbid([other for other in _PARAMETERS if other not in keys], f"the spending {kind!r}")
         spending = CLASSES[kind](*(with_none(section[key]) for key in keys))
-        options = {key: with_none(section.get(key)) for key in ("spending_time", "nominal", "futility")}
-        return Looks(with_none(section["information"]), spending, **options)
+        options = {key: with_none(section.get(key)) for key in ("nominal", "futility")}
+        time = section.get("spending_time")
+        if isinstance(time, list):
+            time = [x if x == "minimum" else with_none([x])[0] for x in time]
+        return Looks(with_none(section["information"]), spending, spending_time=time, **options)
+
+
+def _tables(table: Any) -> list[dict[str, Any]]:
+    """Those that may each describe some looks."""
+    if not isinstance(table, dict):
+        return []
+    return [entries for entries in [table, *table.values()] if isinstance(entries, dict)]
+
+
+def leaves_a_time_open(table: Any) -> bool:
+    """Whether a list of spending times in the table [looks] has no number at some look."""
+    for entries in _tables(table):
+        information, times = entries.get("information"), entries.get("spending_time")
+        if not (isinstance(information, list) and isinstance(times, list)):
+            continue
+        if any(n == n and (x != x or x == "minimum") for n, x in zip(information, times, strict=False)):
+            return True
+    return False
 
 
 def new_in_format_3(table: Any) -> list[str]:
     """The keys and values in the table [looks] that older formats lack."""
-    if not isinstance(table, dict):
-        return []
     newer = []
-    for entries in [table, *table.values()]:
-        if isinstance(entries, dict):
-            newer += [
-                f"The key {key!r}" for key in ("nominal", "futility") if isinstance(entries.get(key), list)
-            ]
-            if (kind := entries.get("spending")) in list(CLASSES) and kind not in _SPENDING_OF_FORMAT_2:
-                newer.append(f"The spending {kind!r}")
+    for entries in _tables(table):
+        newer += [f"The key {key!r}" for key in ("nominal", "futility") if isinstance(entries.get(key), list)]
+        if (kind := entries.get("spending")) in list(CLASSES) and kind not in _SPENDING_OF_FORMAT_2:
+            newer.append(f"The spending {kind!r}")
     return newer
 
 
@@ -77,7 +93,7 @@ def written(plan: Plan) -> dict[str, Any]:
         "information": plan.information,
         "spending": next(kind for kind, cls in CLASSES.items() if cls is plan.curve.public),
         **plan.curve.arguments,
-        "spending_time": plan.time,
+        "spending_time": stated_time(plan),
         "nominal": plan.nominal or None,
         "futility": plan.futility or None,
     }
