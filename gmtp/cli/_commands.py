@@ -27,13 +27,15 @@ from gmtp.procedure._result import Result, compared_p
 from gmtp.procedure._single_step import SingleStepDunnett
 from gmtp.report._methods import methods_text
 from gmtp.sequential._boundary_tables import intersection_table
-from gmtp.sequential._sequential_procedure import GroupSequentialProcedure, read_timetable
+from gmtp.sequential._conduct import read_timetable
+from gmtp.sequential._departures import Stated
+from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.sequential._sequential_result import SequentialResult
 from gmtp.trial._trial import Trial
 
 Loaded: TypeAlias = ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure
 _TRIAL_SETS = ("hazard_ratio", "allocation", "margin")
-_OTHER_LEVELS = ("intersection", "weights", "observed", "skipped", "final", "overlap")
+_OTHER_LEVELS = ("intersection", "weights", "observed", "skipped", "final", "overlap", "dropped")
 
 
 def result_of_file(
@@ -46,7 +48,9 @@ def result_of_file(
             results_in_file(core_of(procedure), model, options), method=method, **departures
         )
     if departures:
-        raise InputError("--information, --overlap, --skipped and --final need a design with [looks].")
+        raise InputError(
+            "--information, --dropped, --overlap, --skipped and --final need a design with [looks]."
+        )
     if method != "auto" and not isinstance(procedure, ClosedProcedure):
         raise InputError("--method has no meaning for a single-step test.")
     p = results_in_file(core_of(procedure), model, options)
@@ -108,7 +112,8 @@ def run_levels(options: Namespace) -> Output:
         departures["information"] = values(options.observed, "--observed", series)
     if departures and (options.weights or not isinstance(procedure, GroupSequentialProcedure)):
         raise InputError(
-            "--observed, --overlap, --skipped and --final are for the levels of a design with [looks]."
+            "--observed, --dropped, --overlap, --skipped and --final are for the levels of a design with "
+            "[looks]."
         )
     rows: Iterable[dict[str, Any]]
     if isinstance(procedure, GroupSequentialProcedure) and not (options.weights or options.intersection):
@@ -125,7 +130,7 @@ def run_levels(options: Namespace) -> Output:
             "--hazard-ratio, --allocation and --margin belong to the whole table of a design with [looks]."
         )
     if isinstance(procedure, GroupSequentialProcedure) and not options.weights:
-        timetable, notes = read_timetable(core_of(procedure), **departures)
+        timetable, notes = read_timetable(core_of(procedure), Stated(**departures))
         table = replace(intersection_table(core_of(procedure), timetable, members), notes=notes)
         rows = [{row[0]: row[2:] for row in table.first()}]
     elif options.intersection or isinstance(procedure, SingleStepDunnett):

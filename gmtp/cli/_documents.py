@@ -100,7 +100,7 @@ def _result_if_any(
     if options.p_values is not None:
         return result_of_file(procedure, options, trial)
     if departures_of(options, procedure.names):
-        raise InputError("--overlap, --skipped and --final need a file of p-values.")
+        raise InputError("--dropped, --overlap, --skipped and --final need a file of p-values.")
     return None
 
 

@@ -226,6 +226,13 @@ def _add_departures(parser: argparse.ArgumentParser) -> None:
         help="the present analysis is the last look of all, or of these; NAME=2 says that analysis 2 was",
     )
     parser.add_argument(
+        "--dropped",
+        nargs="+",
+        action="extend",
+        metavar="NAME=K",
+        help="the arm of this hypothesis was dropped after analysis K, perhaps on unblinded results",
+    )
+    parser.add_argument(
         "--overlap",
         nargs=3,
         action="append",

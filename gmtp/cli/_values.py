@@ -74,7 +74,7 @@ def series(text: str) -> list[float | None]:
 
 
 def departures_of(options: Namespace, names: Names) -> dict[str, Any]:
-    """The arguments ``overlap``, ``skipped`` and ``final``, as far as the command line gives them."""
+    """The arguments that describe the conduct, as far as the command line gives them."""
     arguments: dict[str, Any] = {}
     if options.overlap:
         pairs = (Overlap({(a, b): series(counts)}) for a, b, counts in options.overlap)
@@ -91,4 +91,8 @@ def departures_of(options: Namespace, names: Names) -> dict[str, Any]:
         raise InputError("Give all values of --final as NAME=ANALYSIS, or none.")
     elif options.final:
         arguments["final"] = options.final
+    if options.dropped:
+        if not all("=" in word for word in options.dropped):
+            raise InputError("Give --dropped as NAME=ANALYSIS, with the last analysis of each hypothesis.")
+        arguments["dropped"] = values(options.dropped, "--dropped")
     return arguments

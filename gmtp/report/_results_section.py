@@ -26,7 +26,7 @@ from gmtp.report._report_subject import Subject
 from gmtp.report._testing import shared_information
 from gmtp.sequential._boundary_tables import bounds_figure
 from gmtp.sequential._history import History
-from gmtp.sequential._result_tables import deciding_boundaries
+from gmtp.sequential._result_tables import deciding_boundaries, notes_on_conduct
 from gmtp.sequential._sequential_result import SequentialResult, history_of
 
 _MOST_EXPLAINED = 100
@@ -105,14 +105,20 @@ def _look(subject: Subject, history: History, j: int, k: int) -> dict[str, str]:
     }
 
 
+def _decision_so_far(history: History, j: int) -> str:
+    if (at := history.rejected_at[j]) is not None:
+        return f"rejected at analysis\u00a0{at + 1}"
+    if (dropped := history.data.conducts[j].dropped) is not None:
+        return f"not rejected; dropped after analysis\u00a0{dropped + 1}"
+    return "not rejected"
+
+
 def _across_analyses(subject: Subject, result: SequentialResult) -> Iterator[Block]:
     history, rows = history_of(result), []
     for j, adjusted in enumerate(result.adjusted_p.values()):
-        at, look = history.rejected_at[j], history.deciding_look(j)
+        look = history.deciding_look(j)
         cells = {} if look is None else _look(subject, history, j, look)
-        row = named_row(subject, j) | {
-            "Decision": "not rejected" if at is None else f"rejected at analysis\u00a0{at + 1}"
-        }
+        row = named_row(subject, j) | {"Decision": _decision_so_far(history, j)}
         row["Data of analysis"] = cells.get("Analysis", NOTHING)
         row |= {key: cells.get(key, NOTHING) for key in ("p-value", "Boundary")}
         rows.append(row | {"Adjusted p-value": _clinical.p_beside(adjusted, subject.design.alpha)})
@@ -130,7 +136,7 @@ def _across_analyses(subject: Subject, result: SequentialResult) -> Iterator[Blo
         else "",
     )
     yield Table.of("All looks so far", rows, [note], stubs=2)
-    yield from map(subject.labelled, history.data.notes)
+    yield from map(subject.labelled, notes_on_conduct(history))
     yield from _observed_overlap(history)
     if len(subject.names) <= _MOST_PANELS_OF_BOUNDS and subject.design.count > 1:
         timetable, shown = history.data.timetable, deciding_boundaries(history)

@@ -1,149 +1,49 @@
-"""How a trial has left its plan: the observed information, skipped looks and a final look that came early."""
+"""The looks of a trial that has left its plan, with notes and cautions on how it did."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, cast
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, listed
-from gmtp.distribution._overlap import Links, Overlap, links_of
-from gmtp.sequential._plan import Conduct, Plan, Series, overtakes, trimmed
+from gmtp.common._errors import InputError, as_warnings, listed, warn
+from gmtp.sequential._departures import Departures, Stated, check_dropped, read_departures
+from gmtp.sequential._plan import Conduct, Plan, overtakes, trimmed
 from gmtp.sequential._schedule import Schedule
 from gmtp.sequential._sequential_design import SequentialDesign
-from gmtp.sequential._series import read_series
 from gmtp.sequential._timetable import Timetable
 
 #: Information that differs from its plan by more than this factor gets a warning.
 FAR_FROM_PLAN = 1.5
-#: An interim with more than this multiple of the planned final information is refused.
-_OTHER_UNIT = 3
 
 
-@dataclass(frozen=True)
-class Departures:
-    """What a user has said of how the trial departed from its plan."""
-
-    conducts: list[Conduct]
-    overlap: Links
-    #: The number of analyses so far.
-    present: int
-
-
-def read_departures(
-    design: SequentialDesign, information: Any, overlap: Any, skipped: Any, final: Any, present: int | None
-) -> Departures:
-    """Check a user's arguments. Without ``present``, the analyses so far are those with information."""
-    given = read_series({} if information is None else information, design.names, "information", design.count)
-    if overlap is not None and not isinstance(overlap, Overlap):
-        raise InputError(f"The overlap is {brief(overlap)}. It must be a gmtp.Overlap.")
-    links = {} if overlap is None else links_of(overlap, design.names)
-    if present is None:
-        lists = given if any(given) else [x for x in links.values() if isinstance(x, tuple)]
-        present = min(max(map(len, lists), default=0), design.count)
-    for name, plan, amounts in zip(design.names, design.plans, given, strict=True):
-        _check_information(name, plan, amounts, present)
-    observed = [(*x, *[None] * present)[:present] if trimmed(x) else () for x in given]
-    conducts = zip(observed, _read_skipped(design, skipped), _read_final(design, final, present), strict=True)
-    return Departures([Conduct(*fields) for fields in conducts], links, present)
+def read_timetable(design: SequentialDesign, stated: Stated) -> tuple[Timetable, list[str]]:
+    """The looks as a user says they went, and notes on them. It warns of likely slips."""
+    departures = read_departures(design, stated, None)
+    check_dropped(design, departures)
+    departures = _with_stops(design, departures)
+    timetable = timetable_of(design, departures)
+    cautions = cautions_on(design, departures, timetable)
+    for name, schedule in zip(design.names, timetable.schedules, strict=True):
+        cautions += unspent(name, schedule)
+    warn(cautions)
+    return timetable, [*notes_on(design, departures, timetable), *as_warnings(cautions)]
 
 
-def _check_information(name: str, plan: Plan, amounts: Series, present: int) -> None:
-    for k, amount in enumerate(amounts):
-        if amount is None:
-            continue
-        if k not in plan.analyses:
-            raise InputError(f"{name!r} has information at analysis {k + 1}, where it has no look.")
-        if k >= present:
-            raise InputError(f"{name!r} has information at analysis {k + 1}, but no p-value.")
-        if k != plan.analyses[-1] and amount > _OTHER_UNIT * plan.final:
-            raise InputError(
-                f"The information of {name!r} at analysis {k + 1} is {amount:g}, but only "
-                f"{plan.final:g} is planned for its last look. Give both in one unit, such as events."
-            )
-
-
-def _read_skipped(design: SequentialDesign, skipped: Any) -> list[frozenset[int]]:
-    """For each hypothesis, the analyses from 0 at which its planned look did not take place."""
-
-    def analyses(numbers: Any) -> frozenset[int]:
-        if isinstance(numbers, set | frozenset):
-            numbers = list(numbers)
-        items = [numbers] if _checks.is_scalar(numbers) else _checks.as_list(numbers, "skipped")
-        return frozenset(_analysis(k, "A skipped analysis", design) for k in items)
-
-    if skipped is None:
-        return [frozenset()] * len(design.names)
-    if not _checks.is_named(skipped):
-        everywhere = analyses(skipped)
-        by_hypothesis = [everywhere.intersection(plan.analyses) for plan in design.plans]
-    else:
-        _checks.check_known(skipped.keys(), design.names, "skipped")
-        by_hypothesis = [analyses(skipped.get(name, ())) for name in design.names]
-        for name, plan, its_analyses in zip(design.names, design.plans, by_hypothesis, strict=True):
-            if unplanned := its_analyses.difference(plan.analyses):
-                raise InputError(f"{name!r} cannot skip analysis {min(unplanned) + 1}: it has no look there.")
-    if design.shared:
-        for group in design.structure.groups:
-            members = [j for subset in group for j in subset]
-            if len({by_hypothesis[j] for j in members}) > 1:
-                raise InputError(
-                    f"{listed(design.names[j] for j in members)} share their spending, so they must skip "
-                    "the same analyses."
-                )
-    return by_hypothesis
-
-
-def _read_final(design: SequentialDesign, final: Any, present: int) -> list[int | None]:
-    """For each hypothesis, the analysis that was declared its last, if that is before the planned one."""
-    if final is None or (isinstance(final, bool | np.bool_) and not final):
-        return [None] * len(design.names)
-    everyone = isinstance(final, bool | np.bool_)
-    if isinstance(final, Mapping):
-        _checks.check_known(final, design.names, "final")
-        declared = {
-            name: _analysis(k, f"The final analysis of {name!r}", design) for name, k in final.items()
-        }
-    elif present == 0:
-        raise InputError("final speaks of the present analysis. Give the information up to it.")
-    elif everyone:
-        declared = dict.fromkeys(design.names, present - 1)
-    else:
-        chosen = _checks.as_flags(final, design.names, "final")
-        declared = dict.fromkeys(_checks.names_in(chosen, design.names), present - 1)
-    finals: list[int | None] = []
-    for name, plan in zip(design.names, design.plans, strict=True):
-        k = declared.get(name)
-        if k is None or k >= plan.analyses[-1]:
-            finals.append(None)
-        elif everyone or k in plan.analyses:
-            finals.append(k)
-        else:
-            raise InputError(
-                f"Analysis {k + 1} cannot be the last look of {name!r}, which has no look there. To add a "
-                "look, amend its Looks."
-            )
-    return finals
-
-
-def _analysis(number: Any, what: str, design: SequentialDesign) -> int:
-    """A user's number of an analysis, which counts from 1, as an index from 0."""
-    k = _checks.as_integer(number, what)
-    if k > design.count:
-        raise InputError(f"{what} is {k}, but the analyses are numbered from 1 to {design.count}.")
-    return k - 1
-
-
-def with_stops(design: SequentialDesign, departures: Departures) -> Departures:
+def _with_stops(design: SequentialDesign, departures: Departures) -> Departures:
     """Where there are no p-values to tell: a hypothesis whose information ends early has stopped."""
     conducts = []
     for plan, conduct in zip(design.plans, departures.conducts, strict=True):
         known = trimmed(conduct.information)
-        end = departures.present if conduct.final is None else min(departures.present, conduct.final + 1)
+        end = len(conduct.information)
+        if conduct.final is not None:
+            end = min(end, conduct.final + 1)
         missed = [k for k in plan.analyses if known and len(known) <= k < end and k not in conduct.skipped]
         # A look that was overtaken has no information either, but only futility makes that a stop.
-        if any(plan.futility or not overtakes(cast(float, known[-1]), plan.at(k)) for k in missed):
+        has_stopped = any(plan.futility or not overtakes(cast(float, known[-1]), plan.at(k)) for k in missed)
+        if conduct.dropped is not None:
+            conduct = conduct.after_dropping()
+        elif has_stopped:
             conduct = conduct.stopping_at(len(known), is_given_up=bool(plan.futility))
         conducts.append(conduct)
     return replace(departures, conducts=conducts)
@@ -189,7 +89,12 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
                 )
         if conduct.final is not None:
             of_hypothesis.append(f"Analysis {conduct.final + 1} is declared final")
-        if conduct.stopped is not None:
+        if conduct.dropped is not None:
+            of_hypothesis.append(
+                f"Testing ends with the arm after analysis {conduct.dropped + 1}, and all boundaries stay as "
+                "if it went on as planned,"
+            )
+        elif conduct.stopped is not None:
             of_hypothesis.append(
                 f"From analysis {conduct.stopped + 1} on, the boundaries take the planned information, as "
                 "testing has ended,"

@@ -101,10 +101,28 @@ class History(Uncached):
         """What would be rejected in the end, if every p-value to come were 0."""
         data, design = self.data, self.design
         p = np.where(data.timetable.looks, 0.0, np.nan)
+        p[[conduct.dropped is not None for conduct in data.conducts]] = np.nan
         p[:, : data.present] = self.comparisons.p
         decide = _decisions.by_shortcut if design.has_shortcut else _decisions.by_closure
         at_best = decide(replace(self.comparisons, p=p), design.level)
         return ~self._flags(at_best.standing[-1])
+
+    @cached_property
+    def rejected_by_final(self) -> Flags:
+        """The rejections that would not be, had the looks that were declared final kept their boundaries."""
+        data = self.data
+        if self.standing.all() or all(conduct.final is None for conduct in data.conducts):
+            return np.zeros_like(self.standing)
+        conducts = [
+            x if x.final is None else replace(x, final=None, dropped=x.final).after_dropping()
+            for x in data.conducts
+        ]
+        try:
+            timetable = self.design.observed(conducts, data.stated.overlap, data.present)
+            as_planned = decided(self.design, replace(data, timetable=timetable), self.by_closure)
+        except InputError:  # The planned looks no longer fit the trial, so all rests on the final ones.
+            return ~self.standing
+        return ~self.standing & as_planned.standing
 
     @cached_property
     def sure_levels(self) -> Matrix | None:

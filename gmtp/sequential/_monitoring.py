@@ -31,11 +31,7 @@ def conditional_powers(history: History, noncentrality: Any) -> dict[str, float 
     """For those that stand and have a look left, the chance to cross later at the bounds they have now."""
     design, data = history.design, history.data
     schedules = data.timetable.schedules
-    going = [
-        j
-        for j in np.flatnonzero(history.standing).tolist()
-        if max(schedules[j].analyses, default=-1) >= data.present
-    ]
+    going = [j for j in np.flatnonzero(history.standing).tolist() if data.looks_to_come(j)]
     names = tuple(design.names[j] for j in going)
     effects = None if noncentrality is None else _of_some(noncentrality, names, design.names, "noncentrality")
     if not going:

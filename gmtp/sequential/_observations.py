@@ -11,7 +11,8 @@ from gmtp.common._errors import InputError, listed
 from gmtp.common._types import Matrix, Vector
 from gmtp.estimates._given_estimates import GivenEstimates
 from gmtp.procedure._sides import PValues
-from gmtp.sequential._conduct import Departures, after_last_look, cautions_on, notes_on, timetable_of
+from gmtp.sequential._conduct import after_last_look, cautions_on, notes_on, timetable_of
+from gmtp.sequential._departures import Departures, check_dropped
 from gmtp.sequential._directions_by_look import with_directions
 from gmtp.sequential._plan import Conduct, Plan, Series, overtakes, trimmed
 from gmtp.sequential._sequential_design import SequentialDesign
@@ -25,8 +26,12 @@ class Observations:
     timetable: Timetable
     #: Hypotheses by the analyses so far, with NaN where there is no p-value.
     values: PValues
-    #: For each hypothesis, the looks that lack a p-value. Only an earlier rejection or futility excuses them.
+    #: For each hypothesis, the looks that lack a p-value. An earlier rejection, futility or dropping must
+    #: excuse them.
     absent: list[list[int]]
+    #: The conduct as the user stated it, and with all that follows from the p-values.
+    stated: Departures
+    conducts: list[Conduct]
     #: What was assumed of the information, or follows from it.
     notes: list[str]
     cautions: list[str]
@@ -40,6 +45,12 @@ class Observations:
     def present(self) -> int:
         return self.p.shape[1]
 
+    def looks_to_come(self, j: int) -> list[int]:
+        """The analyses at which hypothesis j can still be tested."""
+        if self.conducts[j].dropped is not None:
+            return []
+        return [k for k in self.timetable.schedules[j].analyses if k >= self.present]
+
 
 def analyses_so_far(design: SequentialDesign, p: Sequence[Series]) -> int:
     if not any(map(trimmed, p)):
@@ -49,59 +60,78 @@ def analyses_so_far(design: SequentialDesign, p: Sequence[Series]) -> int:
     return min(max(map(len, p)), design.count)
 
 
-def read_observations(
-    design: SequentialDesign,
-    series: Sequence[Series],
-    departures: Departures,
-    given: object,
-    estimates: GivenEstimates,
-    benefit: Any,
-) -> Observations:
-    """Check the p-values ``series``, which the user gave as ``given``, against the looks."""
-    p = np.full((len(series), departures.present), np.nan)
-    each = list(enumerate(zip(design.names, design.plans, departures.conducts, strict=True)))
-    for j, (name, plan, conduct) in each:
+def read_values(
+    design: SequentialDesign, series: Sequence[Series], given: object, estimates: GivenEstimates, benefit: Any
+) -> PValues:
+    """The p-values ``series``, which the user gave as ``given``, as hypotheses by the analyses so far."""
+    p = np.full((len(series), analyses_so_far(design, series)), np.nan)
+    for j, (name, plan) in enumerate(zip(design.names, design.plans, strict=True)):
         for k, value in enumerate(series[j]):
             if value is not None:
-                _check_p_value(name, plan, conduct, k, value)
+                _check_p_value(name, plan, k, value)
                 p[j, k] = value
-    values, absent, conducts = with_directions(design, given, p, estimates, benefit), [], []
-    for j, (_, plan, conduct) in each:
-        futile = bool((values.one_sided[j] > plan.futility_at(range(departures.present))).any())
+    return with_directions(design, given, p, estimates, benefit)
+
+
+def read_observations(design: SequentialDesign, values: PValues, stated: Departures) -> Observations:
+    """Check the p-values against the looks as they went."""
+    check_dropped(design, stated)
+    p, absent, conducts = values.stated, [], []
+    for j, (name, plan, conduct) in enumerate(zip(design.names, design.plans, stated.conducts, strict=True)):
+        _check_was_tested(name, conduct, p[j])
+        futile = bool((values.one_sided[j] > plan.futility_at(range(stated.present))).any())
         absent.append(_absent_looks(plan, conduct, p[j]))
-        conducts.append(_with_absent_looks(plan, conduct, absent[-1], p[j], futile))
-    as_said, departures = departures.conducts, replace(departures, conducts=conducts)
+        conduct = _with_absent_looks(plan, _to_the_present(plan, conduct, p[j]), absent[-1], p[j], futile)
+        conducts.append(conduct if conduct.dropped is None else conduct.after_dropping())
+    departures = replace(stated, conducts=conducts)
     timetable = timetable_of(design, departures)
     for j, (name, schedule) in enumerate(zip(design.names, timetable.schedules, strict=True)):
-        if len(trimmed(series[j])) - 1 > schedule.last:
-            raise after_last_look(name, "a p-value", len(trimmed(series[j])) - 1, schedule)
+        if (latest := int(max(np.flatnonzero(~np.isnan(p[j])), default=-1))) > schedule.last:
+            raise after_last_look(name, "a p-value", latest, schedule)
         if overtaken := np.flatnonzero(~np.isnan(p[j]) & ~timetable.looks[j, : p.shape[1]]).tolist():
             raise InputError(f"For {name!r}: The information at analysis {overtaken[0] + 1} is missing.")
         absent[j] = [k for k in absent[j] if k <= schedule.last]
     notes, cautions = notes_on(design, departures, timetable), cautions_on(design, departures, timetable)
     for j, one_sided in enumerate(values.one_sided):
-        cautions += _cautions_after_futility(design, j, as_said, absent[j], one_sided)
-    if assumed := _taken_as_planned(design, departures, p):
+        cautions += _cautions_after_futility(design, j, stated.conducts, absent[j], one_sided)
+    if assumed := _taken_as_planned(design, stated, p):
         sentence = f"No observed information was given for {listed(assumed)}, so it is taken as planned."
-        if any(conduct.information for conduct in departures.conducts):
+        if any(len(conduct.information) == stated.present for conduct in stated.conducts):
             cautions.append(sentence)
         else:
             notes.append(sentence)
-    return Observations(timetable, values, absent, notes, cautions)
+    return Observations(timetable, values, absent, stated, conducts, notes, cautions)
 
 
-def _check_p_value(name: str, plan: Plan, conduct: Conduct, k: int, value: float) -> None:
-    has = f"{name!r} has a p-value at analysis {k + 1}"
+def _check_p_value(name: str, plan: Plan, k: int, value: float) -> None:
     if k not in plan.analyses:
-        raise InputError(f"{has}, where it has no look. To add a look, amend its Looks.")
-    if k in conduct.skipped:
         raise InputError(
-            f"{has}, which is skipped. To skip it for other hypotheses alone, give lists by name."
+            f"{name!r} has a p-value at analysis {k + 1}, where it has no look. To add a look, amend its "
+            "Looks."
         )
     if not 0 <= value <= 1:
         raise InputError(
             f"The p-value of {name!r} at analysis {k + 1} is {value:g}. It must lie between 0 and 1."
         )
+
+
+def _check_was_tested(name: str, conduct: Conduct, p: Vector) -> None:
+    for k in np.flatnonzero(~np.isnan(p)).tolist():
+        has = f"{name!r} has a p-value at analysis {k + 1}"
+        if k in conduct.skipped:
+            raise InputError(
+                f"{has}, which is skipped. To skip it for other hypotheses alone, give lists by name."
+            )
+        if conduct.is_dropped_by(k):
+            raise InputError(f"{has}, but its arm was dropped before that. A dropped arm cannot come back.")
+
+
+def _to_the_present(plan: Plan, conduct: Conduct, p: Vector) -> Conduct:
+    """Where only earlier information is known, the looks since then have the planned one."""
+    if not conduct.information:
+        return conduct
+    since = (None if np.isnan(p[k]) else plan.at(k) for k in range(len(conduct.information), len(p)))
+    return replace(conduct, information=(*conduct.information, *since))
 
 
 def _absent_looks(plan: Plan, conduct: Conduct, p: Matrix) -> list[int]:
@@ -152,7 +182,9 @@ def _cautions_after_futility(
     if not crossed:
         return []
     latest, cautions = int(np.flatnonzero(~np.isnan(one_sided))[-1]), []
-    if latest > crossed[-1] and (forgotten := [k for k in absent if k > latest]):
+    if latest > crossed[-1] and (
+        forgotten := [k for k in absent if k > latest and not conduct.is_dropped_by(k)]
+    ):
         cautions.append(
             f"{name} went on after it crossed its futility boundary, but has no p-value at analysis "
             f"{forgotten[0] + 1}. If that look took place, give its p-value."
@@ -191,8 +223,7 @@ def _taken_as_planned(design: SequentialDesign, departures: Departures, p: Matri
     return [
         design.names[j]
         for j, (plan, conduct) in enumerate(zip(design.plans, departures.conducts, strict=True))
-        if not conduct.information
-        and not np.isnan(p[j]).all()
+        if not np.isnan(p[j, len(conduct.information) :]).all()
         and (len(plan.analyses) > 1 or j in correlated)
     ]
 
@@ -203,7 +234,7 @@ def check_absent_looks(
     rejected_at: Sequence[int | None],
     futile_at: Sequence[int | None],
 ) -> None:
-    """Refuse a missing p-value, unless its hypothesis was rejected or futile before that look.
+    """Refuse a missing p-value, unless its hypothesis was rejected, futile or dropped before that look.
 
     The earliest is named: decisions after a gap cannot be trusted, but those before it can.
     """
@@ -212,12 +243,13 @@ def check_absent_looks(
         for j, absent in enumerate(data.absent)
         for k in absent
         if all(ended is None or ended >= k for ended in (rejected_at[j], futile_at[j]))
+        and not data.conducts[j].is_dropped_by(k)
     ]
     if unexcused:
         k, j = min(unexcused)
         raise InputError(
             f"{design.names[j]!r} has a look at analysis {k + 1}, but no p-value, and it was not rejected "
-            "before. If that look did not take place, name it in skipped; if an earlier look was declared "
-            "its last, in final (in the command, --skipped and --final). If it is yet to come, end all "
-            "lists before it."
+            "before. If its arm was dropped, name it in dropped. If that look did not take place, name it "
+            "in skipped; if an earlier look was declared its last, in final (in the command, --dropped, "
+            "--skipped and --final). If it is yet to come, end all lists before it."
         )

@@ -48,6 +48,16 @@ class Conduct:
         information = trimmed(self.information) if is_given_up else self.information
         return replace(self, information=information, stopped=k)
 
+    def after_dropping(self) -> "Conduct":
+        """The conduct of a hypothesis whose arm is dropped: it stops then, unless it has stopped already."""
+        assert self.dropped is not None
+        k = self.dropped + 1 if self.stopped is None else min(self.stopped, self.dropped + 1)
+        return self.stopping_at(k, is_given_up=True)
+
+    def is_dropped_by(self, k: int) -> bool:
+        """Whether its arm was dropped before analysis k."""
+        return self.dropped is not None and self.dropped < k
+
 
 AS_PLANNED = Conduct()
 

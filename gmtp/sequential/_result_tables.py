@@ -12,7 +12,7 @@ from gmtp.estimates._given_estimates import GivenEstimates
 from gmtp.procedure._reachable_levels import Boundary
 from gmtp.sequential._history import History
 from gmtp.sequential._sequential_description import LOOKS_THAT_COUNT
-from gmtp.sequential._sequential_explanation import harm_and_futility, what_decided
+from gmtp.sequential._sequential_explanation import harm_and_futility, only_if_blind, what_decided
 
 _MOST_SUMMED_UP = 64  # hypotheses whose deciding bound is printed under the table
 _EACH_ITS_OWN = (
@@ -50,6 +50,10 @@ def decisions_table(history: History, estimates: GivenEstimates, notes: list[str
         columns.append(Column("futile at analysis", str))
         for row, k in zip(rows, history.futile_at, strict=True):
             row.append(None if k is None else k + 1)
+    if any(conduct.dropped is not None for conduct in history.data.conducts):
+        columns.append(Column("dropped after analysis", str))
+        for row, conduct in zip(rows, history.data.conducts, strict=True):
+            row.append(None if conduct.dropped is None else conduct.dropped + 1)
     if estimates:
         columns += _estimate_words.COLUMNS
         for j, row in enumerate(rows):
@@ -68,10 +72,18 @@ def decisions_table(history: History, estimates: GivenEstimates, notes: list[str
             f"After analysis {history.data.present} of {history.design.count}. "
             f"{LOOKS_THAT_COUNT[history.design.look_back]}"
         ),
-        *history.data.notes,
+        *notes_on_conduct(history),
         *notes,
     ]
     return TableData(history.design.description.title, columns, rows, notes=notes)
+
+
+def notes_on_conduct(history: History) -> list[str]:
+    """How the trial has left its plan, and what rests on that."""
+    notes = list(history.data.notes)
+    if by_final := np.flatnonzero(history.rejected_by_final).tolist():
+        notes.append(only_if_blind(history, by_final))
+    return notes
 
 
 def _direction(harm: bool) -> str:
@@ -118,6 +130,7 @@ def deciding_boundaries(history: History) -> list[list[Boundary]]:
         analyses = history.data.timetable.schedules[j].analyses
         if ended := [k for k in history.data.absent[j] if np.isnan(history.data.p[j, k:]).all()]:
             analyses = tuple(k for k in analyses if k < ended[0])
+        analyses = tuple(k for k in analyses if not history.data.conducts[j].is_dropped_by(k))
         for members in (
             np.ones(len(history.design.names), dtype=bool),
             history.intersection(j, history.decisive(j)),

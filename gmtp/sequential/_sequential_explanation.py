@@ -1,6 +1,7 @@
 """A group sequential decision in plain words."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -43,11 +44,22 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
         lines.append(decided)
     lines += _by_closure(history, j, k) if history.by_closure else _by_shortcut(history, j, k)
     lines += harm_and_futility(history, j)
+    if history.rejected_by_final[j]:
+        lines.append(only_if_blind(history, [j]))
     if not rejected:
         return [*lines, _outlook(history, j, unit)]
     if (now := p_beside(history.adjusted_at(history.data.present - 1).values[j], design.alpha)) != then:
         lines.append(f"With the data up to analysis {history.data.present}, its adjusted p-value is {now}.")
     return lines
+
+
+def only_if_blind(history: History, rejected: Sequence[int]) -> str:
+    """The condition on rejections that need a look which was declared final."""
+    return (
+        f"The rejection of {listed(history.design.names[j] for j in rejected)} needs the level that was "
+        "spent by declaring an interim look final. It is valid only if that choice was blind to the results. "
+        "An arm that was stopped on unblinded results counts as dropped, and keeps its planned boundaries."
+    )
 
 
 def _amount(information: float, unit: str) -> str:
@@ -178,7 +190,12 @@ def _looks(history: History, members: Flags, i: int, k: int) -> list[str]:
 def _outlook(history: History, j: int, unit: str) -> str:
     """Whether hypothesis j may yet be rejected, and what it needs at its next look."""
     design, schedule = history.design, history.data.timetable.schedules[j]
-    to_come = [k for k in schedule.analyses if k >= history.data.present]
+    to_come = history.data.looks_to_come(j)
+    if (dropped := history.data.conducts[j].dropped) is not None:
+        start = f"Its arm was dropped after analysis {dropped + 1}"
+        if history.may_yet_be_rejected[j]:
+            return f"{start}. Its results so far may yet reject it, if other hypotheses are rejected."
+        return f"{start}, so it can no longer be rejected, and passes no level on."
     if missed := [k for k in history.data.absent[j] if np.isnan(history.data.p[j, k:]).all()]:
         if not to_come:
             return f"It was not tested at analysis {missed[-1] + 1}, and has no look left."

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, as_warnings, brief, warn
+from gmtp.common._errors import InputError, brief
 from gmtp.common._frozen import assembled, core_of, wrap
 from gmtp.common._intersections import check_enumerable
 from gmtp.common._progress import progress
@@ -24,17 +24,25 @@ from gmtp.procedure._p_value_input import (
 )
 from gmtp.procedure._sides import as_sides
 from gmtp.sequential._boundary_tables import bounds_figure, table_of_bounds
-from gmtp.sequential._conduct import cautions_on, notes_on, read_departures, timetable_of, unspent, with_stops
+from gmtp.sequential._conduct import read_timetable
+from gmtp.sequential._departures import Stated, read_departures
 from gmtp.sequential._history import decided
 from gmtp.sequential._looks import Looks, check_lenders
-from gmtp.sequential._observations import analyses_so_far, check_absent_looks, read_observations
+from gmtp.sequential._observations import check_absent_looks, read_observations, read_values
 from gmtp.sequential._plan import Plan
 from gmtp.sequential._reachable_boundaries import boundaries
 from gmtp.sequential._sequential_description import findings, timing
 from gmtp.sequential._sequential_design import LOOK_BACK, SequentialDesign
 from gmtp.sequential._sequential_result import SequentialResult, by_look, result_of
-from gmtp.sequential._series import ByLook, DeclaredFinal, Directions, ResultsByLook, Skipped, read_results
-from gmtp.sequential._timetable import Timetable
+from gmtp.sequential._series import (
+    ByLook,
+    DeclaredFinal,
+    Directions,
+    Dropped,
+    ResultsByLook,
+    Skipped,
+    read_results,
+)
 from gmtp.weighting._base_graph import BaseGraph
 from gmtp.weighting._graph_review import Review
 from gmtp.weighting._scheme import WeightingScheme
@@ -127,6 +135,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         overlap: Overlap | None = None,
         skipped: Skipped | None = None,
         final: DeclaredFinal | None = False,
+        dropped: Dropped | None = None,
         method: Literal["auto", "closure"] = "auto",
     ) -> SequentialResult:
         """Test the hypotheses at each analysis so far.
@@ -154,6 +163,10 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             `True`, or some names: the present analysis is their last look, and spends all that is left. At
             later analyses, say which it was, as in ``{"PFS": 2}``. Neither this nor ``skipped`` may depend
             on unblinded results.
+        dropped : mapping, optional
+            For each hypothesis of an arm that is dropped, the analysis that was its last, as in
+            ``{"low dose": 1}``. Its boundaries stay as planned, so it does not spend what is left, and it
+            passes its level on only if it is rejected. This choice may depend on unblinded results.
         method : {"auto", "closure"}, default "auto"
             "auto" takes the shortcut for Bonferroni on a graph, which enumerates nothing.
 
@@ -174,9 +187,9 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             information = p.information
         try:
             series, estimates = read_results(p, design)
-            present = analyses_so_far(design, series)
-            departures = read_departures(design, information, overlap, skipped, final, present)
-            data = read_observations(design, series, departures, p, estimates, benefit)
+            values = read_values(design, series, p, estimates, benefit)
+            stated = Stated(information, overlap, skipped, final, dropped)
+            data = read_observations(design, values, read_departures(design, stated, values.stated.shape[1]))
             data = replace(data, cautions=[*data.cautions, *cautions_on_marks(p, design)])
             closure = method == "closure" or not design.has_shortcut
             history = decided(design, data, closure)
@@ -194,6 +207,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         overlap: Overlap | None = None,
         skipped: Skipped | None = None,
         final: DeclaredFinal | None = False,
+        dropped: Dropped | None = None,
     ) -> dict[str, list[float | None]]:
         """The nominal levels in an intersection, by name and then by analysis; `None` where there is no look.
 
@@ -201,7 +215,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         ----------
         members : str or sequence of str, optional
             By default, all hypotheses.
-        information, overlap, skipped, final : optional
+        information, overlap, skipped, final, dropped : optional
             As observed so far; see `test`. Later looks are as planned, and so are those of a hypothesis
             whose information ends early.
 
@@ -212,7 +226,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         [0.00153, 0.0245]
         """
         design, flags = self._core, _checks.members_or_all(members, self.names)
-        timetable, _ = read_timetable(design, information, overlap, skipped, final)
+        timetable, _ = read_timetable(design, Stated(information, overlap, skipped, final, dropped))
         levels = by_look(
             timetable.levels(design.weights.of(flags), design.alpha).values[0], timetable, self.names
         )
@@ -229,6 +243,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         overlap: Overlap | None = None,
         skipped: Skipped | None = None,
         final: DeclaredFinal | None = False,
+        dropped: Dropped | None = None,
     ) -> Table:
         """For each level that can reach a hypothesis: the information, nominal p and z at each look.
 
@@ -243,7 +258,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             Treated patients for each control, for the hazard ratios.
         margin : float, or one for each, default 1
             The hazard ratio that is allowed, for non-inferiority.
-        information, overlap, skipped, final : optional
+        information, overlap, skipped, final, dropped : optional
             As observed so far; see `test`.
 
         Examples
@@ -252,7 +267,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         >>> procedure.bounds_table(hazard_ratio=True).columns[3:]
         ('analysis', 'information', 'nominal p', 'z', 'hazard ratio')
         """
-        timetable, notes = read_timetable(self._core, information, overlap, skipped, final)
+        timetable, notes = read_timetable(self._core, Stated(information, overlap, skipped, final, dropped))
         table = table_of_bounds(
             self._core, timetable, boundaries(self._core, timetable), hazard_ratio, allocation, margin
         )
@@ -348,23 +363,6 @@ def stored_procedure(
     procedure = assembled(GroupSequentialProcedure)
     procedure._start(_checked_design(scheme, looks, test, alpha, **options), scheme)  # noqa: SLF001
     return procedure
-
-
-def read_timetable(
-    design: SequentialDesign,
-    information: Any = None,
-    overlap: Any = None,
-    skipped: Any = None,
-    final: Any = False,
-) -> tuple[Timetable, list[str]]:
-    """The looks as a user says they went, and notes on them. It warns of likely slips."""
-    departures = with_stops(design, read_departures(design, information, overlap, skipped, final, None))
-    timetable = timetable_of(design, departures)
-    cautions = cautions_on(design, departures, timetable)
-    for name, schedule in zip(design.names, timetable.schedules, strict=True):
-        cautions += unspent(name, schedule)
-    warn(cautions)
-    return timetable, [*notes_on(design, departures, timetable), *as_warnings(cautions)]
 
 
 def _read_plans(looks: Any, names: Names) -> tuple[Plan, ...]:

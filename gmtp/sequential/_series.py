@@ -38,6 +38,8 @@ Directions: TypeAlias = bool | Mapping[str, _DirectionsOfOne] | Sequence[_Direct
 Skipped: TypeAlias = int | Sequence[int] | Set[int] | NDArray[Any] | Mapping[str, int | Iterable[int]]
 #: The hypotheses whose last look is the present analysis; or by name, the analysis that was the last.
 DeclaredFinal: TypeAlias = bool | str | Iterable[str] | Mapping[str, int]
+#: By name, the analysis from 1 after which the arm of a hypothesis was dropped.
+Dropped: TypeAlias = Mapping[str, int]
 
 
 def read_series(values: Any, names: Names, what: str, analyses: int) -> list[Series]:
