@@ -59,6 +59,11 @@ class BaseResult(Frozen, Tabular, ABC):
         """The estimates that were given, by name; with interim analyses, in lists by analysis."""
 
     @property
+    def dates(self) -> list[str | None]:
+        """The date of the data cut-off of each analysis so far, as it was written; `None` if none was."""
+        return [self._origin.dates[-1] if self._origin and self._origin.dates else None]
+
+    @property
     def method(self) -> Literal["shortcut", "closure"]:
         """How the decisions were reached: "closure", or "shortcut" for any test that needs no closure."""
         return "closure" if self._is_by_closure() else "shortcut"

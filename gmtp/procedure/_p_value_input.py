@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gmtp.common import _checks
+from gmtp.common._dates import Dates
 from gmtp.common._errors import InputError
 from gmtp.common._types import Alternative, Matrix, Names, OneOrEach, PerHypothesis, Sides, Vector
 from gmtp.estimates._given_estimates import GivenEstimates
@@ -46,6 +47,8 @@ class Origin:
     is_stated: bool = False
     #: Why these are the results of an interim analysis, as the end of a sentence; empty if nothing says so.
     interim: str = ""
+    #: The data cut-off of each analysis, as far as the file has them.
+    dates: Dates = ()
 
     @property
     def notes(self) -> list[str]:

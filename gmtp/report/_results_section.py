@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gmtp.common import _dates
 from gmtp.common._frozen import core_of
 from gmtp.display import _clinical
 from gmtp.display.diagram import _diagram
@@ -41,6 +42,8 @@ def results(subject: Subject, original: BaseResult) -> Iterator[Block]:
     when = ""
     if isinstance(result, SequentialResult) and design.count > 1:
         when = f" after {_clinical.analysis_in_words(result.analysis - 1, history_of(result).analyses)}"
+    if date := original.dates[-1]:
+        when += f" (data cut-off {_dates.in_words(date)})"
     alpha = f"{subject.sided} α = {_clinical.number(design.alpha, 15)}".strip()
     yield f"{see('decisions')} gives the decisions{when}. The familywise error rate is controlled at {alpha}."
     yield Bullets(
@@ -99,6 +102,7 @@ def _look(subject: Subject, history: History, j: int, k: int) -> dict[str, str]:
     information = _clinical.count(history.data.timetable.schedules[j].information_at(k))
     return {
         "Analysis": str(k + 1),
+        **({"Data cut-off": history.data.date_of(k) or NOTHING} if any(history.data.stated.dates) else {}),
         "Information": f"{information}\u00a0{subject.unit(j)}".strip(),
         "Level": NOTHING if level is None else _clinical.number(level),
         **_p_and_boundary(values.stated[j, k], nominal, values.points_to_harm[j, k], "Boundary"),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gmtp.common import _checks
+from gmtp.common._dates import Dates
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.distribution._overlap import Links, Overlap, links_of
 from gmtp.sequential._plan import Conduct, Plan, Series, trimmed
@@ -25,6 +26,8 @@ class Departures:
     overlap: Links
     #: The number of analyses so far.
     present: int
+    #: The date of each data cut-off, as far as they are known.
+    dates: Dates = ()
 
 
 class Stated(NamedTuple):

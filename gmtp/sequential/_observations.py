@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gmtp.common import _dates
 from gmtp.common._errors import InputError, listed
 from gmtp.common._types import Matrix, Vector
 from gmtp.estimates._given_estimates import GivenEstimates
@@ -44,6 +45,11 @@ class Observations:
     @property
     def present(self) -> int:
         return self.p.shape[1]
+
+    def date_of(self, k: int) -> str:
+        """The data cut-off of analysis k in words; empty if it is not known."""
+        date = self.stated.dates[k] if k < len(self.stated.dates) else None
+        return _dates.in_words(date) if date else ""
 
     def looks_to_come(self, j: int) -> list[int]:
         """The analyses at which hypothesis j can still be tested."""
@@ -92,6 +98,7 @@ def read_observations(design: SequentialDesign, values: PValues, stated: Departu
             raise InputError(f"For {name!r}: The information at analysis {overtaken[0] + 1} is missing.")
         absent[j] = [k for k in absent[j] if k <= schedule.last]
     notes, cautions = notes_on(design, departures, timetable), cautions_on(design, departures, timetable)
+    cautions += _dates.out_of_order(stated.dates)
     for j, one_sided in enumerate(values.one_sided):
         cautions += _cautions_after_futility(design, j, stated.conducts, absent[j], one_sided)
     if assumed := _taken_as_planned(design, stated, p):

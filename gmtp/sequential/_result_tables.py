@@ -69,13 +69,18 @@ def decisions_table(history: History, estimates: GivenEstimates, notes: list[str
         *decided,
         *([_EACH_ITS_OWN] if history.data.timetable.groups else []),
         (
-            f"After analysis {history.data.present} of {history.design.count}. "
+            f"After analysis {history.data.present} of {history.design.count}{_cut_off(history)}. "
             f"{LOOKS_THAT_COUNT[history.design.look_back]}"
         ),
         *notes_on_conduct(history),
         *notes,
     ]
     return TableData(history.design.description.title, columns, rows, notes=notes)
+
+
+def _cut_off(history: History) -> str:
+    date = history.data.date_of(history.data.present - 1)
+    return f", with the data cut-off {date}" if date else ""
 
 
 def notes_on_conduct(history: History) -> list[str]:

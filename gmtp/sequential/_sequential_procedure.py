@@ -1,9 +1,11 @@
 """The graphical procedure for a trial with interim analyses."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 from typing import TYPE_CHECKING, Any, Literal
 
-from gmtp.common import _checks
+from gmtp.common import _checks, _dates
 from gmtp.common._errors import InputError, brief
 from gmtp.common._frozen import assembled, core_of, wrap
 from gmtp.common._intersections import check_enumerable
@@ -136,6 +138,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         skipped: Skipped | None = None,
         final: DeclaredFinal | None = False,
         dropped: Dropped | None = None,
+        dates: Iterable[str | date | None] | None = None,
         method: Literal["auto", "closure"] = "auto",
     ) -> SequentialResult:
         """Test the hypotheses at each analysis so far.
@@ -167,6 +170,9 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             For each hypothesis of an arm that is dropped, the analysis that was its last, as in
             ``{"low dose": 1}``. Its boundaries stay as planned, so it does not spend what is left, and it
             passes its level on only if it is rejected. This choice may depend on unblinded results.
+        dates : sequence of str or date, optional
+            The data cut-off of each analysis, for the result file and the report. A table of estimates can
+            give them too.
         method : {"auto", "closure"}, default "auto"
             "auto" takes the shortcut for Bonferroni on a graph, which enumerates nothing.
 
@@ -189,7 +195,10 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             series, estimates = read_results(p, design)
             values = read_values(design, series, p, estimates, benefit)
             stated = Stated(information, overlap, skipped, final, dropped)
-            data = read_observations(design, values, read_departures(design, stated, values.stated.shape[1]))
+            departures = read_departures(design, stated, values.stated.shape[1])
+            cut_offs = () if dates is None else _dates.read_dates(dates, departures.present)
+            cut_offs = _dates.joined(cut_offs, origin.dates if origin else (), "the table of estimates")
+            data = read_observations(design, values, replace(departures, dates=cut_offs))
             data = replace(data, cautions=[*data.cautions, *cautions_on_marks(p, design)])
             closure = method == "closure" or not design.has_shortcut
             history = decided(design, data, closure)

@@ -56,6 +56,11 @@ class SequentialResult(BaseResult):
         return self._history.data.present
 
     @property
+    def dates(self) -> list[str | None]:
+        """The date of the data cut-off of each analysis so far, as it was written; `None` if none was."""
+        return [*self._history.data.stated.dates, *[None] * self.analysis][: self.analysis]
+
+    @property
     def rejected_at(self) -> dict[str, int | None]:
         """The analysis, from 1, at which each hypothesis was rejected; `None` if it is not."""
         pairs = zip(self.procedure.names, self._history.rejected_at, strict=True)
@@ -195,6 +200,8 @@ class SequentialResult(BaseResult):
             self._history.data.values.estimates,
             self._history.data.timetable.schedules,
             tuple(sorted(self._history.data.timetable.links.items())),
+            tuple(conduct.dropped for conduct in self._history.data.conducts),
+            tuple(self.dates),
         )
 
 

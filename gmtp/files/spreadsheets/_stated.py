@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from gmtp.common._dates import Dates, could_be_one_day
 from gmtp.common._errors import InputError, brief, listed, prefixed, quoted, warn
 from gmtp.common._frozen import core_of
 from gmtp.common._types import FilePath
 from gmtp.estimates._difference_and_ratio import Difference, Ratio, StatedEstimate
 from gmtp.files.spreadsheets import _sheets
 from gmtp.files.spreadsheets._cells import Matcher, SheetRow
-from gmtp.files.spreadsheets._stated_cells import Cells, could_be_one_day, decimal_marks
+from gmtp.files.spreadsheets._stated_cells import Cells, decimal_marks
 from gmtp.files.spreadsheets._stated_context import doubts_from_context
 from gmtp.files.spreadsheets._stated_layout import RESULTS, UNITS, Layout, is_stated, layout_of, name_in
 from gmtp.procedure._p_value_input import FromFile, Origin
@@ -45,6 +46,8 @@ class _Table:
     looks: list[_Look] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
+    #: By analysis from 0, or under `None` if the table does not number them.
+    dates: dict[int | None, str] = field(default_factory=dict)
 
     @property
     def tested(self) -> list[_Look]:
@@ -119,6 +122,7 @@ def estimates_in(
         cautions=tuple(table.cautions),
         is_stated=True,
         interim=_why_interim(table, model),
+        dates=_by_analysis(table),
     )
     return FromFile(_by_name(table, "estimate"), origin, _by_name(table, "information") or None)
 
@@ -145,7 +149,11 @@ def _table(
     if any(cells.text("lower") and not cells.text("confidence") for cells in body):
         table.remarks.append("An interval without a confidence level is one of 95%.")
     _check_rows_agree(table.looks)
-    table.remarks += _on_dates(table.looks, model)
+    table.dates = _dates(table.looks, model)
+    table.remarks += [
+        f"The date of {'the analysis' if k is None else f'analysis {k + 1}'} is given as {date}."
+        for k, date in table.dates.items()
+    ]
     table.cautions += [*_on_later_information(table), *_on_missing_information(table, layout)]
     results = [(look.name, row) for look, row in zip(table.looks, layout.rows, strict=True) if look.estimate]
     table.cautions += doubts_from_context(layout, results, model)
@@ -262,8 +270,8 @@ def _in_words(look: _Look) -> str:
     return repr(look.name) if look.analysis is None else f"{look.name!r} at analysis {look.analysis + 1}"
 
 
-def _on_dates(looks: list[_Look], model: TrialModel | None) -> list[str]:
-    """A remark with the date of each analysis, as it was written. Two for one analysis are refused."""
+def _dates(looks: list[_Look], model: TrialModel | None) -> dict[int | None, str]:
+    """The date of each analysis, as it was written. Two for one analysis are refused."""
     dated: dict[int | None, list[_Look]] = {}
     for look in looks:
         if look.date is None:
@@ -280,10 +288,14 @@ def _on_dates(looks: list[_Look], model: TrialModel | None) -> list[str]:
                 )
         if all(other.date != look.date for other in dated[k]):
             dated[k].append(look)
-    return [
-        f"The date of {'the analysis' if k is None else f'analysis {k + 1}'} is given as {same[0].date}."
-        for k, same in dated.items()
-    ]
+    return {k: str(same[0].date) for k, same in dated.items()}
+
+
+def _by_analysis(table: _Table) -> Dates:
+    """The dates so far. A table that does not number its analyses has one, which is the latest."""
+    if table.tested[0].analysis is not None:
+        return tuple(table.dates.get(k) for k in range(_present(table)))
+    return (table.dates[max(table.dates, key=lambda k: k or 0)],) if table.dates else ()
 
 
 def _present(table: _Table) -> int:

@@ -1,9 +1,7 @@
 """The numbers, words and dates in the cells of a table of estimates."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 
 from gmtp.common._errors import InputError, brief
@@ -17,7 +15,6 @@ _GROUPED = re.compile(r"\W?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,
 _BOUND = re.compile(r"p? ?(?:<=?|≤) ?")
 _ANALYSIS = re.compile(r"(?:(?:interim )?(?:analysis|look)|interim|ia)? ?(\d{1,3})(?:[.,]0+)?")
 _SIDES = re.compile(r"(?:(1|one)|2|two)(?:[.,]0+|[ -]?sided)?")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 def decimal_marks(layout: Layout) -> set[str]:
@@ -127,36 +124,3 @@ class Cells:
     def date(self) -> str | None:
         text = self.text("date")
         return None if text is None else text.removeprefix("the date ")
-
-
-def could_be_one_day(first: str, second: str) -> bool:
-    """Whether two dates may be the same. Neither is taken for a certain day if it can be read in two ways."""
-    in_figures = [re.fullmatch(r"\d\d?\W\d\d?\W\d+", text) for text in (first, second)]
-    if all(in_figures):  # One table has one order of day and month.
-        return _figures(first) == _figures(second)
-    return folded(first) == folded(second) or bool(_days(first) & _days(second))
-
-
-def _figures(text: str) -> list[int]:
-    return [int(figures[-2:]) for figures in re.findall(r"\d+", text)]
-
-
-def _days(text: str) -> set[date]:
-    """Each day for which a text may stand."""
-    parts = re.findall(r"\d{1,4}|[a-z]{3,}", folded(text))[:3]
-    months = [_MONTHS.index(part[:3]) + 1 for part in parts if part[:3] in _MONTHS]
-    numbers = [int(part) for part in parts if part.isdigit()]
-    if len(months) + len(numbers) != 3 or len(months) > 1:
-        return set()
-    if months:
-        year, day = numbers if numbers[0] > 31 else reversed(numbers)
-        readings = [(year, months[0], day)]
-    elif numbers[0] > 31:
-        readings = [(numbers[0], numbers[1], numbers[2])]
-    else:
-        readings = [(numbers[2], numbers[0], numbers[1]), (numbers[2], numbers[1], numbers[0])]
-    days = set()
-    for year, month, day in readings:
-        with suppress(ValueError):
-            days.add(date(year + 2000 if year < 100 else year, month, day))
-    return days
