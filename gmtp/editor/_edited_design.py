@@ -23,6 +23,7 @@ def read_subject(subject: Any) -> tuple[Graph, Editable | None]:
             f"The editor takes a Graph, a ClosedProcedure or a GroupSequentialProcedure, not "
             f"{brief(subject)}."
         )
+    core_of(subject).check_can_change("another graph")
     if not isinstance(subject.graph, Graph):
         raise InputError("The editor takes a procedure on one Graph. This one has another weighting scheme.")
     return subject.graph, subject

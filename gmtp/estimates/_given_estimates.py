@@ -24,11 +24,16 @@ class GivenEstimates:
     def __bool__(self) -> bool:
         return bool(self.rows)
 
-    def at(self, j: int, k: int | None) -> Reading | None:
+    def given(self, j: int, k: int | None) -> StatedEstimate | None:
         """The estimate of hypothesis j at analysis k, if there is one."""
-        if k is None or not self.rows or k >= len(self.rows[j]) or (estimate := self.rows[j][k]) is None:
+        if k is None or not self.rows or k >= len(self.rows[j]):
             return None
-        return core_of(estimate)
+        return self.rows[j][k]
+
+    def at(self, j: int, k: int | None) -> Reading | None:
+        """The core of that."""
+        estimate = self.given(j, k)
+        return None if estimate is None else core_of(estimate)
 
     def each(self) -> Iterator[tuple[int, int, Reading]]:
         """The hypothesis and the analysis of each estimate, with the estimate."""

@@ -119,6 +119,10 @@ class Design(Uncached, ABC):
         """Refuse weights that the test cannot take."""
         return None
 
+    def check_can_change(self, what: str) -> None:
+        """Refuse ``what``, such as "another graph", if a trial has used some of its boundaries already."""
+        return None
+
     def settings(self) -> object:
         """What sets it apart from other designs with its scheme and test."""
         return self.alpha, self.stated_two_sided

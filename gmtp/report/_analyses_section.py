@@ -6,7 +6,7 @@ from gmtp.common._errors import listed
 from gmtp.display import _clinical
 from gmtp.report._blocks import NOTHING, Block, Bullets, Table, see, sentences
 from gmtp.report._report_subject import Subject
-from gmtp.sequential._sequential_description import fixed_and_futile, spending_rule
+from gmtp.sequential._sequential_description import amendments, fixed_and_futile, spending_rule
 from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.trial._trial_model import TrialModel
 from gmtp.trial._trial_tables import conditions_in_words
@@ -42,6 +42,8 @@ def analyses(subject: Subject, *, in_brief: bool = False) -> Iterator[Block]:
     yield _information(subject)
     if isinstance(design, SequentialDesign) and design.count > 1:
         yield from _spending(design)
+        if design.amendments:
+            yield sentences(*amendments(design))
         if not in_brief:
             yield from _rule_of_boundaries(design)
 

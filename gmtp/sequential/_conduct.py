@@ -7,7 +7,9 @@ from typing import cast
 import numpy as np
 
 from gmtp.common._errors import InputError, as_warnings, listed, warn
+from gmtp.sequential._amendment import amendments_in_words
 from gmtp.sequential._departures import Departures, Stated, check_dropped, read_departures
+from gmtp.sequential._past import check_boundaries_stay, past_of_amended, with_past
 from gmtp.sequential._plan import Conduct, Plan, overtakes, trimmed
 from gmtp.sequential._schedule import Schedule
 from gmtp.sequential._sequential_design import SequentialDesign
@@ -20,6 +22,8 @@ FAR_FROM_PLAN = 1.5
 def read_timetable(design: SequentialDesign, stated: Stated) -> tuple[Timetable, list[str]]:
     """The looks as a user says they went, and notes on them. It warns of likely slips."""
     departures = read_departures(design, stated, None)
+    if design.amendments:
+        departures = with_past(design, departures, past_of_amended(design))
     check_dropped(design, departures)
     departures = _with_stops(design, departures)
     timetable = timetable_of(design, departures)
@@ -33,7 +37,7 @@ def read_timetable(design: SequentialDesign, stated: Stated) -> tuple[Timetable,
 def _with_stops(design: SequentialDesign, departures: Departures) -> Departures:
     """Where there are no p-values to tell: a hypothesis whose information ends early has stopped."""
     conducts = []
-    for plan, conduct in zip(design.plans, departures.conducts, strict=True):
+    for j, (plan, conduct) in enumerate(zip(design.plans, departures.conducts, strict=True)):
         known = trimmed(conduct.information)
         end = len(conduct.information)
         if conduct.final is not None:
@@ -43,6 +47,12 @@ def _with_stops(design: SequentialDesign, departures: Departures) -> Departures:
         has_stopped = any(plan.futility or not overtakes(cast(float, known[-1]), plan.at(k)) for k in missed)
         if conduct.dropped is not None:
             conduct = conduct.after_dropping()
+        elif (
+            design.past
+            and design.past[j].stopped is not None
+            and known == trimmed(design.past[j].information)
+        ):
+            conduct = replace(conduct, information=design.past[j].information, stopped=design.past[j].stopped)
         elif has_stopped:
             conduct = conduct.stopping_at(len(known), is_given_up=bool(plan.futility))
         conducts.append(conduct)
@@ -60,6 +70,8 @@ def timetable_of(design: SequentialDesign, departures: Departures) -> Timetable:
             and latest not in conduct.skipped
         ):
             raise after_last_look(name, "information", latest, schedule)
+    if design.amendments:
+        check_boundaries_stay(design, timetable, departures.present, past_of_amended(design))
     return timetable
 
 
@@ -107,7 +119,8 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
             )
         for sentence in of_hypothesis:
             sentences.setdefault(sentence, []).append(name)
-    return [f"{sentence} for {listed(names)}." for sentence, names in sentences.items()]
+    notes = [f"{sentence} for {listed(names)}." for sentence, names in sentences.items()]
+    return [*amendments_in_words(design.amendments, design.plans, design.names), *notes]
 
 
 def _was_overtaken(plan: Plan, schedule: Schedule, k: int) -> bool:

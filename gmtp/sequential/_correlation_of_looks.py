@@ -71,7 +71,7 @@ def _check_counts(counts: Counts, first: Schedule, second: Schedule, pair: Names
         before = k
 
 
-def check_structure(structure: Structure, schedules: Sequence[Schedule], names: Names, shared: bool) -> None:
+def check_groups(structure: Structure, schedules: Sequence[Schedule], names: Names, shared: bool) -> None:
     """Refuse planned looks that the groups of a test cannot have."""
     for subset in structure.subsets:
         if (cells := sum(len(schedules[j].analyses) for j in subset)) > MAX_CELLS:
@@ -79,7 +79,6 @@ def check_structure(structure: Structure, schedules: Sequence[Schedule], names: 
                 f"The subset of {quoted(names[j] for j in subset)} has {cells} looks in all. The limit for "
                 f"hypotheses times looks in one subset is {MAX_CELLS}."
             )
-    _check_plain_correlations(structure.links, schedules, names)
     if not shared:
         return
     for group in structure.groups:
@@ -95,7 +94,7 @@ def check_structure(structure: Structure, schedules: Sequence[Schedule], names: 
                 )
 
 
-def _check_plain_correlations(links: Links, planned: Sequence[Schedule], names: Names) -> None:
+def check_plain_correlations(links: Links, planned: Sequence[Schedule], names: Names) -> None:
     """One number describes two hypotheses only if they gain their information in step."""
     for (i, j), link in links.items():
         first, second = planned[i], planned[j]
@@ -109,6 +108,22 @@ def _check_plain_correlations(links: Links, planned: Sequence[Schedule], names: 
                     f"{k + 1}, so one correlation cannot describe them. Give the information that they "
                     "share, as a gmtp.Overlap."
                 )
+
+
+def check_still_in_step(
+    links: Links, schedules: Sequence[Schedule], conducts: Sequence[Conduct], names: Names
+) -> None:
+    """The same for an amended design, in which some hypotheses may have stopped."""
+    for (i, j), link in links.items():
+        until = min(
+            k for k in (schedules[i].last + 1, conducts[i].stopped, conducts[j].stopped) if k is not None
+        )
+        is_plain = link and not isinstance(link, tuple)
+        if is_plain and not _are_in_step(schedules[i].until(until - 1), schedules[j].until(until - 1)):
+            raise InputError(
+                f"{quoted((names[i], names[j]))} have one plain correlation, which holds only while their "
+                "information fractions are equal. Amend both alike, even if one has stopped."
+            )
 
 
 def observed_links(
@@ -136,7 +151,7 @@ def observed_links(
             link, holds = _with_planned_future(stated, link, together), True
         elif not isinstance(link, tuple):
             holds = not link or _are_in_step(*so_far)
-        elif (inner := _nested_one(link, planned, i, j)) is not None:
+        elif (inner := nested_one(link, planned, i, j)) is not None:
             at_looks = dict(zip(actual[inner].analyses, actual[inner].information, strict=True))
             # The count is known even without a look.
             untested = conducts[inner].information[: conducts[inner].stopped] or link
@@ -229,7 +244,7 @@ def _is_as_planned(actual: Schedule, planned: Schedule) -> bool:
     return all(actual.information_at(k) == planned.information_at(k) for k in actual.analyses)
 
 
-def _nested_one(counts: Counts, planned: Sequence[Schedule], i: int, j: int) -> int | None:
+def nested_one(counts: Counts, planned: Sequence[Schedule], i: int, j: int) -> int | None:
     """The one of two hypotheses that shares all its information with the other, if there is such a one."""
     analyses = needed(planned[i], planned[j])
     inner = [

@@ -9,6 +9,7 @@ import numpy as np
 from gmtp.common import _checks
 from gmtp.common._dates import Dates
 from gmtp.common._errors import InputError, brief, listed
+from gmtp.common._types import Names
 from gmtp.distribution._overlap import Links, Overlap, links_of
 from gmtp.sequential._plan import Conduct, Plan, Series, trimmed
 from gmtp.sequential._sequential_design import SequentialDesign
@@ -28,6 +29,8 @@ class Departures:
     present: int
     #: The date of each data cut-off, as far as they are known.
     dates: Dates = ()
+    #: Whether this continues an earlier result.
+    is_continued: bool = False
 
 
 class Stated(NamedTuple):
@@ -42,21 +45,25 @@ class Stated(NamedTuple):
 
 def read_departures(design: SequentialDesign, stated: Stated, present: int | None) -> Departures:
     """Check a user's arguments. Without ``present``, the analyses so far are those with information."""
-    information, overlap = {} if stated.information is None else stated.information, stated.overlap
+    information = {} if stated.information is None else stated.information
     given = read_series(information, design.names, "information", design.count)
-    if overlap is not None and not isinstance(overlap, Overlap):
-        raise InputError(f"The overlap is {brief(overlap)}. It must be a gmtp.Overlap.")
-    links = {} if overlap is None else links_of(overlap, design.names)
+    links = read_overlap(stated.overlap, design.names)
     dropped = _read_dropped(design, stated, present)
     if present is None:
         lists = given if any(given) else [x for x in links.values() if isinstance(x, tuple)]
-        present = min(max(map(len, lists), default=0), design.count)
+        present = min(max(design.amended_after, *map(len, lists), 0), design.count)
     for name, plan, amounts in zip(design.names, design.plans, given, strict=True):
         _check_information(name, plan, amounts, present)
     observed = [(*x, *[None] * present)[:present] if trimmed(x) else () for x in given]
     skipped, finals = _read_skipped(design, stated.skipped), _read_final(design, stated.final, present)
     conducts = [Conduct(*fields) for fields in zip(observed, skipped, finals, dropped, strict=True)]
     return Departures(conducts, links, present)
+
+
+def read_overlap(overlap: Any, names: Names) -> Links:
+    if overlap is not None and not isinstance(overlap, Overlap):
+        raise InputError(f"The overlap is {brief(overlap)}. It must be a gmtp.Overlap.")
+    return {} if overlap is None else links_of(overlap, names)
 
 
 def check_dropped(design: SequentialDesign, departures: Departures) -> None:
@@ -148,8 +155,12 @@ def _read_skipped(design: SequentialDesign, skipped: Any) -> list[frozenset[int]
         _checks.check_known(skipped.keys(), design.names, "skipped")
         by_hypothesis = [analyses(skipped.get(name, ())) for name in design.names]
         for name, plan, its_analyses in zip(design.names, design.plans, by_hypothesis, strict=True):
-            if unplanned := its_analyses.difference(plan.analyses):
+            # An amendment takes the looks that were skipped out of the plan.
+            if unplanned := [k for k in its_analyses.difference(plan.analyses) if k >= design.amended_after]:
                 raise InputError(f"{name!r} cannot skip analysis {min(unplanned) + 1}: it has no look there.")
+        by_hypothesis = [
+            x.intersection(plan.analyses) for x, plan in zip(by_hypothesis, design.plans, strict=True)
+        ]
     if design.shared:
         for group in design.structure.groups:
             members = [j for subset in group for j in subset]

@@ -103,7 +103,8 @@ def read_observations(design: SequentialDesign, values: PValues, stated: Departu
         cautions += _cautions_after_futility(design, j, stated.conducts, absent[j], one_sided)
     if assumed := _taken_as_planned(design, stated, p):
         sentence = f"No observed information was given for {listed(assumed)}, so it is taken as planned."
-        if any(len(conduct.information) == stated.present for conduct in stated.conducts):
+        lengths = {len(conduct.information) for conduct in stated.conducts}
+        if stated.present in lengths or (stated.is_continued and any(lengths)):
             cautions.append(sentence)
         else:
             notes.append(sentence)

@@ -13,6 +13,7 @@ from gmtp.display._format import amount, decimal
 from gmtp.procedure._design_description import Description
 from gmtp.procedure._reachable_levels import MOST_SOLVED, Boundary
 from gmtp.procedure._sides import sides_in_words
+from gmtp.sequential._amendment import KEEPS_THE_PAST, amendments_in_words
 from gmtp.sequential._plan import Plan, Series
 from gmtp.sequential._reachable_boundaries import boundaries
 from gmtp.weighting._reachable_weights import reachable
@@ -146,11 +147,19 @@ def timing(design: "SequentialDesign") -> list[str]:
     alike = defaultdict(list)
     for name, plan in zip(design.names, design.plans, strict=True):
         alike[plan].append(name)
-    return [
+    sentences = [
         f"{listed(names, 40)} {'is' if len(names) == 1 else 'are'} tested "
         f"{_when(plan)}{fixed_and_futile(plan, design.sided)}"
         for plan, names in alike.items()
     ]
+    return [*sentences, *amendments(design)]
+
+
+def amendments(design: "SequentialDesign") -> list[str]:
+    """What each amendment changed, and after which analysis."""
+    if not design.amendments:
+        return []
+    return [*amendments_in_words(design.amendments, design.plans, design.names), KEEPS_THE_PAST]
 
 
 def findings(design: "SequentialDesign") -> list[str]:

@@ -17,8 +17,11 @@ from gmtp.intersection._rule import Traits
 from gmtp.intersection._test_structure import Structure
 from gmtp.numerics._union import Subset
 from gmtp.procedure._design import Design
+from gmtp.sequential._amendment import Amendment
 from gmtp.sequential._correlation_of_looks import (
-    check_structure,
+    check_groups,
+    check_plain_correlations,
+    check_still_in_step,
     correlation_of,
     observed_links,
 )
@@ -42,6 +45,9 @@ class SequentialDesign(Design):
     look_back: LookBack = "never"
     #: Whether the members of an intersection spend by one function.
     shared: bool = False
+    #: Its amendments in their order, and how the looks of each hypothesis had gone by the last of them.
+    amendments: tuple[Amendment, ...] = ()
+    past: tuple[Conduct, ...] = ()
     #: In planning, how a trial is expected to depart from the plans; empty if it does not.
     conducts: tuple[Conduct, ...] = ()
     expected_overlap: Links = field(default_factory=dict)
@@ -49,6 +55,11 @@ class SequentialDesign(Design):
     @cached_property
     def count(self) -> int:
         return max(len(plan.information) for plan in self.plans)
+
+    @property
+    def amended_after(self) -> int:
+        """The number of analyses before its last amendment; 0 if it has none."""
+        return self.amendments[-1].after if self.amendments else 0
 
     @property
     def scale(self) -> int:
@@ -95,11 +106,24 @@ class SequentialDesign(Design):
         return across_analyses(self.test, self.names, self.shared)
 
     @cached_property
+    def planned_schedules(self) -> tuple[Schedule, ...]:
+        """The looks of each hypothesis if the trial goes to plan, from its last amendment on."""
+        return self._schedules(self._planned_conducts)
+
+    @property
+    def _planned_conducts(self) -> tuple[Conduct, ...]:
+        return self.past or (AS_PLANNED,) * len(self.plans)
+
+    @cached_property
     def planned(self) -> Timetable:
-        """The looks of all hypotheses if the trial goes to plan."""
-        schedules = self._schedules([AS_PLANNED] * len(self.plans))
-        check_structure(self.structure, schedules, self.names, self.shared)
-        return self._timetable(schedules, self.structure.links, self.count)
+        """The looks of all hypotheses together, if the trial goes to plan."""
+        schedules, links = self.planned_schedules, self.structure.links
+        if self.past:
+            check_still_in_step(links, schedules, self.past, self.names)
+        else:
+            check_plain_correlations(links, schedules, self.names)
+        check_groups(self.structure, schedules, self.names, self.shared)
+        return self._timetable(schedules, links, self.count)
 
     @cached_property
     def expected(self) -> Timetable:
@@ -110,12 +134,23 @@ class SequentialDesign(Design):
 
     def renamed(self, names: Names) -> Self:
         now = dict(zip(self.names, names, strict=True))
-        plans = tuple(replace(plan, time=now[plan.lender]) if plan.lender else plan for plan in self.plans)
-        return replace(super().renamed(names), plans=plans)
+
+        def with_new_names(plans: Sequence[Plan]) -> tuple[Plan, ...]:
+            return tuple(replace(plan, time=now[plan.lender]) if plan.lender else plan for plan in plans)
+
+        amendments = tuple(replace(x, before=with_new_names(x.before)) for x in self.amendments)
+        return replace(super().renamed(names), plans=with_new_names(self.plans), amendments=amendments)
+
+    def check_can_change(self, what: str) -> None:
+        if self.amendments:
+            raise InputError(
+                f"This design was amended after analysis {self.amended_after}, so {what} would change "
+                "boundaries that were used. Start from the design before the trial."
+            )
 
     def observed(self, conducts: Sequence[Conduct], overlap: Links, present: int) -> Timetable:
         """The looks as they went in the first ``present`` analyses, and as planned after those."""
-        if all(conduct == AS_PLANNED for conduct in conducts) and not overlap:
+        if tuple(conducts) == self._planned_conducts and not overlap:
             return self.planned
         schedules = self._schedules(conducts)
         links = observed_links(
@@ -173,4 +208,5 @@ class SequentialDesign(Design):
         return SequentialPlanning(self)
 
     def settings(self) -> object:
-        return super().settings(), self.plans, self.look_back, self.shared, repr(self.structure)
+        looks = self.plans, self.amendments, self.past
+        return super().settings(), looks, self.look_back, self.shared, repr(self.structure)

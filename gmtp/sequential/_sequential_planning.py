@@ -37,6 +37,7 @@ class SequentialPlanning(Planning["SequentialDesign"]):
     def replanned(
         self, information: Matrix, overlaps: Mapping[tuple[str, str], Counts]
     ) -> "SequentialDesign":
+        self.design.check_can_change("another size")
         links = links_at(
             self.design.structure.links, self.planned_information, information, overlaps, self.design.names
         )
@@ -66,11 +67,10 @@ class SequentialPlanning(Planning["SequentialDesign"]):
 
     @property
     def planned_information(self) -> Matrix:
-        rows = [
-            (*plan.information, *[None] * self.design.count)[: self.design.count]
-            for plan in self.design.plans
-        ]
-        return np.array(rows, dtype=float)
+        information = np.full((len(self.design.names), self.design.count), np.nan)
+        for row, schedule in zip(information, self.design.planned_schedules, strict=True):
+            row[list(schedule.analyses)] = schedule.information
+        return information
 
     @property
     def futility(self) -> Vector:

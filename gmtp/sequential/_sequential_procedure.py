@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from gmtp.common import _checks, _dates
 from gmtp.common._errors import InputError, brief
-from gmtp.common._frozen import assembled, core_of, wrap
-from gmtp.common._intersections import check_enumerable
+from gmtp.common._frozen import assembled, wrap
 from gmtp.common._progress import progress
-from gmtp.common._types import LookBack, Members, Names, OneOrEach, Sharing, Sides
+from gmtp.common._types import LookBack, Members, OneOrEach, Sharing, Sides
 from gmtp.display._table import Table
 from gmtp.display._table_data import TableData
 from gmtp.distribution._overlap import Overlap
 from gmtp.intersection._bonferroni import Bonferroni
-from gmtp.intersection._intersection_test import IntersectionTest, as_test
+from gmtp.intersection._intersection_test import IntersectionTest
 from gmtp.procedure._base_procedure import Procedure, as_scheme
 from gmtp.procedure._p_value_input import (
     FromFile,
@@ -24,18 +23,19 @@ from gmtp.procedure._p_value_input import (
     check_analyses_fit,
     origin_of_p,
 )
-from gmtp.procedure._sides import as_sides
+from gmtp.sequential._analysis import analysed
 from gmtp.sequential._boundary_tables import bounds_figure, table_of_bounds
 from gmtp.sequential._conduct import read_timetable
 from gmtp.sequential._departures import Stated, read_departures
-from gmtp.sequential._history import decided
-from gmtp.sequential._looks import Looks, check_lenders
-from gmtp.sequential._observations import check_absent_looks, read_observations, read_values
-from gmtp.sequential._plan import Plan
+from gmtp.sequential._earlier import check_design_continues
+from gmtp.sequential._history import History
+from gmtp.sequential._looks import Looks
+from gmtp.sequential._observations import read_values
 from gmtp.sequential._reachable_boundaries import boundaries
 from gmtp.sequential._sequential_description import findings, timing
-from gmtp.sequential._sequential_design import LOOK_BACK, SequentialDesign
-from gmtp.sequential._sequential_result import SequentialResult, by_look, result_of
+from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.sequential._sequential_input import check_fixed_levels, checked_design
+from gmtp.sequential._sequential_result import SequentialResult, by_look, history_of, result_of
 from gmtp.sequential._series import (
     ByLook,
     DeclaredFinal,
@@ -98,8 +98,8 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         two_sided: Sides = False,
     ) -> None:
         scheme = as_scheme(graph_or_scheme)
-        design = _checked_design(scheme, looks, test, alpha, look_back, spending, two_sided)
-        _check_fixed_levels(design)
+        design = checked_design(scheme, looks, test, alpha, look_back, spending, two_sided)
+        check_fixed_levels(design)
         self._start(design, scheme)
 
     @property
@@ -139,6 +139,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         final: DeclaredFinal | None = False,
         dropped: Dropped | None = None,
         dates: Iterable[str | date | None] | None = None,
+        earlier: SequentialResult | None = None,
         method: Literal["auto", "closure"] = "auto",
     ) -> SequentialResult:
         """Test the hypotheses at each analysis so far.
@@ -173,6 +174,10 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         dates : sequence of str or date, optional
             The data cut-off of each analysis, for the result file and the report. A table of estimates can
             give them too.
+        earlier : SequentialResult, optional
+            The result of the analysis before, as from `load_result`. Its results, information and conduct
+            are taken over wherever they are not given again. Whatever would change one of its boundaries or
+            decisions is refused.
         method : {"auto", "closure"}, default "auto"
             "auto" takes the shortcut for Bonferroni on a graph, which enumerates nothing.
 
@@ -189,6 +194,7 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         design, origin = self._core, origin_of_p(p)
         _checks.check_choice(method, ("auto", "closure"), "The method")
         check_analyses_fit(p, design.count)
+        before = None if earlier is None else _history_to_continue(design, earlier)
         if information is None and isinstance(p, FromFile):
             information = p.information
         try:
@@ -198,14 +204,11 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
             departures = read_departures(design, stated, values.stated.shape[1])
             cut_offs = () if dates is None else _dates.read_dates(dates, departures.present)
             cut_offs = _dates.joined(cut_offs, origin.dates if origin else (), "the table of estimates")
-            data = read_observations(design, values, replace(departures, dates=cut_offs))
-            data = replace(data, cautions=[*data.cautions, *cautions_on_marks(p, design)])
-            closure = method == "closure" or not design.has_shortcut
-            history = decided(design, data, closure)
-            check_absent_looks(design, data, history.rejected_at, history.futile_at)
+            history = analysed(design, values, replace(departures, dates=cut_offs), method, before)
         except InputError as error:  # A row that the file's reader left out may well be the cause.
             raise InputError(" ".join([str(error), *(origin.cautions if origin else ())])) from None
-        return result_of(self, history, as_two_sided(origin) if design.two_sided else origin)
+        origin = as_two_sided(origin) if design.two_sided else origin
+        return result_of(self, history, origin, cautions_on_marks(p, design))
 
     @progress("Finding the bounds", None)
     def local_levels(
@@ -320,46 +323,14 @@ class GroupSequentialProcedure(Procedure[SequentialDesign]):
         return replace(table, notes=[*timing(self._core), *table.notes])
 
 
-def _checked_design(
-    scheme: WeightingScheme,
-    looks: Any,
-    test: Any,
-    alpha: Any,
-    look_back: Any = "never",
-    spending: Any = "separate",
-    two_sided: Any = False,
-) -> SequentialDesign:
-    _checks.check_choice(look_back, LOOK_BACK, "look_back")
-    _checks.check_choice(spending, ("separate", "shared"), "spending")
-    plans = _read_plans(looks, scheme.names)
-    design = SequentialDesign(
-        core_of(scheme),
-        as_test(test),
-        _checks.as_alpha(alpha),
-        stated_two_sided=as_sides(two_sided),
-        plans=plans,
-        look_back=look_back,
-        shared=spending == "shared",
-    )
-    if design.shared and not design.structure.can_share_spending:
+def _history_to_continue(design: SequentialDesign, earlier: Any) -> History:
+    if not isinstance(earlier, SequentialResult):
         raise InputError(
-            "Shared spending is for parametric tests. Under Bonferroni, each hypothesis spends its own."
+            f"earlier is {brief(earlier)}. It must be the result of an interim analysis, as test or "
+            "gmtp.load_result gives it."
         )
-    design.check_looks()
-    if design.structure.groups:
-        check_enumerable(len(plans))
-    return design
-
-
-def _check_fixed_levels(design: SequentialDesign) -> None:
-    for name, plan in zip(design.names, design.plans, strict=True):
-        for k, level in enumerate(plan.nominal):
-            if level is not None and level > design.alpha:
-                raise InputError(
-                    f"The fixed nominal level of {name!r} at analysis {k + 1} is {level:g}, above alpha = "
-                    f"{design.alpha:g}. Give it as a p-value, such as 0.001 for 0.1%. A share of the level "
-                    "is gmtp.spending.Shares, and a boundary for futility is futility=."
-                )
+    check_design_continues(design, history_of(earlier))
+    return history_of(earlier)
 
 
 def stored_procedure(
@@ -370,20 +341,5 @@ def stored_procedure(
     A fixed level above alpha could once be saved, and such a file must still open. It gets a warning.
     """
     procedure = assembled(GroupSequentialProcedure)
-    procedure._start(_checked_design(scheme, looks, test, alpha, **options), scheme)  # noqa: SLF001
+    procedure._start(checked_design(scheme, looks, test, alpha, **options), scheme)  # noqa: SLF001
     return procedure
-
-
-def _read_plans(looks: Any, names: Names) -> tuple[Plan, ...]:
-    items = (
-        [looks] * len(names) if isinstance(looks, Looks) else _checks.per_hypothesis(looks, names, "looks")
-    )
-    for name, item in zip(names, items, strict=True):
-        if not isinstance(item, Looks):
-            raise InputError(
-                f"The looks of {name!r} are {brief(item)}. They must be a gmtp.Looks, such as "
-                f"Looks([150, 300])."
-            )
-    plans = tuple(map(core_of, items))
-    check_lenders(plans, names)
-    return plans

@@ -1,15 +1,17 @@
 """The outcome of a group sequential trial so far."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self, cast
 
 from gmtp.common._errors import NumericalWarning, listed, warn
-from gmtp.common._frozen import assembled
+from gmtp.common._frozen import assembled, with_core
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Names, OneOrEach, PerHypothesis
 from gmtp.display._table import Table
 from gmtp.display._table_data import TableData
+from gmtp.distribution._overlap import Overlap
 from gmtp.numerics._with_error import Estimate
 from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._confidence import Confidence
@@ -17,13 +19,16 @@ from gmtp.procedure._design import Design
 from gmtp.procedure._estimates_input import cautions_on_estimates
 from gmtp.procedure._p_value_input import Origin
 from gmtp.procedure._sides import PValues, harmful_rejections
+from gmtp.sequential._amending import amended
 from gmtp.sequential._boundary_tables import bounds_figure
 from gmtp.sequential._conduct import unspent
 from gmtp.sequential._history import History, decided
+from gmtp.sequential._looks import Looks
 from gmtp.sequential._monitoring import conditional_powers, repeated_intervals
 from gmtp.sequential._result_tables import deciding_boundaries, decisions_table, looks_table
 from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._sequential_explanation import explain
+from gmtp.sequential._sequential_input import check_fixed_levels
 from gmtp.sequential._timetable import Timetable
 
 if TYPE_CHECKING:
@@ -81,6 +86,40 @@ class SequentialResult(BaseResult):
     def repeated_p(self) -> dict[str, list[float | None]]:
         """By name, then by analysis: the least level of the hypothesis at which that look crosses."""
         return self._by_look(self._history.repeated)
+
+    @progress("Amending", None)
+    def amend(self, looks: OneOrEach[Looks], *, overlap: Overlap | None = None) -> "GroupSequentialProcedure":
+        """The procedure with other looks to come, in which the analyses so far stay as they were.
+
+        The past looks keep the spending times that they used, and so their boundaries at every level. Later
+        times lie on a straight line in the information, from the last time used to 1 at the new final
+        information. An amendment must not depend on unblinded results.
+
+        Parameters
+        ----------
+        looks : Looks, or a mapping for some hypotheses
+            All analyses from the first, with the same spending function as before. A past look may have its
+            planned information, its observed one, or `None`.
+        overlap : Overlap, optional
+            For a parametric test, the overlap that is now planned. It is needed where it does not follow from
+            the looks, as it does for nested populations and for arms that keep their ratio.
+
+        Returns
+        -------
+        GroupSequentialProcedure
+            It knows how the analyses so far went, and refuses other information for them.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(["OS"]), gmtp.Looks([200, 260, 320]))
+        >>> interim = procedure.test({"OS": [0.2, 0.1]}, information={"OS": [204, 262]})
+        >>> amended = interim.amend(gmtp.Looks([204, 262, 400]))
+        >>> [round(x, 4) for x in amended.local_levels()["OS"]]
+        [0.005, 0.0117, 0.018]
+        """
+        design = amended(self._history, looks, overlap)
+        check_fixed_levels(design)
+        return with_core(self.procedure, design)
 
     def looks_table(self) -> Table:
         """Each look so far, with its information, spending time, level, nominal level and p-values.
@@ -206,10 +245,10 @@ class SequentialResult(BaseResult):
 
 
 def result_of(
-    procedure: "GroupSequentialProcedure", history: History, origin: Origin | None
+    procedure: "GroupSequentialProcedure", history: History, origin: Origin | None, more: Sequence[str] = ()
 ) -> SequentialResult:
-    """The result, with a warning of whatever is in doubt."""
-    design, cautions = history.design, list(history.data.cautions)
+    """The result, with a warning of whatever is in doubt, and of ``more``."""
+    design, cautions = history.design, [*history.data.cautions, *more]
 
     def decide(values: PValues) -> list[int | None]:
         return decided(design, replace(history.data, values=values), history.by_closure).rejected_at
