@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import ndtr
 
 import gmtp
 
@@ -52,7 +53,7 @@ def every_call(file):
 def public_names():
     homes = (gmtp, gmtp.catalog, gmtp.estimates, gmtp.spending, gmtp.trial)
     names = {name: getattr(home, name) for home in homes for name in home.__all__}
-    return names | {"G": gmtp.GroupSequentialProcedure}
+    return names | {"G": gmtp.GroupSequentialProcedure, "np": np, "ndtr": ndtr}
 
 
 def check_call(case):

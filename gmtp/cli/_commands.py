@@ -1,29 +1,30 @@
-"""The commands that test, list and review."""
+"""The commands that list levels, review a design, and give confidence bounds."""
 
 import math
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 import numpy as np
 
 from gmtp.cli._output import Output, about
-from gmtp.cli._results_file import about_estimates, results_in_file
+from gmtp.cli._results_file import about_estimates
+from gmtp.cli._subject import given_in
 from gmtp.cli._trial_option import refuse_beside_trial, trial_of
 from gmtp.cli._values import departures_of, series, values, values_of
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, quoted
+from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
 from gmtp.display._table import table_data_of
-from gmtp.display._table_data import Column, TableData
-from gmtp.files.design._load import load
+from gmtp.display._table_data import TableData
+from gmtp.files.design._load import AnyProcedure, load
+from gmtp.files.design._result_file import load_design_or_result
 from gmtp.procedure._base_result import origin_of
 from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._confidence import Confidence
-from gmtp.procedure._p_value_input import Origin
-from gmtp.procedure._procedure_tables import all_p_values, one_intersection
-from gmtp.procedure._result import Result, compared_p
+from gmtp.procedure._procedure_tables import one_intersection
+from gmtp.procedure._result import Result
 from gmtp.procedure._single_step import SingleStepDunnett
 from gmtp.report._methods import methods_text
 from gmtp.sequential._boundary_tables import intersection_table
@@ -31,65 +32,9 @@ from gmtp.sequential._conduct import read_timetable
 from gmtp.sequential._departures import Stated
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.sequential._sequential_result import SequentialResult
-from gmtp.trial._trial import Trial
 
-Loaded: TypeAlias = ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure
 _TRIAL_SETS = ("hazard_ratio", "allocation", "margin")
 _OTHER_LEVELS = ("intersection", "weights", "observed", "skipped", "final", "overlap", "dropped")
-
-
-def result_of_file(
-    procedure: Loaded, options: Namespace, trial: Trial | None = None
-) -> Result | SequentialResult:
-    method: Any = getattr(options, "method", "auto")
-    departures, model = departures_of(options, procedure.names), None if trial is None else core_of(trial)
-    if isinstance(procedure, GroupSequentialProcedure):
-        return procedure.test(
-            results_in_file(core_of(procedure), model, options), method=method, **departures
-        )
-    if departures:
-        raise InputError(
-            "--information, --dropped, --overlap, --skipped and --final need a design with [looks]."
-        )
-    if method != "auto" and not isinstance(procedure, ClosedProcedure):
-        raise InputError("--method has no meaning for a single-step test.")
-    p = results_in_file(core_of(procedure), model, options)
-    return procedure.test(p, method) if isinstance(procedure, ClosedProcedure) else procedure.test(p)
-
-
-def run_test(options: Namespace) -> Output:
-    trial = trial_of(options, procedure := load(options.design))
-    result = result_of_file(procedure, options, trial)
-    extra_keys = ("reason",) if isinstance(result, Result) else ("rejected_at", "repeated_p", "analysis")
-    data = {
-        key: getattr(result, key)
-        for key in ("adjusted_p", "rejected", "method", *extra_keys, "p", "numerical_error")
-    }
-    data |= {"p_values_from": cast(Origin, origin_of(result)).place, **about(procedure, trial)}
-    data |= about_estimates(result)
-    tables = {"decisions": table_data_of(result)}
-    if isinstance(result, SequentialResult):
-        tables["looks"] = table_data_of(result.looks_table())
-    elif isinstance(procedure, ClosedProcedure):
-        tables["intersections"] = all_p_values(core_of(procedure), compared_p(result))
-    if options.table not in tables:
-        raise InputError(f"This design has no table of {options.table}. It has {quoted(tables)}.")
-    shown = [tables[options.table]]
-    if options.conditional_power is not None:
-        if not isinstance(result, SequentialResult):
-            raise InputError("--conditional-power needs a design with [looks].")
-        effects = (
-            values(options.conditional_power, "--conditional-power") if options.conditional_power else None
-        )
-        data["conditional_power"] = powers = result.conditional_power(effects)
-        title = f"Conditional power at the {'observed trend' if effects is None else 'given noncentralities'}"
-        columns = [Column("hypothesis"), Column("conditional power", "{:.4f}".format)]
-        shown.insert(0 if options.csv else 1, TableData(title, columns, list(powers.items())))
-    explanations = {name: result.explain(name) for name in procedure.names} if options.explain else {}
-    return Output(
-        [*shown, *explanations.values()],
-        data | ({"explanations": explanations} if explanations else {}),
-    )
 
 
 def run_levels(options: Namespace) -> Output:
@@ -187,7 +132,7 @@ def run_methods(options: Namespace) -> Output:
 
 
 def confidence_of(
-    procedure: Loaded, result: Result | SequentialResult | None, options: Namespace
+    procedure: AnyProcedure, result: Result | SequentialResult | None, options: Namespace
 ) -> Confidence:
     origin = None if result is None else origin_of(result)
     is_typed = bool(options.estimate or options.standard_error)
@@ -220,8 +165,8 @@ def _confidence_from_estimates(result: Result | SequentialResult, options: Names
     for key in ("estimate", "standard_error", "df", "null", "alternative"):
         if getattr(options, key):
             raise InputError(
-                f"The estimates are those of {options.p_values}, with their errors, directions and null "
-                f"values. Leave out --{key.replace('_', '-')}."
+                f"The estimates are those of {options.p_values or options.design}, with their errors, "
+                f"directions and null values. Leave out --{key.replace('_', '-')}."
             )
     if isinstance(result, SequentialResult):
         return result.repeated_intervals()
@@ -231,16 +176,17 @@ def _confidence_from_estimates(result: Result | SequentialResult, options: Names
 
 
 def run_bounds(options: Namespace) -> Output:
-    trial = trial_of(options, procedure := load(options.design))
-    if trial is not None and not options.p_values:
-        raise InputError("--trial needs a file of results, which it checks.")
-    has_looks = isinstance(procedure, GroupSequentialProcedure)
-    if options.p_values and not has_looks and (options.estimate or options.standard_error):
+    loaded = load_design_or_result(options.design)
+    has_looks = isinstance(loaded, GroupSequentialProcedure | SequentialResult)
+    has_results = options.p_values or isinstance(loaded, Result)
+    if has_results and not has_looks and (options.estimate or options.standard_error):
         raise InputError(
             "A file of p-values is for repeated intervals, in a design with [looks]. Without looks, give "
             "either a table of estimates, or --estimate and --standard-error."
         )
-    result = result_of_file(procedure, options, trial) if options.p_values else None
+    procedure, trial, result = given_in(options, loaded)
+    if trial is not None and result is None:
+        raise InputError("--trial needs a file of results, which it checks.")
     bounds = confidence_of(procedure, result, options)
     finite = {name: np.where(np.isfinite(x), x, cast(Any, None)).tolist() for name, x in bounds.items()}
     return Output(

@@ -5,15 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from gmtp.cli._commands import Loaded, confidence_of, result_of_file
+from gmtp.cli._commands import confidence_of
 from gmtp.cli._output import Output, about, check_spares_inputs, content_of
 from gmtp.cli._planning import check_trial_stands_alone, power_of, size_of
 from gmtp.cli._results_file import about_estimates
-from gmtp.cli._trial_option import trial_of
-from gmtp.cli._values import departures_of
+from gmtp.cli._subject import given_in
 from gmtp.common._errors import InputError, brief
 from gmtp.display.diagram import _diagram
-from gmtp.files.design._load import load
+from gmtp.files.design._result_file import load_design_or_result
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._base_result import stages_of
@@ -26,13 +25,13 @@ from gmtp.trial._trial import Trial
 
 
 def run_plot(options: Namespace) -> Output:
-    procedure, target = load(options.design), _target(options, ".png")
+    target = _target(options, ".png")
     kind = target.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf", "tex"):
         raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
-    if (trial := trial_of(options, procedure)) is not None and options.p_values is None:
+    procedure, trial, result = given_in(options, load_design_or_result(options.design))
+    if trial is not None and result is None:
         raise InputError("--trial needs a file of results, which it checks.")
-    result = _result_if_any(procedure, options, trial)
     look: dict[str, Any] = {"alpha": procedure.alpha if options.levels else None, "size": options.size}
     if options.estimates:
         if kind == "tex" or options.bounds or options.steps or options.levels or options.size:
@@ -58,11 +57,12 @@ def run_plot(options: Namespace) -> Output:
 
 
 def run_report(options: Namespace) -> Output:
-    procedure, target = load(options.design), _target(options, ".html")
-    trial = trial_of(options, procedure, is_plan_kept=not options.target)
+    target = _target(options, ".html")
     check_target(target, options.paper, options.template)
-    wants_power = _wants_power(options)
-    result = _result_if_any(procedure, options, trial)
+    procedure, trial, result = given_in(
+        options, load_design_or_result(options.design), is_plan_kept=not options.target
+    )
+    wants_power = _wants_power(options, has_results=result is not None)
     size = size_of(procedure, options, trial) if options.target else None
     # A size found from a trial belongs to the resized design, so the report is of that one.
     shown, shown_trial = (size.procedure, size.trial) if size and trial is not None else (procedure, trial)
@@ -82,26 +82,16 @@ def run_report(options: Namespace) -> Output:
     return _wrote({str(target): content_of(write, target)}, procedure, trial, result)
 
 
-def _wants_power(options: Namespace) -> bool:
+def _wants_power(options: Namespace, *, has_results: bool) -> bool:
     if options.trial is not None:
         check_trial_stands_alone(options)
-        if options.target and options.p_values:
+        if options.target and has_results:
             raise InputError("With --trial, --target resizes the design, so it cannot stand beside results.")
-        return not (options.p_values or options.target) if options.power is None else options.power
+        return not (has_results or options.target) if options.power is None else options.power
     if options.power is not None:
         raise InputError("--power and --no-power need --trial. Without one, power follows from the effects.")
     has_effects = options.marginal_power or options.noncentrality or options.sample_size
     return bool(has_effects or (options.effect_size and not options.target))
-
-
-def _result_if_any(
-    procedure: Loaded, options: Namespace, trial: Trial | None = None
-) -> Result | SequentialResult | None:
-    if options.p_values is not None:
-        return result_of_file(procedure, options, trial)
-    if departures_of(options, procedure.names):
-        raise InputError("--dropped, --overlap, --skipped and --final need a file of p-values.")
-    return None
 
 
 def _target(options: Namespace, suffix: str) -> Path:

@@ -15,7 +15,7 @@ from gmtp.common._types import Names
 from gmtp.display._table import Table
 from gmtp.display._table_data import Column, TableData
 from gmtp.display.diagram import _diagram
-from gmtp.files.design._save import design_text
+from gmtp.files.design._design_entries import design_text
 from gmtp.files.design._trial_file import trial_text
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric

@@ -9,7 +9,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from gmtp.cli._parser import build_parser
+from gmtp.cli._parser import parsed
 from gmtp.common._errors import InputError
 from gmtp.common._version import __version__
 from gmtp.display._escape import plain
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "form": "form_command",
+    "test": "test_command",
+    "amend": "amend_command",
     "example": "example",
     "power": "planning",
     "size": "planning",
@@ -44,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # A file or a pipe would get the code page of Windows, which lacks most letters.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    options = build_parser().parse_args(arguments)
+    options = parsed(arguments)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)

@@ -83,7 +83,7 @@ def content_of(write: Callable[[Path], None], target: FilePath) -> bytes:
 
 def check_spares_inputs(target: FilePath, options: Namespace, flag: str) -> None:
     """Refuse to write over a file that the command reads."""
-    for key in ("design", "trial", "p_values"):
+    for key in ("design", "trial", "p_values", "earlier", "result"):
         source = getattr(options, key, None)
         if source and os.path.exists(target) and os.path.exists(source) and os.path.samefile(target, source):
             raise InputError(f"The output {target} would overwrite an input. Choose another with {flag}.")

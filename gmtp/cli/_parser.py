@@ -1,6 +1,7 @@
 """The arguments of the command line."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from gmtp.common._version import __version__
@@ -9,6 +10,7 @@ _EXAMPLES = {
     "example": "gmtp example bauer --files",
     "form": "gmtp form bauer.toml -o results.xlsx",
     "test": "gmtp test bauer.toml bauer.csv --explain",
+    "amend": "gmtp amend second.toml --looks OS=204,262,400 -o amended.toml",
     "levels": "gmtp levels bauer.toml --intersection H2 H3 H4",
     "check": "gmtp check bauer.toml",
     "plot": "gmtp plot bauer.toml -o diagram.pdf",
@@ -42,6 +44,17 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"gmtp: error: {message}. See '{self.prog} --help'.\n")
 
 
+def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = build_parser()
+    options, others = parser.parse_known_args(arguments)
+    # PVALUES may be left out, so argparse gives it up once an option follows DESIGN.
+    if len(others) == 1 and not others[0].startswith("-") and getattr(options, "p_values", "") is None:
+        options.p_values = others.pop()
+    if others:
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    return options
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="gmtp",
@@ -58,6 +71,10 @@ def build_parser() -> argparse.ArgumentParser:
         )
         if name == "schedule":
             subparser.add_argument("trial", metavar="TRIAL", help="a trial file in TOML")
+        elif name == "amend":
+            subparser.add_argument("result", metavar="RESULT", help="the result file of the latest analysis")
+        elif name in ("test", "plot", "bounds", "report"):
+            subparser.add_argument("design", metavar="DESIGN", help="a design file in TOML, or a result file")
         elif name not in ("example", "validate"):
             subparser.add_argument("design", metavar="DESIGN", help="a design file in TOML")
         if name in _TRIAL_GIVES:
@@ -77,7 +94,10 @@ def build_parser() -> argparse.ArgumentParser:
     form.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .xlsx or .csv")
 
     test = command("test", "give adjusted p-values and decisions")
-    _add_p_values(test, required=True)
+    _add_p_values(test)
+    test.add_argument(
+        "--save", metavar="FILE", help="write a result file, for --earlier at the next analysis"
+    )
     test.add_argument(
         "--method", choices=["auto", "closure", "shortcut"], default="auto", help="default: auto"
     )
@@ -95,6 +115,18 @@ def build_parser() -> argparse.ArgumentParser:
         default="decisions",
         help="default: decisions",
     )
+
+    amend = command("amend", "write the design with other looks to come, and the past as it was")
+    amend.add_argument("-o", "--output", metavar="FILE", required=True, help="the amended design")
+    source = amend.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "--looks", nargs="+", metavar="NAME=X,X", help="the information by analysis; past ones may be empty"
+    )
+    source.add_argument("--design", metavar="FILE", help="a copy of the design, with the new looks")
+    amend.add_argument(
+        "--futility", nargs="+", metavar="NAME=P,P", help="new futility boundaries, by analysis"
+    )
+    _add_overlap(amend, "the overlap of a pair that is now planned, by analysis; may be repeated")
 
     levels = command("levels", "list the local levels of the intersections, or the bounds at each look")
     levels.add_argument(
@@ -114,7 +146,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("check", "read a design, and review its assumptions, weights and consonance")
 
     plot = command("plot", "draw the diagram; with p-values, mark what is rejected")
-    _add_p_values(plot, required=False)
+    _add_p_values(plot)
     plot.add_argument(
         "-o", "--output", metavar="FILE", help="ends in .png, .svg, .pdf or .tex; default: DESIGN.png"
     )
@@ -134,12 +166,12 @@ def build_parser() -> argparse.ArgumentParser:
     size.add_argument("--save-design", metavar="FILE", help="with --trial: write the design that fits it")
     command("schedule", "list the analyses of a trial, with their months, patients and events")
     bounds = command("bounds", "give simultaneous confidence bounds or, with looks, repeated intervals")
-    _add_p_values(bounds, required=False)
+    _add_p_values(bounds)
     _add_confidence(bounds)
     command("methods", "print the methods text for an analysis plan")
 
     report = command("report", "write a report of a design and, with p-values, of its result")
-    _add_p_values(report, required=False)
+    _add_p_values(report)
     report.add_argument("-o", "--output", metavar="FILE", help="ends in .html or .docx; default: DESIGN.html")
     report.add_argument("--intersections", action="store_true", help="add an appendix with all intersections")
     _add_word(report)
@@ -177,11 +209,11 @@ def _add_word(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_p_values(parser: argparse.ArgumentParser, *, required: bool) -> None:
+def _add_p_values(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "p_values",
         metavar="PVALUES",
-        nargs=None if required else "?",
+        nargs="?",
         help="a filled form, or a file of p-values: CSV, TSV or xlsx",
     )
     parser.add_argument(
@@ -207,6 +239,9 @@ def _add_p_values(parser: argparse.ArgumentParser, *, required: bool) -> None:
     parser.add_argument("--sheet", help="the sheet of an xlsx file")
     parser.add_argument("--encoding", help="the code page of a text file, such as cp1252")
     parser.add_argument("--information", metavar="HEADING", help="the column of the observed information")
+    parser.add_argument(
+        "--earlier", metavar="FILE", help="the result file of the analysis before, whose past must not change"
+    )
     _add_departures(parser)
 
 
@@ -232,13 +267,12 @@ def _add_departures(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=K",
         help="the arm of this hypothesis was dropped after analysis K, perhaps on unblinded results",
     )
+    _add_overlap(parser, "the observed overlap of a pair by analysis, as in 80,160; may be repeated")
+
+
+def _add_overlap(parser: argparse.ArgumentParser, summary: str) -> None:
     parser.add_argument(
-        "--overlap",
-        nargs=3,
-        action="append",
-        default=[],
-        metavar=("NAME", "NAME", "COUNTS"),
-        help="the observed overlap of a pair by analysis, as in 80,160; may be repeated",
+        "--overlap", nargs=3, action="append", default=[], metavar=("NAME", "NAME", "COUNTS"), help=summary
     )
 
 

@@ -16,8 +16,8 @@ from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import TableData
+from gmtp.files.design._design_entries import design_text
 from gmtp.files.design._load import load
-from gmtp.files.design._save import design_text
 from gmtp.files.design._trial_file import trial_text
 from gmtp.files.spreadsheets._cells import is_number
 from gmtp.files.spreadsheets._matrices import read_correlation

@@ -47,9 +47,7 @@ def _read(path: str, design: Design, model: TrialModel | None, options: Namespac
         return _estimates(path, design, model, options)
     has_looks, convert = design.planning.final_information is not None, options.convert
     if options.information and not has_looks:
-        raise InputError(
-            "--information, --dropped, --overlap, --skipped and --final need a design with [looks]."
-        )
+        raise InputError("--information needs a design with [looks].")
     if options.benefit:
         if design.two_sided != "benefit" and not (design.two_sided and has_looks):
             raise InputError('--benefit needs a design with two_sided = "benefit".')

@@ -73,12 +73,16 @@ def series(text: str) -> list[float | None]:
     return [_checks.as_real(word, "An entry of a list") if word.strip() else None for word in text.split(",")]
 
 
+def overlap_of(options: Namespace) -> Overlap | None:
+    pairs = [Overlap({(a, b): series(counts)}) for a, b, counts in options.overlap]
+    return reduce(or_, pairs) if pairs else None
+
+
 def departures_of(options: Namespace, names: Names) -> dict[str, Any]:
     """The arguments that describe the conduct, as far as the command line gives them."""
     arguments: dict[str, Any] = {}
     if options.overlap:
-        pairs = (Overlap({(a, b): series(counts)}) for a, b, counts in options.overlap)
-        arguments["overlap"] = reduce(or_, pairs)
+        arguments["overlap"] = overlap_of(options)
     if options.skipped and any("=" in word for word in options.skipped):
         arguments["skipped"] = values(options.skipped, "--skipped", series)
     elif options.skipped:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gmtp.editor._session import Session
-from gmtp.files.design._save import design_text, graph_entries
+from gmtp.files.design._design_entries import design_text, graph_entries
 from gmtp.weighting._graph import Graph
 
 

@@ -1,7 +1,8 @@
 """What the results of all procedures offer."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, Unpack
 
 from gmtp.common import _checks
 from gmtp.common._checks import names_in
@@ -20,13 +21,15 @@ from gmtp.estimates._given_estimates import GivenEstimates
 from gmtp.numerics._with_error import Estimate, in_doubt
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_procedure import Procedure
-from gmtp.procedure._design import Design
+from gmtp.procedure._design import Design, FileMark
 from gmtp.procedure._p_value_input import Origin
 from gmtp.procedure._sides import PValues
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_Result = TypeVar("_Result", bound="BaseResult")
 
 
 class BaseResult(Frozen, Tabular, ABC):
@@ -39,6 +42,8 @@ class BaseResult(Frozen, Tabular, ABC):
     _cautions: list[str]
     #: The decisions that the numerical error leaves open.
     _doubts: list[str]
+    #: The result file that it was read from, if any.
+    _file: FileMark | None = None
 
     def __init__(self, *_: object) -> None:
         raise TypeError(f"A {type(self).__name__} comes from the method test of a procedure.")
@@ -191,6 +196,23 @@ class BaseResult(Frozen, Tabular, ABC):
 
 def origin_of(result: BaseResult) -> Origin | None:
     return result._origin  # noqa: SLF001
+
+
+def file_of(result: BaseResult) -> FileMark | None:
+    return result._file  # noqa: SLF001
+
+
+def cautions_of(result: BaseResult) -> list[str]:
+    return list(result._cautions)  # noqa: SLF001
+
+
+def with_sources(
+    result: _Result, origin: Origin | None, cautions: Sequence[str], file: FileMark | None = None
+) -> _Result:
+    """The result with the files that it came from, and with the cautions that it had before."""
+    all_cautions = list(dict.fromkeys([*cautions, *cautions_of(result)]))
+    fields = {"_origin": origin, "_cautions": all_cautions, "_file": file}
+    return assembled(type(result), **result.__getstate__() | fields)
 
 
 def p_values_of(result: BaseResult) -> PValues:

@@ -11,7 +11,7 @@ from gmtp.common._version import __version__
 from gmtp.display.diagram import _diagram
 from gmtp.planning._power_result import Estimates
 from gmtp.procedure import _pictures
-from gmtp.procedure._base_result import BaseResult, origin_of
+from gmtp.procedure._base_result import BaseResult, file_of, origin_of
 from gmtp.procedure._confidence import Confidence
 from gmtp.procedure._design import SingleStage
 from gmtp.report import _testing
@@ -135,6 +135,7 @@ def _provenance(subject: Subject, result: BaseResult | None) -> Iterator[str]:
         "Design file": subject.design.file,
         "Trial file": None if subject.trial is None else subject.trial.file,
         "File of results": None if origin is None else origin.file,
+        "Result file": None if result is None else file_of(result),
     }
     for what, file in files.items():
         if file is not None:

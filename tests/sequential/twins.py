@@ -45,3 +45,19 @@ def rejected_at(procedure, p):
                 found[name] = k + 1
         fallen = {s for s in subsets if any(found[name] for name in s)}
     return found
+
+
+def crossings_on_a_grid(information, upper, means=None, lower=None, points=801):
+    """The chance of first crossing each of these z, by Simpson's rule over the score at each look."""
+    n = np.array(information, dtype=float)
+    drift = np.zeros(len(n)) if means is None else np.array(means) * np.sqrt(n)
+    lower = np.full(len(n), -np.inf) if lower is None else np.array(lower)
+    score, mass, chances = np.zeros(1), np.ones(1), []
+    for k, (step, gain) in enumerate(zip(np.diff(n, prepend=0), np.diff(drift, prepend=0), strict=True)):
+        root, spread = np.sqrt(n[k]), np.sqrt(step)
+        chances.append(mass @ stats.norm.sf(upper[k] * root, score + gain, spread))
+        top = min(upper[k] * root, drift[k] + 9 * root)
+        grid = np.linspace(min(max(lower[k] * root, drift[k] - 9 * root), top), top, points)
+        weights = np.r_[1, np.tile([4, 2], points // 2)[:-1], 1] * (grid[1] - grid[0]) / 3
+        score, mass = grid, weights * (stats.norm.pdf(grid[:, None], score + gain, spread) @ mass)
+    return np.array(chances)

@@ -1,4 +1,4 @@
-"""Writing a design file."""
+"""The entries of a design file, and its text."""
 
 import math
 import warnings
@@ -9,26 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from gmtp.common._atomic_write import write_atomically
 from gmtp.common._errors import DesignWarning, InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Number, to_text
-from gmtp.common._progress import progress
-from gmtp.common._types import FilePath, Names
+from gmtp.common._types import Names
 from gmtp.distribution._joint import JointDistribution
 from gmtp.distribution._overlap import Overlap
 from gmtp.files._text import MAX_BYTES
-from gmtp.files.design import _load, _looks_section, _toml
+from gmtp.files.design import _conduct_section, _load, _looks_section, _toml
 from gmtp.files.design._toml import Inline, readable
-from gmtp.files.design._trial_file import trial_text
 from gmtp.intersection._intersection_test import Definition, definition_of
-from gmtp.procedure._base_procedure import Procedure, as_procedure, scheme_of
+from gmtp.procedure._base_procedure import Procedure, scheme_of
 from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._design import Design
 from gmtp.procedure._single_step import SingleStepDunnett
 from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
-from gmtp.trial._trial import Trial
 from gmtp.weighting._base_graph import BaseGraph, diagram_of
 from gmtp.weighting._entangled import EntangledGraph
 from gmtp.weighting._local_weights import NormalizedWeights, ProportionalWeights
@@ -38,31 +34,19 @@ from gmtp.weighting._scheme_weights import Weights
 _LEAST_ENTRY = len("a = 0, ")  # bytes
 
 
-@progress("Saving", None)
-def save(procedure: Procedure[Design] | Trial, path: FilePath) -> None:
-    """Write a procedure to a design file, or a trial to a trial file.
-
-    `load` or `load_trial` gives it back whole. If anything fails, an existing file stays as it was.
-
-    Parameters
-    ----------
-    procedure : procedure or Trial
-        A procedure may have built-in tests only, since a design file holds no code.
-    path : str or Path
-
-    Examples
-    --------
-    >>> procedure = gmtp.ClosedProcedure(gmtp.catalog.holm(3), gmtp.Simes())
-    >>> gmtp.save(procedure, "design.toml")
-    >>> gmtp.load("design.toml") == procedure
-    True
-    """
-    text = trial_text(procedure) if isinstance(procedure, Trial) else design_text(as_procedure(procedure))
-    write_atomically(path, text)
-
-
 def design_text(procedure: Procedure[Design]) -> str:
     """The TOML of a design. It is loaded once, to make sure that it opens again."""
+    text = _toml.dump(design_entries(procedure))
+    _check_size(len(text.encode()))
+    try:
+        with warnings.catch_warnings(action="ignore", category=DesignWarning):
+            _load.build(_toml.parse(text))
+    except InputError as error:
+        raise InputError(f"This design is not saved, since it would not open again. {error}") from None
+    return text
+
+
+def design_entries(procedure: Procedure[Design]) -> dict[str, Any]:
     document: dict[str, Any] = {"format": 1, "alpha": procedure.alpha}
     design, graph = core_of(procedure), graph_behind(scheme_of(procedure))
     test = definition_of(design.test)
@@ -84,17 +68,11 @@ def design_text(procedure: Procedure[Design]) -> str:
             for name, of_hypothesis in procedure.looks.items()
         }
         document |= {**_scheme(design.scheme, graph), "looks": looks, "test": _test(test)}
+        document |= _conduct_section.amendments_written(core_of(procedure))
     else:
         raise _own_class(type(procedure).__name__)
     document["format"], _ = _load.least_format(document)  # So older versions open what they can.
-    text = _toml.dump(document)
-    _check_size(len(text.encode()))
-    try:
-        with warnings.catch_warnings(action="ignore", category=DesignWarning):
-            _load.build(_toml.parse(text))
-    except InputError as error:
-        raise InputError(f"This design is not saved, since it would not open again. {error}") from None
-    return text
+    return document
 
 
 def _own_class(name: str) -> InputError:

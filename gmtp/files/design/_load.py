@@ -1,7 +1,7 @@
 """Reading a design file. docs/format.md is its specification."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
@@ -11,7 +11,7 @@ from gmtp.common._types import FilePath, Names
 from gmtp.distribution._joint import JointDistribution, as_joint
 from gmtp.distribution._overlap import Overlap
 from gmtp.files import _text
-from gmtp.files.design import _looks_section, _toml
+from gmtp.files.design import _conduct_section, _looks_section, _toml
 from gmtp.files.design._section import Section
 from gmtp.intersection._bonferroni import Bonferroni
 from gmtp.intersection._common_c import CommonCParametric
@@ -23,6 +23,7 @@ from gmtp.intersection._per_subset import SubsetParametric
 from gmtp.intersection._simes import Simes
 from gmtp.intersection._xie import XieExhaustive
 from gmtp.procedure._closed_procedure import ClosedProcedure, mixture_procedure
+from gmtp.procedure._design import FileMark
 from gmtp.procedure._single_step import SingleStepDunnett
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure, stored_procedure
 from gmtp.weighting._base_graph import BaseGraph, with_diagram
@@ -32,9 +33,12 @@ from gmtp.weighting._graph_diagram import GraphDiagram
 from gmtp.weighting._graph_input import from_levels
 from gmtp.weighting._scheme import WeightingScheme
 
+AnyProcedure: TypeAlias = ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure
+
 FORMAT = 4
 #: The keys at the top that format 1 lacks.
 _SEQUENTIAL = ("looks", "look_back", "spending")
+_AMENDED = ("amendment", "conduct")
 _SINCE_2 = ("levels", "mixture", "two_sided", *_SEQUENTIAL)
 PLAIN: dict[str, type] = {"bonferroni": Bonferroni, "simes": Simes, "hochberg": Hochberg}
 PARAMETRIC: dict[str, type] = {
@@ -73,15 +77,25 @@ def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett | GroupSequentia
     """
     with _text.reading(path) as data:
         procedure = build(_text.interpret(data, _toml.parse))
-    return with_core(procedure, replace(core_of(procedure), file=_text.fingerprint(path, data)))
+    return from_file(procedure, _text.fingerprint(path, data))
 
 
-def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure:
+def from_file(procedure: AnyProcedure, file: FileMark) -> AnyProcedure:
+    """The procedure, with the file that it was read from."""
+    return with_core(procedure, replace(core_of(procedure), file=file))
+
+
+def build(document: dict[str, Any]) -> AnyProcedure:
     """The procedure that a parsed design file describes."""
     if "trial_format" in document:
         raise InputError(
             "This is a trial file, not a design file. Read it with gmtp.load_trial (in the command, give it "
             "as --trial, beside a design)."
+        )
+    if "result_format" in document:
+        raise InputError(
+            "This is a result file, not a design file. Read it with gmtp.load_result (in the command, give "
+            "it as --earlier, beside a design and the new results)."
         )
     # The format comes first: a newer file may well have keys that are unknown here.
     if (version := _checks.as_integer(document.get("format", FORMAT), "The format")) > FORMAT:
@@ -90,7 +104,9 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
             "Upgrade gmtp."
         )
     design = Section(
-        document, "the design", ("format", "alpha", *_SCHEME, "two_sided", *_SEQUENTIAL, "test", "mixture")
+        document,
+        "the design",
+        ("format", "alpha", *_SCHEME, "two_sided", *_SEQUENTIAL, *_AMENDED, "test", "mixture"),
     )
     for key in ("format", "alpha"):
         if key not in design:
@@ -103,12 +119,12 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
     alpha = _checks.as_real(design["alpha"], "alpha")
     test = Section(design.get("test", {"kind": "bonferroni"}), "[test]", _TEST)
     if "mixture" in design:
-        design.forbid([*_SCHEME, *_SEQUENTIAL, "test"], "[mixture]")
+        design.forbid([*_SCHEME, *_SEQUENTIAL, *_AMENDED, "test"], "[mixture]")
         plan = _families(Section(design["mixture"], "[mixture]", Families._fields))
         return mixture_procedure(plan, alpha, design.get("two_sided"))
     if "looks" in design:
         return _sequential(design, test, alpha)
-    design.forbid(_SEQUENTIAL, "a design without [looks]")
+    design.forbid([*_SEQUENTIAL, *_AMENDED], "a design without [looks]")
     if test["kind"] != SINGLE_STEP:
         return ClosedProcedure(
             _scheme(design, alpha), _test(test, "test"), alpha, two_sided=design.get("two_sided")
@@ -123,6 +139,8 @@ def build(document: dict[str, Any]) -> ClosedProcedure | SingleStepDunnett | Gro
 
 def least_format(document: dict[str, Any]) -> tuple[int, str]:
     """The oldest format that has all that a design uses, and what rules out an older one."""
+    if "amendment" in document:
+        return 4, "The key 'amendment'"
     if _looks_section.leaves_a_time_open(document.get("looks")):
         return 4, "A look without a number in spending_time"
     since_3 = _looks_section.new_in_format_3(document.get("looks"))
@@ -151,8 +169,13 @@ def _sequential(design: Section, test: Section, alpha: float) -> GroupSequential
     if test["kind"] == SINGLE_STEP:
         raise InputError("A design with [looks] needs a closed test, not the single-step test.")
     options = {key: design[key] for key in (*_SEQUENTIAL[1:], "two_sided") if key in design}
+    scheme = _scheme(design, alpha)
+    if "amendment" in design:
+        options["amendments"], options["past"] = _conduct_section.read_amendments(design, scheme.names)
+    else:
+        design.forbid(["conduct"], "a design without [[amendment]]")
     return stored_procedure(
-        _scheme(design, alpha), _looks_section.read(design["looks"]), _test(test, "test"), alpha, **options
+        scheme, _looks_section.read(design["looks"]), _test(test, "test"), alpha, **options
     )
 
 

@@ -124,6 +124,8 @@ def _build(document: dict[str, Any]) -> Trial:
 def _format_of(document: dict[str, Any]) -> int:
     """The format comes first: a newer file may well have keys that are unknown here."""
     if "trial_format" not in document:
+        if "result_format" in document:
+            raise InputError("This is a result file, not a trial file. Read it with gmtp.load_result.")
         if "alpha" in document:
             raise InputError(
                 "This is a design file, not a trial file. Read it with gmtp.load (in the command, give it as "
