@@ -107,7 +107,8 @@ def build_parser() -> argparse.ArgumentParser:
         "--conditional-power",
         nargs="*",
         metavar="X",
-        help="add the chance to cross at a later look: at the observed trend, or at these noncentralities",
+        help="add the chance to cross at a later look: at these noncentralities, of which each may be a list "
+        "by look such as OS=1.7,2.6,3.3; or else at the effects of --trial, or else at the observed trend",
     )
     test.add_argument(
         "--table",

@@ -1,6 +1,6 @@
 """Tables as users meet them, with their exports."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gmtp.common._atomic_write import write_atomically
@@ -117,3 +117,17 @@ class Table(Shell[TableData], Tabular):
 
     def _table_data(self) -> TableData:
         return self._core
+
+
+class TabledDict(Tabular, dict[str, Any]):
+    """A `dict` by name that prints as a table, and has its exports."""
+
+    def __init__(self, values: Mapping[str, Any], table: TableData) -> None:
+        super().__init__(values)
+        self._table = table
+
+    def _table_data(self) -> TableData:
+        return self._table
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self), self._table)

@@ -12,6 +12,8 @@ from gmtp.estimates._estimates_plot import MOST_DRAWN, estimates_figure
 from gmtp.procedure._base_result import BaseResult, deciding_estimates, origin_of, p_values_of
 from gmtp.report._blocks import NOTHING, Block, Picture, Table, capital, see
 from gmtp.report._report_subject import Subject
+from gmtp.sequential._adjusted_estimates import ONLY_FOR_THE_LOOKS, worth_showing
+from gmtp.sequential._history import History
 from gmtp.sequential._sequential_result import SequentialResult, history_of
 from gmtp.trial._estimate_checks import cautions_from_trial
 from gmtp.trial._trial_model import TrialModel
@@ -38,6 +40,8 @@ def estimates(subject: Subject, result: BaseResult) -> Iterator[Block]:
     note += " or for interim analyses." if has_looks else "."
     yield f"{see('estimates')} gives the estimates from which the p-values were taken."
     yield Table.of("Estimates", rows, [note], "estimates")
+    if isinstance(result, SequentialResult):
+        yield from _adjusted(subject, history_of(result))
     if len(shown) <= MOST_DRAWN:
         drawn = [(subject.labels[j], x, subject.names[j] in result.rejected) for j, (_, x) in shown.items()]
         measures = [_axis(subject, j, x) for j, (_, x) in shown.items()] if subject.trial else []
@@ -45,6 +49,25 @@ def estimates(subject: Subject, result: BaseResult) -> Iterator[Block]:
         yield Picture(
             f"The estimates{which} with unadjusted confidence intervals", estimates_figure(drawn, measures)
         )
+
+
+def _adjusted(subject: Subject, history: History) -> Iterator[Block]:
+    rows = [
+        {
+            "Hypothesis": subject.labels[j],
+            "Analysis": str(adjusted.analysis + 1),
+            "Measure": _measure(subject, j, adjusted.plain),
+            "Median-unbiased estimate": adjusted.numbers[0],
+            "Adjusted 95% CI": " to ".join(adjusted.numbers[1:]),
+        }
+        for j, adjusted in worth_showing(history).items()
+    ]
+    if rows:
+        yield (
+            f"{see('adjusted')} gives median-unbiased estimates for the hypotheses whose testing is over, by "
+            f"the stagewise ordering of Tsiatis, Rosner and Mehta (1984). {ONLY_FOR_THE_LOOKS}"
+        )
+        yield Table.of("Estimates adjusted for the interim analyses", rows, key="adjusted")
 
 
 def _against_trial(trial: TrialModel, result: BaseResult) -> list[str]:

@@ -69,6 +69,10 @@ _SOURCES = {
         "trials with null hypothesis of non-zero risk difference or non-unity relative risk. Statistics in "
         "Medicine 9, 1447-1454."
     ),
+    "Tsiatis, Rosner and Mehta (1984)": (
+        "Tsiatis AA, Rosner GL, Mehta CR (1984). Exact confidence intervals following a group sequential "
+        "test. Biometrics 40, 797-803."
+    ),
     "Schoenfeld (1981)": (
         "Schoenfeld D (1981). The asymptotic properties of nonparametric tests for comparing survival "
         "distributions. Biometrika 68, 316-319."

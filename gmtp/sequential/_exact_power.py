@@ -46,15 +46,15 @@ def _power(information: Sequence[float], upper: Vector, lower: Vector) -> Vector
 
 
 def conditional_power(
-    information: Vector, nominal: Vector, futility: Vector, reached: float, z: float, drift: float
+    information: Vector, nominal: Vector, futility: Vector, reached: float, z: float, gains: Vector
 ) -> float:
     """The chance to cross at one of these later looks, given the statistic z at the information ``reached``.
 
-    ``Z sqrt(n)`` is a Brownian motion that gains ``drift`` for each unit of information. What it gains from
-    here on is independent of the past, so it is a trial of its own, with shifted bounds.
+    ``Z sqrt(n)`` is a Brownian motion, whose mean rises by ``gains`` up to each of those looks. What it gains
+    from here on is independent of the past, so it is a trial of its own, with shifted bounds.
     """
     gained = information - reached
-    expected = z * math.sqrt(reached) + drift * gained
+    expected = z * math.sqrt(reached) + gains
 
     def shifted(levels: Vector) -> Vector:
         return (-ndtri(levels) * np.sqrt(information) - expected) / np.sqrt(gained)

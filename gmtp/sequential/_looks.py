@@ -13,6 +13,7 @@ from gmtp.common._types import ByAnalysis, Names, Sides, Vector
 from gmtp.procedure._sides import as_sides
 from gmtp.sequential import _exact_power
 from gmtp.sequential._curve import Spending, read_rising
+from gmtp.sequential._means_by_look import read_means
 from gmtp.sequential._plan import AS_PLANNED, TIME_RULES, Plan, Series, check_rise, trimmed
 from gmtp.sequential._schedule import Schedule
 from gmtp.sequential._spending import OBrienFleming
@@ -136,15 +137,18 @@ class Looks(Shell[Plan]):
         _, nominal = self._one_sided(alpha, two_sided)
         return self._by_analysis((2 * nominal if two_sided else nominal).tolist())
 
-    def power(self, alpha: float, noncentrality: float, *, two_sided: Sides = False) -> list[float | None]:
+    def power(
+        self, alpha: float, noncentrality: float | ByAnalysis, *, two_sided: Sides = False
+    ) -> list[float | None]:
         """The exact chance to have crossed for benefit by each analysis, if ``futility`` is obeyed.
 
         Parameters
         ----------
         alpha : float
             The level of the hypothesis.
-        noncentrality : float
-            The mean of the statistic at the last look.
+        noncentrality : float or sequence
+            The mean of the statistic at the last look, for an effect that is constant. For one that is
+            delayed or wanes, the mean at each look, as in ``trial.noncentrality``.
         two_sided : bool or "benefit", default False
             Whether alpha and any fixed nominal levels are two-sided.
 
@@ -157,12 +161,21 @@ class Looks(Shell[Plan]):
         futility = self._core.futility_at(schedule.analyses)
         _exact_power.check_below_efficacy(schedule.analyses, futility, nominal)
         power = _exact_power.cumulative_power(
-            schedule.information, nominal, futility, _means(schedule, noncentrality)
+            schedule.information,
+            nominal,
+            futility,
+            read_means(noncentrality, self._core).at(schedule.information),
         )
         return self._by_analysis(power.tolist())
 
     def futility_bounds(
-        self, alpha: float, noncentrality: float, *, beta: float, spending: Spending, two_sided: Sides = False
+        self,
+        alpha: float,
+        noncentrality: float | ByAnalysis,
+        *,
+        beta: float,
+        spending: Spending,
+        two_sided: Sides = False,
     ) -> list[float | None]:
         """Futility bounds by beta spending, as the argument ``futility`` takes them.
 
@@ -189,17 +202,16 @@ class Looks(Shell[Plan]):
             raise InputError(
                 f"beta is {beta:g}. It must lie between 0 and 1, as 0.1 does for a power of 0.9."
             )
-        if not _checks.as_float(noncentrality, "The noncentrality") > 0:
-            raise InputError(
-                f"The noncentrality is {noncentrality:g}. Beta is spent under an effect above 0."
-            )
+        means = read_means(noncentrality, self._core).at(schedule.information)
+        if not means[-1] > 0:
+            raise InputError(f"The noncentrality is {means[-1]:g}. Beta is spent under an effect above 0.")
         spender = core_of(Looks(self.information, spending))
         if not spender.curve.formula.is_spending_function:
             raise InputError(
                 f"{spender.curve.name} gives bounds, and cannot spend beta. Use a spending function."
             )
         spends = spender.schedule().boundaries.spends(np.array([beta]))[0]
-        bounds = _exact_power.by_beta_spending(schedule, nominal, _means(schedule, noncentrality), spends)
+        bounds = _exact_power.by_beta_spending(schedule, nominal, means, spends)
         return self._by_analysis([*bounds, None])[:-1]
 
     def _one_sided(self, alpha: float, two_sided: Sides) -> tuple[Schedule, Vector]:
@@ -228,11 +240,6 @@ class Looks(Shell[Plan]):
         options = {"spending_time": self.spending_time, "nominal": self.nominal, "futility": self.futility}
         given = "".join(f", {key}={value!r}" for key, value in options.items() if value is not None)
         return f"Looks([{amounts}], {self.spending!r}{given})"
-
-
-def _means(schedule: Schedule, noncentrality: Any) -> Vector:
-    """The mean of the statistic at each look, from that at the last."""
-    return _checks.as_float(noncentrality, "The noncentrality") * np.sqrt(schedule.fractions)
 
 
 def _read_times(values: Any, information: Series) -> tuple[Series, bool]:

@@ -25,6 +25,7 @@ from gmtp.display._clinical import (
 from gmtp.estimates import _estimate_words
 from gmtp.procedure._explanation import harm_in_words, p_value_in_words
 from gmtp.procedure._rejection_steps import weights_along
+from gmtp.sequential._adjusted_estimates import adjusted_for_looks, has_adjusted_estimate
 from gmtp.sequential._history import History
 
 _NO_LONGER = ", but this look no longer counts"
@@ -44,6 +45,7 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
         lines.append(decided)
     lines += _by_closure(history, j, k) if history.by_closure else _by_shortcut(history, j, k)
     lines += harm_and_futility(history, j)
+    lines += _adjusted_estimate(history, j)
     if history.rejected_by_final[j]:
         lines.append(only_if_blind(history, [j]))
     if not rejected:
@@ -51,6 +53,15 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
     if (now := p_beside(history.adjusted_at(history.data.present - 1).values[j], design.alpha)) != then:
         lines.append(f"With the data up to analysis {history.data.present}, its adjusted p-value is {now}.")
     return lines
+
+
+def _adjusted_estimate(history: History, j: int) -> list[str]:
+    if not has_adjusted_estimate(history, j) or (adjusted := adjusted_for_looks(history, j)) is None:
+        return []
+    return [
+        "Adjusted for its interim analyses, but not for the other hypotheses, its median-unbiased estimate "
+        f"is {adjusted.in_brief()}."
+    ]
 
 
 def only_if_blind(history: History, rejected: Sequence[int]) -> str:

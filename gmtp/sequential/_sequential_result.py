@@ -19,16 +19,19 @@ from gmtp.procedure._design import Design
 from gmtp.procedure._estimates_input import cautions_on_estimates
 from gmtp.procedure._p_value_input import Origin
 from gmtp.procedure._sides import PValues, harmful_rejections
+from gmtp.sequential._adjusted_estimates import adjusted_estimates
 from gmtp.sequential._amending import amended
 from gmtp.sequential._boundary_tables import bounds_figure
+from gmtp.sequential._conditional_power import conditional_powers
 from gmtp.sequential._conduct import unspent
 from gmtp.sequential._history import History, decided
 from gmtp.sequential._looks import Looks
-from gmtp.sequential._monitoring import conditional_powers, repeated_intervals
+from gmtp.sequential._repeated_intervals import repeated_intervals
 from gmtp.sequential._result_tables import deciding_boundaries, decisions_table, looks_table
 from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._sequential_explanation import explain
 from gmtp.sequential._sequential_input import check_fixed_levels
+from gmtp.sequential._series import ByLook
 from gmtp.sequential._timetable import Timetable
 
 if TYPE_CHECKING:
@@ -146,17 +149,20 @@ class SequentialResult(BaseResult):
         )
 
     @progress("Finding the bounds", None)
-    def conditional_power(self, noncentrality: OneOrEach[float | None] = None) -> dict[str, float | None]:
+    def conditional_power(self, noncentrality: float | ByLook | None = None) -> dict[str, float | None]:
         """For the hypotheses that stand and have a look left: the chance to cross later, for benefit.
 
         It is exact, at the bounds that they have now, and obeys later futility bounds. Weight that may yet
-        arrive is not counted on.
+        arrive is not counted on, so the value is 0 for a hypothesis that has no level yet. The `dict` prints
+        as a table, with a dash for such a one, and its conditional power at the level that it would get.
 
         Parameters
         ----------
         noncentrality : number, mapping or sequence, optional
-            The mean of each statistic at the planned final information. By default the observed trend, which
-            gives `None` for a hypothesis that has had no look.
+            For each hypothesis, the mean of its statistic at the planned final information. For an effect
+            that is delayed or wanes, a list of the means at its planned looks, as in
+            ``trial.noncentrality``. By default the observed trend, which gives `None` for a hypothesis that
+            has had no look.
 
         Examples
         --------
@@ -165,6 +171,33 @@ class SequentialResult(BaseResult):
         0.883
         """
         return conditional_powers(self._history, noncentrality)
+
+    @progress("Adjusting the estimates", None)
+    def adjusted_estimates(self, confidence: float = 0.95) -> dict[str, tuple[float, float, float]]:
+        """For the hypotheses that are rejected or finished: estimates that allow for their looks.
+
+        After an early stop, the plain estimate tends to overstate the effect. These are median-unbiased, by
+        the stagewise ordering, at the boundaries that decided. They do not allow for the other hypotheses.
+        `test` must have been given estimates with a standard error or an interval.
+
+        Parameters
+        ----------
+        confidence : float, default 0.95
+            The two-sided level of the limits.
+
+        Returns
+        -------
+        dict
+            By name, ``(estimate, lower, upper)`` on the scale of the plain estimate. It prints as a table.
+
+        Examples
+        --------
+        >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(["OS"]), gmtp.Looks([200, 260, 320]))
+        >>> ratio = gmtp.estimates.Ratio(0.725, log_se=0.124, better="less")
+        >>> [round(x, 3) for x in procedure.test({"OS": [0.06, ratio]}).adjusted_estimates()["OS"]]
+        [0.732, 0.572, 0.939]
+        """
+        return adjusted_estimates(self._history, confidence)
 
     def repeated_intervals(
         self,

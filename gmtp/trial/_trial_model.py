@@ -10,6 +10,7 @@ from gmtp.common._frozen import Uncached
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Names
 from gmtp.procedure._design import FileMark
+from gmtp.sequential._means_by_look import Means
 from gmtp.sequential._plan import overtakes
 from gmtp.trial._accrual import Accrual
 from gmtp.trial._calendar import Timing, timings
@@ -106,6 +107,11 @@ class TrialModel(Uncached):
             statistic = self.comparisons[j].statistic(self.timings[k].month)
             means[j, k], spreads[j, k] = statistic.mean, statistic.spread
         return means, spreads
+
+    def means_of(self, name: str) -> Means:
+        """The mean of its z at any information, from those at its looks."""
+        j = self.names.index(name)
+        return Means(self.information[j, self.looks[j]], self.moments[0][j, self.looks[j]])
 
     @property
     def events(self) -> dict[str, float]:

@@ -1,6 +1,5 @@
-"""What a data monitoring committee asks of a result: futility, conditional power and repeated intervals."""
+"""Repeated confidence intervals, which hold whichever look a trial stops at."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -16,64 +15,12 @@ from gmtp.estimates._estimate_arithmetic import Reading
 from gmtp.numerics._quantiles import thresholds
 from gmtp.procedure._confidence import Confidence, as_bound
 from gmtp.procedure._confidence_bounds import with_error
-from gmtp.sequential import _exact_power
 from gmtp.sequential._history import History
 
-#: A statistic from a p-value of 0 or 1 is taken as this far out.
-_FARTHEST_Z = 40.0
 _OF_THAT_LOOK = (
     "Each estimate must be that of the analysis shown: the look that decided, or else the latest. A ratio "
     "must be on the log scale."
 )
-
-
-def conditional_powers(history: History, noncentrality: Any) -> dict[str, float | None]:
-    """For those that stand and have a look left, the chance to cross later at the bounds they have now."""
-    design, data = history.design, history.data
-    schedules = data.timetable.schedules
-    going = [j for j in np.flatnonzero(history.standing).tolist() if data.looks_to_come(j)]
-    names = tuple(design.names[j] for j in going)
-    effects = None if noncentrality is None else _of_some(noncentrality, names, design.names, "noncentrality")
-    if not going:
-        return {}
-    if noncentrality is not None and design.two_sided and data.values.harm is None:
-        raise InputError(
-            "Conditional power at a given effect needs the direction of the results. Give test benefit."
-        )
-    if (levels := history.sure_levels) is None:
-        raise InputError(
-            "The bounds of the later looks are not known: too many intersections stand, or the planned "
-            "overlaps no longer fit the trial. Give test an overlap that also covers the analyses to come."
-        )
-    if effects is not None and (small := _checks.names_in((effects != 0) & (abs(effects) < 1), names)):
-        warn(
-            [
-                f"The noncentrality of {listed(small)} is below 1 in size, which is a very small effect. It "
-                "is the mean of z at the last look, not a hazard ratio: for d events at 1:1, it is "
-                "-log(ratio) * sqrt(d) / 2."
-            ]
-        )
-    powers: dict[str, float | None] = {}
-    for number, j in enumerate(going):
-        schedule, plan = schedules[j], design.plans[j]
-        later = [k for k in schedule.analyses if k >= data.present]
-        reached, z = 0.0, 0.0
-        if seen := np.flatnonzero(~np.isnan(data.p[j])).tolist():
-            reached = schedule.information_at(seen[-1])
-            z = float(np.clip(data.values.z[j, seen[-1]], -_FARTHEST_Z, _FARTHEST_Z))
-        if effects is not None:
-            drift = effects[number] / math.sqrt(plan.final)
-        elif seen:
-            drift = z / math.sqrt(reached)
-        else:  # Without a look there is no trend.
-            powers[design.names[j]] = None
-            continue
-        information = np.array([schedule.information_at(k) for k in later])
-        nominal = np.maximum(levels[j, later], 0) / design.scale
-        powers[design.names[j]] = _exact_power.conditional_power(
-            information, nominal, plan.futility_at(later), reached, z, drift
-        )
-    return powers
 
 
 def repeated_intervals(history: History, estimates: Any, standard_errors: Any) -> Confidence:
