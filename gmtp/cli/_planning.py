@@ -148,6 +148,7 @@ def _data(power: PowerResult) -> dict[str, Any]:
     )
     events = {"events": power.events} if power.events else {}
     if power.patients is not None:
-        trial_keys = ("patients", "patients_by_arm", "events", "expected_month", "month_of_rejection")
+        trial_keys: Names = ("patients", "patients_by_arm", "events", "expected_month", "month_of_rejection")
+        trial_keys += ("expected_patients", "expected_events")
         estimates |= {key: getattr(power, key) for key in trial_keys}
     return {**estimates, **events, "standard_errors": errors, "n": power.n, "seed": power.seed}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmtp.common._errors import listed
-from gmtp.common._types import Matrix
+from gmtp.common._types import Vector
 from gmtp.display._clinical import count
 from gmtp.trial._trial_model import TrialModel
 from gmtp.trial._trial_tables import patients_in_words
@@ -20,21 +20,27 @@ class Calendar(NamedTuple):
     early: float
     #: The mean number of patients who are randomised by the end.
     patients: float
+    #: For each hypothesis that counts events, their mean number by the end, or by its last look before that.
+    events: dict[str, float]
     #: By name, among the trials that reject it; `None` if none does.
     rejection: dict[str, float | None]
 
 
-def expected(model: TrialModel, by_analysis: Mapping[str, list[float]], stopping: Matrix) -> Calendar:
-    """``by_analysis`` holds cumulative chances of rejection, and ``stopping`` reasons by interims."""
-    interims = stopping.shape[1]
-    months = np.array([timing.month for timing in (*model.timings[:interims], model.timings[-1])])
-    ends = np.append(stopping.sum(axis=0), 1 - stopping.sum())
+def expected(model: TrialModel, by_analysis: Mapping[str, list[float]], early_ends: Vector) -> Calendar:
+    """``by_analysis`` holds cumulative chances of rejection, and ``early_ends`` those to end early."""
+    analyses = np.array([*range(len(early_ends)), model.count - 1])
+    months = np.array([model.timings[k].month for k in analyses])
+    ends = np.append(early_ends, 1 - early_ends.sum())
     rejection = {
         name: float(np.diff(chances, prepend=0) @ months / chances[-1]) if chances[-1] else None
         for name, chances in by_analysis.items()
     }
     patients = ends @ [model.accrual.enrolled(month) for month in months]
-    return Calendar(float(ends @ months), float(stopping.sum()), float(patients), rejection)
+    events = {}
+    for name in (name for name in model.events if name in by_analysis):
+        at_end = np.minimum(analyses, model.comparison(name).analyses[-1])
+        events[name] = float(ends @ model.by_stratum[model.names.index(name), at_end].sum(axis=1))
+    return Calendar(float(ends @ months), float(early_ends.sum()), float(patients), events, rejection)
 
 
 def in_words(model: TrialModel, calendar: Calendar | None) -> list[str]:
@@ -48,9 +54,11 @@ def in_words(model: TrialModel, calendar: Calendar | None) -> list[str]:
         return sentences
     last = f"The last analysis is expected at month {model.timings[-1].month:.1f}."
     if calendar.early:
+        events_then = listed(f"{n:,.0f} events for {name}" for name, n in calendar.events.items())
         last += (
-            f" With early stopping, the trial ends at month {calendar.end:.1f} on average, with "
-            f"{calendar.patients:,.0f} patients."
+            f" The trial ends before that with the probability {calendar.early:.3f}, by a stopping rule or "
+            f"since nothing is left that could be rejected. On average it ends at month {calendar.end:.1f}, "
+            f"with {calendar.patients:,.0f} patients{' and ' if events_then else ''}{events_then}."
         )
     sentences.append(last)
     months = {name: month for name, month in calendar.rejection.items() if month is not None}

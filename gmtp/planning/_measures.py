@@ -7,7 +7,7 @@ import numpy as np
 
 from gmtp.common._errors import InputError, brief, suggestion
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
-from gmtp.planning._stopping import REASONS
+from gmtp.planning._stopping import REASONS, Course
 
 OVERALL = ("at_least_one", "all", "expected_rejections", "familywise_error")
 
@@ -15,7 +15,8 @@ OVERALL = ("at_least_one", "all", "expected_rejections", "familywise_error")
 class Measures:
     """The order of a vector of figures: the local powers, `OVERALL` and the success criteria.
 
-    With interim analyses there follow the local powers by each, and the chances to stop at each.
+    With interim analyses there follow the local powers by each, and the chances to stop at each. Last
+    come the chances to end at each for any reason. They serve the calendar of a trial, and have no keys.
     """
 
     def __init__(self, names: Names, criteria: Names, interims: int = 0, stops: bool = False) -> None:
@@ -54,11 +55,12 @@ class Measures:
         """The measures that a chart shows by default."""
         return [*range(len(self.names) + 2), *self.of_criteria]
 
-    def values(self, history: Flags, stops: Flags, nulls: Flags, criteria: Sequence[Vector]) -> Matrix:
-        """A row for each measure, and a column for each row of what `Stopping.apply` gives.
+    def values(self, course: Course, nulls: Flags, criteria: Sequence[Vector]) -> Matrix:
+        """A row for each measure, and a column for each trial of the course.
 
-        ``criteria`` holds the values of each success criterion in those rows.
+        ``criteria`` holds the values of each success criterion in those trials.
         """
+        history = course.rejected
         rejected = history[:, -1]
         overall = [
             rejected.any(axis=1),
@@ -67,8 +69,8 @@ class Measures:
             rejected[:, nulls].any(axis=1),
         ]
         early = history[:, :-1].T.reshape(-1, len(history))
-        ends = stops.reshape(len(stops), -1).T if self.stops else ()
-        return np.vstack([rejected.T, *overall, *criteria, early, *ends], dtype=float)
+        stops = course.stops.reshape(len(history), -1).T if self.stops else ()
+        return np.vstack([rejected.T, *overall, *criteria, early, *stops, course.ends.T], dtype=float)
 
 
 class Moments:

@@ -64,15 +64,17 @@ class Estimates:
     @property
     def stopping(self) -> Matrix:
         """`REASONS` by interim analyses: the chance to stop there."""
-        count = self.measures.interims
-        return self.values[-2 * count :].reshape(2, count) if self.measures.stops else np.zeros((2, count))
+        count, end = self.measures.interims, len(self.measures.keys)
+        if not self.measures.stops:
+            return np.zeros((2, count))
+        return self.values[end - 2 * count : end].reshape(2, count)
 
     @property
     def calendar(self) -> _expected_months.Calendar | None:
         """When the trial is expected to end and to reject; `None` without a trial that has months."""
         if self.trial is None or not self.trial.accrual.has_months:
             return None
-        return _expected_months.expected(self.trial, self.by_analysis, self.stopping)
+        return _expected_months.expected(self.trial, self.by_analysis, self.values[len(self.measures.keys) :])
 
     def all_notes(self, *, with_calendar: bool = False) -> list[str]:
         """The size and the assumptions, and then the other notes. Only the calendar differs by design."""
@@ -89,7 +91,7 @@ class Estimates:
 
     @property
     def rows(self) -> list[tuple[str, float, float]]:
-        rows = zip(self.measures.labels, self.values.tolist(), self.errors.tolist(), strict=True)
+        rows = zip(self.measures.labels, self.values.tolist(), self.errors.tolist(), strict=False)
         error = self.measures.overall("familywise_error")
         return [row for i, row in enumerate(rows) if self.nulls or i != error]
 
@@ -159,7 +161,7 @@ class Figures(Shell[Estimates]):
 
     @property
     def stopping(self) -> dict[str, list[float]]:
-        """The chance to stop at each interim analysis, for "success" and for "futility"."""
+        """The chance to stop at each interim analysis: for "success", by ``stop``, and for "futility"."""
         return dict(zip(REASONS, self._core.stopping.tolist(), strict=True))
 
     def _overall(self, key: str) -> float:
@@ -219,12 +221,24 @@ class PowerResult(Tabular, Figures):
 
     @property
     def expected_month(self) -> float | None:
-        """The mean month at which the trial ends, by ``stop``, by ``futility`` or at its last analysis.
+        """The mean month at which the trial ends; `None` without a trial that has months.
 
-        It is `None` without a trial that has months.
+        It ends by ``stop`` or ``futility``, or once nothing is left that could be rejected.
         """
         calendar = self._core.calendar
         return None if calendar is None else calendar.end
+
+    @property
+    def expected_patients(self) -> float | None:
+        """The mean number of patients who are randomised by then; `None` without a trial that has months."""
+        calendar = self._core.calendar
+        return None if calendar is None else calendar.patients
+
+    @property
+    def expected_events(self) -> dict[str, float] | None:
+        """For each hypothesis on a survival endpoint, the mean events by then, or by its last look."""
+        calendar = self._core.calendar
+        return None if calendar is None else calendar.events
 
     @property
     def month_of_rejection(self) -> dict[str, float | None] | None:

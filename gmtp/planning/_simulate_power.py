@@ -80,7 +80,8 @@ def simulate_power(
     futility : mapping, optional
         For some hypotheses, a one-sided p-value or `None` for each interim. The whole trial stops where all
         that have a bound stand and are above it. This is non-binding: the bounds of the test stay as they
-        are. The ``futility`` of `Looks` ends only the testing of its own hypothesis, and is always obeyed.
+        are. The ``futility`` of `Looks` ends the testing of its own hypothesis, and is always obeyed. A
+        trial also ends once nothing is left that could be rejected.
     n : int, default 100,000
         The number of trials, at most 10^10.
     rng : int or numpy.random.Generator, optional
@@ -93,7 +94,7 @@ def simulate_power(
     PowerResult
         With ``local``, ``at_least_one``, ``all``, ``expected_rejections``, ``familywise_error``, ``success``,
         ``by_analysis`` and ``stopping``, and their ``standard_errors``. With a trial it also has
-        ``patients``, ``events`` and ``expected_month``.
+        ``patients``, ``events``, ``expected_month``, ``expected_patients`` and ``expected_events``.
 
     Examples
     --------

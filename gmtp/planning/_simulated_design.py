@@ -12,13 +12,22 @@ from gmtp.procedure._design import Design
 class SimulatedDesign:
     """Tests many trials by one design, and gives its decisions in a layout that all designs share.
 
-    The rows are the rejections so far at each of ``analyses``, and then futility at each interim. The last
-    analysis of a design has all the information, so it comes last however few analyses the design has.
+    The rows are the rejections so far at each of ``analyses``, and then futility at each interim. If it
+    ``tells_given_up``, there follow for each interim the hypotheses that their own futility boundaries have
+    ended by then. The last analysis of a design has all the information, so it comes last however few
+    analyses the design has.
     ``rows`` gives each look of the design its place among the statistics that are drawn.
     """
 
     def __init__(
-        self, design: Design, names: Names, rows: list[int], trials: int, analyses: int, futility: Futility
+        self,
+        design: Design,
+        names: Names,
+        rows: list[int],
+        trials: int,
+        analyses: int,
+        futility: Futility,
+        tells_given_up: bool,
     ) -> None:
         self._rows = np.array(rows)
         self._back = np.argsort(_checks.indices_of(design.names, names, "the design"))
@@ -28,6 +37,7 @@ class SimulatedDesign:
         for row, (j, k) in enumerate(np.argwhere(design.planning.looks).tolist()):
             if k < design.count - 1 and (design.names[j], k) in futility:
                 self._futility[k].append((row, j, futility[design.names[j], k]))
+        self._tells_given_up, self._looks = tells_given_up, np.argwhere(design.planning.looks).tolist()
         #: The futility bounds of the design itself: the row of the look, the later rows, and the p-value.
         owner = np.nonzero(design.planning.looks)[0]
         self._own_futility = [
@@ -50,8 +60,13 @@ class SimulatedDesign:
             return values[self._rows[row]] > (ndtri(bound) if are_scores else bound)
 
         given_up = np.zeros(of_design.shape if self._own_futility else (len(of_design), 1), dtype=bool)
+        lost = np.zeros(
+            (self._analyses - 1 if self._tells_given_up else 0, len(self._back), values.shape[1]), dtype=bool
+        )
         for row, later_rows, bound in self._own_futility:
-            given_up[later_rows] |= is_above(row, bound)
+            (j, k), is_futile = self._looks[row], is_above(row, bound)
+            given_up[later_rows] |= is_futile
+            lost[k:, j] |= is_futile
         if self._own_futility:  # A look that does not take place does not cross.
             of_design = np.where(given_up, np.inf if are_scores else 1, of_design)
         rejected = self._simulator(of_design, are_scores)
@@ -63,4 +78,4 @@ class SimulatedDesign:
         interims = list(rejected[:-1])
         latest = interims[-1] if interims else np.zeros_like(rejected[-1])
         blocks = [*interims, *[latest] * (self._analyses - len(rejected)), rejected[-1]]
-        return np.concatenate([*(block[self._back] for block in blocks), futile])
+        return np.concatenate([*(block[self._back] for block in blocks), futile, *lost[:, self._back]])

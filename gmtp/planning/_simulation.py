@@ -109,7 +109,9 @@ class Simulation:
         self._criteria = read_criteria(success, self.names)
         self.stopping, self.looks = read_stopping(stop, futility, designs), all_looks(designs)
         interims = max(design.count for design in designs) - 1
-        self.measures = Measures(self.names, tuple(self._criteria), interims, bool(self.stopping))
+        self._gives_up = not all(np.isnan(design.planning.futility).all() for design in designs)
+        stops = bool(self.stopping) or self._gives_up
+        self.measures = Measures(self.names, tuple(self._criteria), interims, stops)
         self.n = _checks.as_integer(n, "n", most=MAX_TRIALS)
         self.seed = _checks.as_seed(rng)
 
@@ -208,17 +210,28 @@ class Simulation:
             design = source.design(design)
             rows = source.rows(design)
         return SimulatedDesign(
-            design, self.names, rows, trials, self.measures.interims + 1, self.stopping.futility
+            design,
+            self.names,
+            rows,
+            trials,
+            self.measures.interims + 1,
+            self.stopping.futility,
+            self._gives_up,
         )
 
     def values(self, flags: Flags, design: Design, scenario: Scenario) -> Matrix:
         """A row for each measure, and a column for each row of a simulated design's flags."""
         nulls = np.zeros(len(self.names), dtype=bool) if scenario.nulls is None else scenario.nulls
-        history, stops = self.stopping.apply(flags, self.names, design.count)
+        needs_ends = self._gives_up or scenario.source is not None
+        course = self.stopping.apply(
+            flags, self.names, self.measures.interims + 1, design, needs_ends=needs_ends
+        )
         trial_has_interims = scenario.source is not None and scenario.source.model.count > 1
         skips_interims = trial_has_interims and not self.measures.interims
-        criteria = [criterion.evaluate(history, skips_interims) for criterion in self._criteria.values()]
-        return self.measures.values(history, stops, nulls, criteria)
+        criteria = [
+            criterion.evaluate(course.rejected, skips_interims) for criterion in self._criteria.values()
+        ]
+        return self.measures.values(course, nulls, criteria)
 
     @cached_property
     def _simulated(self) -> list[SimulatedDesign]:
@@ -246,8 +259,11 @@ class Simulation:
         """For each design its power, or its difference from the first design, with the notes."""
         layer = 1 if are_differences else 0  # as `_add` stacks them
         notes = [*self.stopping.notes]
-        if not all(np.isnan(design.planning.futility).all() for design in self.designs):
-            notes.append("A hypothesis that crosses one of its own futility boundaries is not tested again.")
+        if self._gives_up:
+            notes.append(
+                "A hypothesis that crosses one of its own futility boundaries is not tested again. The trial "
+                "stops for futility if that leaves nothing that could be rejected."
+            )
         if len({design.count for design in self.designs}) > 1:
             notes.append(
                 f"The last analysis of every design counts as analysis {self.measures.interims + 1}, since "

@@ -126,6 +126,8 @@ def _overall(subject: Subject, figures: Estimates, key: str) -> Table:
     if (calendar := figures.calendar) is not None and calendar.early:
         rows.append(["Mean month at which the trial ends", _clinical.places(calendar.end, 1)])
         rows.append(["Mean number of patients", _clinical.places(calendar.patients, 0)])
+        for name, events in calendar.events.items():
+            rows.append([f"Mean number of events for {subject.label(name)}", _clinical.places(events, 0)])
     notes = list(map(subject.labelled, figures.notes))
     if figures.stopping[0].any():
         notes.append(
