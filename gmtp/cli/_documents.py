@@ -3,14 +3,15 @@
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from gmtp.cli._commands import confidence_of
+from gmtp.cli._bounds_command import confidence_of
 from gmtp.cli._output import Output, about, check_spares_inputs, content_of
 from gmtp.cli._planning import check_trial_stands_alone, power_of, size_of
 from gmtp.cli._results_file import about_estimates
-from gmtp.cli._subject import given_in
-from gmtp.common._errors import InputError, brief
+from gmtp.cli._subject import Given, given_in
+from gmtp.common._errors import InputError, brief, warn
+from gmtp.common._frozen import core_of
 from gmtp.display.diagram import _diagram
 from gmtp.files.design._result_file import load_design_or_result
 from gmtp.procedure import _pictures
@@ -19,9 +20,15 @@ from gmtp.procedure._base_result import stages_of
 from gmtp.procedure._design import Design
 from gmtp.procedure._result import Result
 from gmtp.report._write import check_target, write_report
+from gmtp.sequential._boundary_tables import bounds_figure
+from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.sequential._sequential_result import SequentialResult
+from gmtp.trial._design_in_trial import conducted, misfits
 from gmtp.trial._trial import Trial
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def run_plot(options: Namespace) -> Output:
@@ -30,8 +37,6 @@ def run_plot(options: Namespace) -> Output:
     if kind not in ("png", "svg", "pdf", "tex"):
         raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
     procedure, trial, result = given_in(options, load_design_or_result(options.design))
-    if trial is not None and result is None:
-        raise InputError("--trial needs a file of results, which it checks.")
     look: dict[str, Any] = {"alpha": procedure.alpha if options.levels else None, "size": options.size}
     if options.estimates:
         if kind == "tex" or options.bounds or options.steps or options.levels or options.size:
@@ -44,7 +49,7 @@ def run_plot(options: Namespace) -> Output:
     elif options.bounds:
         if not isinstance(procedure, GroupSequentialProcedure) or kind == "tex" or options.steps:
             raise InputError("--bounds needs a design with [looks], no --steps, and .png, .svg or .pdf.")
-        files = [_diagram.saved(cast(Any, result or procedure).plot_bounds(), kind, options.dpi)]
+        files = [_diagram.saved(_bounds(procedure, trial, result), kind, options.dpi)]
     elif options.steps and not result:
         raise InputError("--steps needs a file of p-values.")
     elif result and options.steps:
@@ -54,6 +59,21 @@ def run_plot(options: Namespace) -> Output:
         files = _diagram.files([drawing], kind, options.dpi)
     targets = [target, *(target.with_stem(f"{target.stem}-{number + 1}") for number in range(1, len(files)))]
     return _wrote(dict(zip(map(str, targets), files, strict=True)), procedure, trial, result)
+
+
+def _bounds(procedure: GroupSequentialProcedure, trial: Trial | None, result: Any) -> "Figure":
+    """With the results, if there are any; else at the information that the trial expects, or as planned."""
+    if result is not None:
+        return result.plot_bounds()
+    if trial is None or core_of(procedure).amendments:
+        return procedure.plot_bounds()
+    model = core_of(trial)
+    warn(misfits(core_of(procedure), model))
+    design = cast(SequentialDesign, conducted(core_of(procedure), model))
+    units = " or ".join(dict.fromkeys(model.comparison(name).unit for name in design.names))
+    return bounds_figure(
+        design, design.expected, design.description.boundaries(), None, None, axis=f"Information ({units})"
+    )
 
 
 def run_report(options: Namespace) -> Output:
@@ -73,7 +93,7 @@ def run_report(options: Namespace) -> Output:
         title=options.title,
         power=power_of(shown, options, shown_trial) if wants_power else None,
         sample_size=size,
-        confidence=confidence_of(procedure, result, options) if wants_confidence else None,
+        confidence=confidence_of(Given(procedure, trial, result), options) if wants_confidence else None,
         intersections=options.intersections,
         paper=options.paper,
         template=options.template,

@@ -118,6 +118,11 @@ OS subgroup,2,2026-01-30,134,ratio,less,1,0.72,,0.51,1.01,95%,0.0295,1
 OS full,3,,,ratio,less,1,,,,,,,
 OS subgroup,3,,,ratio,less,1,,,,,,,
 """
+#: The same form after the first analysis, and after the last of a trial that was amended in between.
+_FIRST = "".join(_RESULTS.splitlines(keepends=True)[:5])
+_FINAL = "".join(_RESULTS.splitlines(keepends=True)[:7]) + (
+    "OS subgroup,3,2027-06-11,218,ratio,less,1,0.71,,0.54,0.93,95%,0.0057,1\n"
+)
 
 
 def run_example(options: Namespace) -> Output:
@@ -162,6 +167,7 @@ def run_example(options: Namespace) -> Output:
         )
         files["estimates.csv"] = _ESTIMATES.encode()
         files["results.csv"] = _RESULTS.encode()
+        files["first.csv"], files["final.csv"] = _FIRST.encode(), _FINAL.encode()
     written = {str(Path(options.output, f"{options.name}.{kind}")): data for kind, data in files.items()}
     _make_room(written)
     text = "\n\n".join([example.introduction, *map(repr, tables), *decisions, f"Wrote {', '.join(written)}"])

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "form": "form_command",
     "test": "test_command",
+    "bounds": "bounds_command",
     "amend": "amend_command",
     "example": "example",
     "power": "planning",

@@ -26,8 +26,8 @@ _EXAMPLES = {
 _TRIAL_GIVES = {
     "form": "which fills in the scale, the good direction and the null value of each hypothesis",
     "test": "against which the results are checked",
-    "plot": "against which the results are checked",
-    "bounds": "against which the results are checked",
+    "plot": "against which the results are checked; without results, it gives --bounds its information",
+    "bounds": "against which the results are checked; it also gives --alternative and --null",
     "levels": "for the protocol's table of bounds, with months, effects and power",
     "power": "in place of the effects, the sizes and the correlation",
     "size": "in place of the effects, the allocation and the correlation",

@@ -63,6 +63,10 @@ def run_test(options: Namespace) -> Output:
             shown.insert(0, _conditional.as_table(seen._replace(waiting={}), title))
         else:
             shown.append(_conditional.as_table(seen, title))
+        if trial is not None and not options.conditional_power:
+            at_trend = cast(TabledDict, result.conditional_power())
+            data["conditional_power_at_trend"] = at_trend
+            shown.append(table_data_of(at_trend))
     explanations = {name: result.explain(name) for name in procedure.names} if options.explain else {}
     data |= {"explanations": explanations} if explanations else {}
     if not options.save:

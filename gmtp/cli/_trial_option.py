@@ -58,6 +58,5 @@ def trial_of(options: Namespace, procedure: Procedure[Design], *, is_plan_kept: 
 def refuse_beside_trial(options: Namespace, keys: Iterable[str], why: str) -> None:
     for key in keys:
         value = getattr(options, key, None)
-        # These two are given even without a word after them.
-        if value or (key in ("hazard_ratio", "final") and value is not None):
+        if value or (key == "hazard_ratio" and value is not None):  # That one needs no word after it.
             raise InputError(f"--{key.replace('_', '-')} cannot stand beside --trial, {why}.")

@@ -152,7 +152,7 @@ def _rows(subject: Subject, j: int, boundary: Boundary) -> Iterator[dict[str, st
     outlook = None
     if subject.trial is not None:  # It knows the hypotheses by their names, and not by the report's labels.
         named = replace(looks, design=core_of(subject.procedure))
-        outlook = effect_and_power(named, subject.trial, as_planned=True)
+        outlook = effect_and_power(named, subject.trial)
     for row in looks:
         cells = {
             "Hypothesis": subject.labels[j],

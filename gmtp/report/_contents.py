@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib import metadata
 
-from gmtp.common._errors import as_warnings
+from gmtp.common._errors import as_warnings, warn
+from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
 from gmtp.common._version import __version__
 from gmtp.display.diagram import _diagram
@@ -28,6 +29,7 @@ from gmtp.report._report_subject import Subject
 from gmtp.report._results_section import results
 from gmtp.report._weights_section import weights
 from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.trial._design_in_trial import not_amended
 
 _LIBRARIES = ("numpy", "scipy", "networkx", "matplotlib")
 
@@ -66,6 +68,8 @@ def plan(subject: Subject, extras: Extras) -> list[Block]:
 
 def outcome(subject: Subject, result: BaseResult, extras: Extras) -> list[Block]:
     has_planning = extras.power is not None or extras.size is not None
+    cautions = [] if subject.trial is None else not_amended(core_of(subject.procedure), subject.trial)
+    warn(cautions)
     sections: dict[str, Iterable[Block]] = {
         "Results": results(subject, result),
         "Confidence bounds": ()
@@ -74,6 +78,7 @@ def outcome(subject: Subject, result: BaseResult, extras: Extras) -> list[Block]
         "The design in brief": [
             *hypotheses(subject),
             *procedure(subject, _graph(subject, result.rejected), in_brief=True),
+            *map(subject.labelled, as_warnings(cautions)),
             *analyses(subject, in_brief=True),
         ],
         "Assumptions": assumptions(subject.trial) if subject.trial is not None and has_planning else (),

@@ -12,6 +12,8 @@ from gmtp.common._types import Vector
 from gmtp.procedure._design import Design
 from gmtp.procedure._reachable_levels import Boundary
 from gmtp.sequential._exact_power import cumulative_alpha
+from gmtp.sequential._schedule import Schedule
+from gmtp.sequential._sequential_design import SequentialDesign
 
 
 class Row(NamedTuple):
@@ -43,6 +45,13 @@ class Rows:
         looks = design.planning.looks
         futility = design.planning.futility[np.nonzero(looks)[0] == j]
         return cls(design, j, boundary, np.flatnonzero(looks[j]).tolist(), information, futility)
+
+    @classmethod
+    def at(cls, design: SequentialDesign, j: int, boundary: Boundary, schedule: Schedule) -> "Rows":
+        """At the looks of a trial that is under way."""
+        futility = design.plans[j].futility_at(schedule.analyses)
+        futility[np.equal(schedule.analyses, schedule.last)] = np.nan
+        return cls(design, j, boundary, schedule.analyses, schedule.information, futility)
 
     @property
     def level(self) -> float:

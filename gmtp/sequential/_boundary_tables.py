@@ -100,10 +100,8 @@ def table_of_bounds(
     names, ratios = design.names, _read_hazard_ratios(design, hazard_ratio, allocation, margin)
     rows: list[list[Any]] = []
     for j, schedule in enumerate(timetable.schedules):
-        futility = design.plans[j].futility_at(schedule.analyses)
-        futility[np.equal(schedule.analyses, schedule.last)] = np.nan
         for boundary in shown[j]:
-            looks = Rows(design, j, boundary, schedule.analyses, schedule.information, futility)
+            looks = Rows.at(design, j, boundary, schedule)
             for row in looks:
                 cells = [*looks.stub, row.analysis, row.information, row.nominal, row.z]
                 if ratios.shown.any():

@@ -42,6 +42,10 @@ class Stated(NamedTuple):
     final: Any = False
     dropped: Any = None
 
+    @property
+    def is_empty(self) -> bool:
+        return all(x is None or x is False for x in self)
+
 
 def read_departures(design: SequentialDesign, stated: Stated, present: int | None) -> Departures:
     """Check a user's arguments. Without ``present``, the analyses so far are those with information."""

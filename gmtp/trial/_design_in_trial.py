@@ -9,6 +9,7 @@ from gmtp.procedure._design import Design
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT
 from gmtp.sequential._conduct import FAR_FROM_PLAN
 from gmtp.sequential._looks import MAX_ANALYSES
+from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.trial._edge import through_arms_at_edge
 from gmtp.trial._overstated import overstated
 from gmtp.trial._shared_patients import null_correlation, overlaps
@@ -40,10 +41,13 @@ def check_fit(design: Design, model: TrialModel, *, is_plan_kept: bool = True) -
         if design.count > 1 and (
             not set(looks) <= set(comparison.analyses) or looks[-1] != comparison.analyses[-1]
         ):
+            advice = "Build it from trial.looks(), or give the Hypothesis those analyses."
+            if isinstance(design, SequentialDesign) and design.amendments:
+                advice = "The procedure is amended, so give the trial its new analyses too."
             raise InputError(
                 f"The procedure tests {name!r} at the analyses {[k + 1 for k in looks]}, and the trial at "
                 f"{[k + 1 for k in comparison.analyses]}. The procedure may leave out an interim, but "
-                "nothing else. Build it from trial.looks(), or give the Hypothesis those analyses."
+                f"nothing else. {advice}"
             )
     if is_plan_kept and design.count > 1 and design.planning.final_information is not None:
         expected = np.nanmax(_information(design, model), axis=1)
@@ -109,9 +113,32 @@ def other_fractions(design: Design, model: TrialModel) -> list[str]:
     ]
 
 
+def not_amended(design: Design, model: TrialModel) -> list[str]:
+    """A caution if the design is amended, and the trial still waits for other information."""
+    if not isinstance(design, SequentialDesign) or not design.amendments:
+        return []
+    odd = [
+        f"{target:,.10g} {model.comparison(name).unit} for {name} at analysis {k + 1}"
+        for k, analysis in enumerate(model.description.analyses)
+        for name, target in (analysis.information or {}).items()
+        if k >= design.amended_after and name in design.names
+        if abs(design.planning.planned_information[design.names.index(name), k] / target - 1) > _SAME_FRACTION
+    ]
+    if not odd:
+        return []
+    return [
+        f"The design is amended, but the trial still waits for {listed(odd)}. Give the trial the new targets."
+    ]
+
+
 def misfits(design: Design, model: TrialModel) -> list[str]:
     """Cautions where a design that fits the trial still assumes something else than the trial does."""
-    return [*_far_from_plan(design, model), *_other_look(design, model), *_too_correlated(design, model)]
+    return [
+        *not_amended(design, model),
+        *_far_from_plan(design, model),
+        *_other_look(design, model),
+        *_too_correlated(design, model),
+    ]
 
 
 def _other_look(design: Design, model: TrialModel) -> list[str]:

@@ -1,21 +1,24 @@
 """The table of a protocol: each boundary, with its month, the effect that it stands for, and the power."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gmtp.common._errors import as_warnings, listed, warn
+from gmtp.common._errors import InputError, as_warnings, listed, warn
 from gmtp.common._types import Vector
 from gmtp.display._format import as_level, decimal
 from gmtp.display._table_data import Column, TableData
 from gmtp.numerics._quantiles import thresholds
 from gmtp.procedure._design import Design
-from gmtp.procedure._reachable_levels import Boundary
 from gmtp.sequential._boundary_rows import Rows
+from gmtp.sequential._conduct import read_timetable
+from gmtp.sequential._departures import Stated
 from gmtp.sequential._exact_power import cumulative_power
-from gmtp.trial._design_in_trial import conducted, misfits, trial_analysis
+from gmtp.sequential._reachable_boundaries import boundaries
+from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.trial._design_in_trial import check_fit, conducted, misfits, trial_analysis
 from gmtp.trial._trial_model import TrialModel
 
 
@@ -29,21 +32,13 @@ class Outlook(NamedTuple):
     power: Vector
 
 
-def _trial_analyses(design: Design, model: TrialModel, j: int) -> list[int]:
-    """The analyses of the trial at which hypothesis j has its looks."""
-    looks = np.flatnonzero(design.planning.looks[j]).tolist()
-    return [trial_analysis(design, model, design.names[j], k) for k in looks]
-
-
-def effect_and_power(looks: Rows, model: TrialModel, *, as_planned: bool = False) -> Outlook:
-    """What a boundary means in this trial: at the trial's information, or at the design's planned one."""
-    design, j = looks.design, looks.j
-    row, analyses = model.names.index(design.names[j]), _trial_analyses(design, model, j)
-    comparison, information = model.comparisons[row], model.information[row, analyses]
-    means, spreads = (moment[row, analyses] for moment in model.moments)
-    if as_planned and design.count > 1:
-        planned = np.array(looks.information)
-        information, means = planned, means * np.sqrt(planned / information)
+def effect_and_power(looks: Rows, model: TrialModel) -> Outlook:
+    """What a boundary means in this trial. A design with interim analyses has information of its own."""
+    design, j, name = looks.design, looks.j, looks.design.names[looks.j]
+    row, analyses = model.names.index(name), [trial_analysis(design, model, name, k) for k in looks.analyses]
+    comparison, spreads = model.comparisons[row], model.moments[1][row, analyses]
+    information = np.array(looks.information) if design.count > 1 else model.information[row, analyses]
+    means = model.means_of(name).at(information)
     nominal, futility, df = looks.one_sided, looks.futility, np.full(len(analyses), design.model.df[j])
 
     def effects(p_values: Vector) -> list[float | None]:
@@ -62,29 +57,74 @@ def effect_and_power(looks: Rows, model: TrialModel, *, as_planned: bool = False
     return Outlook(effects(nominal), effects(futility), power)
 
 
-def _rows(design: Design, model: TrialModel, j: int, boundary: Boundary) -> Iterator[list[Any]]:
-    """The looks of hypothesis j at which this boundary can decide, with the cells of futility last."""
-    name, analyses = design.names[j], _trial_analyses(design, model, j)
-    looks = Rows.of(design, j, boundary, model.information[model.names.index(name), analyses].tolist())
+def _rows(looks: Rows, fractions: Sequence[float], model: TrialModel) -> Iterator[list[Any]]:
+    """The looks at which a boundary can decide, with the cells of futility last."""
+    name = looks.design.names[looks.j]
     comparison, outlook, spent = (
         model.comparison(name),
         effect_and_power(looks, model),
         looks.cumulative_alpha(),
     )
-    fractions = design.planning.fractions[np.nonzero(design.planning.looks)[0] == j].tolist()
     for row in looks:
-        i, k = row.look, analyses[row.look]
+        i, k = row.look, trial_analysis(looks.design, model, name, row.analysis - 1)
+        is_as_expected = row.information == model.information[model.names.index(name), k]
         yield [
             *looks.stub,
-            *(k + 1, model.months[k], row.information, comparison.unit, fractions[i]),
+            *(
+                k + 1,
+                model.months[k] if is_as_expected else None,
+                row.information,
+                comparison.unit,
+                fractions[i],
+            ),
             *(spent[i], row.nominal, row.z),
             *(outlook.effects[i], comparison.measure, float(outlook.power[i])),
             *(row.futility, outlook.futile_effects[i]),
         ]
 
 
-def bounds_table(planned: Design, model: TrialModel) -> TableData:
+def bounds_table(planned: Design, model: TrialModel, stated: Stated) -> TableData:
+    """At the trial's information; or at the observed one so far, and then at the planned one."""
+    if stated.is_empty and not (isinstance(planned, SequentialDesign) and planned.amendments):
+        return _as_expected(planned, model)
+    if not isinstance(planned, SequentialDesign) or planned.count == 1:
+        raise InputError("The observed information and the conduct need a procedure with interim analyses.")
+    check_fit(planned, model)
+    timetable, notes = read_timetable(planned, stated)
+    rows = [
+        row
+        for j, (schedule, possible) in enumerate(
+            zip(timetable.schedules, boundaries(planned, timetable), strict=True)
+        )
+        for boundary in possible
+        for row in _rows(Rows.at(planned, j, boundary, schedule), schedule.fractions, model)
+    ]
+    notes.insert(
+        0,
+        "The looks so far have their observed information, and later ones that of the procedure. A month "
+        "is shown only where the trial expects that information.",
+    )
+    return _table(planned, rows, [*notes_on_bounds(planned, model), *notes])
+
+
+def _as_expected(planned: Design, model: TrialModel) -> TableData:
     design, cautions = conducted(planned, model), misfits(planned, model)
+    rows: list[list[Any]] = []
+    for j, (name, possible) in enumerate(zip(design.names, design.description.boundaries(), strict=True)):
+        analyses = [
+            trial_analysis(design, model, name, k) for k in np.flatnonzero(design.planning.looks[j]).tolist()
+        ]
+        information = model.information[model.names.index(name), analyses].tolist()
+        fractions = design.planning.fractions[np.nonzero(design.planning.looks)[0] == j].tolist()
+        for boundary in possible:
+            rows += _rows(Rows.of(design, j, boundary, information), fractions, model)
+    warn(cautions)
+    return _table(
+        design, rows, [*notes_on_bounds(planned, model), *_off_plan(planned, model), *as_warnings(cautions)]
+    )
+
+
+def _table(design: Design, rows: list[list[Any]], notes: list[str]) -> TableData:
     has_futility = not np.isnan(design.planning.futility).all()
     columns = [
         Column("hypothesis"),
@@ -104,15 +144,8 @@ def bounds_table(planned: Design, model: TrialModel) -> TableData:
     ]
     if has_futility:
         columns += [Column("futility p", as_level), Column("futility effect", decimal)]
-    rows = [
-        row[: len(columns)]
-        for j, boundaries in enumerate(design.description.boundaries())
-        for boundary in boundaries
-        for row in _rows(design, model, j, boundary)
-    ]
-    warn(cautions)
+    rows = [row[: len(columns)] for row in rows]
     sided = "Two-sided" if design.for_benefit or design.sides.all() else "One-sided"
-    notes = [*notes_on_bounds(planned, model), *as_warnings(cautions)]
     return TableData(f"{sided} bounds of the trial, at alpha = {design.alpha:g}", columns, rows, notes=notes)
 
 
@@ -134,12 +167,14 @@ def notes_on_bounds(design: Design, model: TrialModel) -> list[str]:
         notes.append(
             "A look is futile if its one-sided p-value is above the futility p. The power obeys that."
         )
-    if design.count > 1 and (plan := design.planning.planned_information) is not None:
-        expected = model.information[[model.names.index(name) for name in design.names]]
-        differs = (abs(expected - plan) > 1e-9 * plan).any(axis=1)
-        if differs.any():
-            names = listed(design.names[j] for j in np.flatnonzero(differs))
-            notes.append(
-                f"For {names}, the bounds are at the trial's information, which is not the planned one."
-            )
     return notes
+
+
+def _off_plan(design: Design, model: TrialModel) -> list[str]:
+    if design.count == 1 or (plan := design.planning.planned_information) is None:
+        return []
+    expected = model.information[[model.names.index(name) for name in design.names]]
+    if not (differs := (abs(expected - plan) > 1e-9 * plan).any(axis=1)).any():
+        return []
+    names = listed(design.names[j] for j in np.flatnonzero(differs))
+    return [f"For {names}, the bounds are at the trial's information, which is not the planned one."]

@@ -17,7 +17,9 @@ from gmtp.distribution._overlap import Overlap
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.sequential._curve import Spending
+from gmtp.sequential._departures import Stated
 from gmtp.sequential._looks import Looks
+from gmtp.sequential._series import ByLook, DeclaredFinal, Dropped, Skipped
 from gmtp.sequential._spending import OBrienFleming
 from gmtp.trial import _trial_tables
 from gmtp.trial._overstated import overstated, resting_on_assumptions
@@ -249,7 +251,16 @@ class Trial(Shell[TrialModel], Tabular):
         return _trial_tables.plot(self._core, ax)
 
     @progress("Finding the bounds", None)
-    def bounds_table(self, procedure: Procedure[Design]) -> Table:
+    def bounds_table(
+        self,
+        procedure: Procedure[Design],
+        *,
+        information: ByLook | None = None,
+        overlap: Overlap | None = None,
+        skipped: Skipped | None = None,
+        final: DeclaredFinal | None = False,
+        dropped: Dropped | None = None,
+    ) -> Table:
         """The table of a protocol: a row for each hypothesis, each level that can reach it, and each look.
 
         A row has the month, the information, the cumulative alpha, the bound as a p-value, as z and as an
@@ -259,6 +270,9 @@ class Trial(Shell[TrialModel], Tabular):
         ----------
         procedure : procedure
             One without interim analyses tests each hypothesis at its last look.
+        information, overlap, skipped, final, dropped : optional
+            As observed so far; see `GroupSequentialProcedure.test`. The looks to come then have the
+            information that the procedure plans, as they have for an amended one.
 
         Examples
         --------
@@ -267,7 +281,8 @@ class Trial(Shell[TrialModel], Tabular):
         >>> trial.bounds_table(procedure).columns[-5:]
         ('nominal p', 'z', 'effect', 'measure', 'power')
         """
-        return Table(bounds_table(core_of(as_procedure(procedure)), self._core))
+        stated = Stated(information, overlap, skipped, final, dropped)
+        return Table(bounds_table(core_of(as_procedure(procedure)), self._core, stated))
 
     def p_values(
         self,

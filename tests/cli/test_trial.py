@@ -139,7 +139,7 @@ def test_a_report_has_power_unless_it_has_results(words, has_power, run):
         ("size looks.toml --target OS=0.9 --save-trial looks.toml", "would overwrite an input"),
         ("size looks.toml --target OS=0.9 --save-trial a --save-design ./a", "the same file"),
         ("levels looks.toml --hazard-ratio", "--hazard-ratio cannot stand"),
-        ("levels looks.toml --final", "--final cannot stand"),
+        ("levels looks.toml --weights", "--weights cannot stand"),
         ("report looks.toml --no-power --effect-size 1", "--effect-size cannot stand"),
         ("report looks.toml r.csv --target OS=0.9", "cannot stand beside results"),
         ("test benefit.toml r.csv --benefit less", "the trial gives their directions"),
