@@ -41,9 +41,13 @@ def _from_words(result: SequentialResult, options: Namespace) -> tuple[dict[str,
         time = old[name].spending_time
         if isinstance(time, list):  # The past keeps its times, and the later ones lie on the line.
             time = "minimum" if "minimum" in time else None
+        planned = old[name].information
+        amounts = list(information.get(name, planned))
+        for k in range(min(result.analysis, len(amounts), len(planned))):
+            amounts[k] = amounts[k] or planned[k]
         with prefixed(f"For {name!r}"):
             looks[name] = Looks(
-                information.get(name, old[name].information),
+                amounts,
                 old[name].spending,
                 spending_time=time,
                 nominal=_by_analysis(old[name].nominal),

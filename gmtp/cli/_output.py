@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._types import FilePath
 from gmtp.display._table_data import TableData
+from gmtp.files._text import MAX_BYTES
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
 from gmtp.trial._trial import Trial
@@ -33,6 +35,8 @@ class Output:
     files: Mapping[str, str | bytes] = field(default_factory=dict)
 
     def write_files(self) -> None:
+        for path, content in self.files.items():
+            _check_spares_record(path, content)
         for path, content in self.files.items():
             write_atomically(path, content)
 
@@ -61,6 +65,19 @@ class Output:
             else:
                 yield dumped(value, 1)
         yield "\n}\n"
+
+
+def _check_spares_record(path: str, content: str | bytes) -> None:
+    """Refuse to replace a result file by anything else, since it may be the only record of an analysis."""
+    if not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return
+    with open(path, "rb") as stream:
+        old = stream.read(MAX_BYTES)
+    is_result = re.search(rb"(?m)^result_format\b", old[:1000].replace(b"\0", b""))
+    if is_result and old != (content.encode() if isinstance(content, str) else content):
+        raise InputError(
+            f"{path} is the record of another analysis. Choose another name, or remove it first."
+        )
 
 
 def about(procedure: Procedure[Design], trial: Trial | None = None) -> dict[str, Any]:

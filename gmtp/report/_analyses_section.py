@@ -88,7 +88,11 @@ def _information(subject: Subject) -> Table:
         notes.append("A dash means that the hypothesis is not tested at that analysis.")
     if planned is not None and (planned[design.planning.looks] % 1).any():
         notes.append("Decimals are kept so that the boundaries can be reproduced.")
-    return Table.of("Planned information", rows, [sentences(*notes)] if notes else [], "information")
+    is_amended = isinstance(design, SequentialDesign) and design.amendments
+    caption = (
+        "Information so far, and as planned since the amendment" if is_amended else "Planned information"
+    )
+    return Table.of(caption, rows, [sentences(*notes)] if notes else [], "information")
 
 
 def _spending(design: SequentialDesign) -> Iterator[Block]:

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed
 from gmtp.common._reaching import reaches
+from gmtp.common._types import Vector
 from gmtp.display import _clinical
 from gmtp.display._table import TabledDict
 from gmtp.display._table_data import Column, TableData
@@ -62,10 +63,10 @@ def adjusted_for_looks(history: History, j: int, confidence: float = 0.95) -> Ad
     look, data = history.deciding_look(j), history.data
     assert look is not None
     levels = history.levels(history.deciding_members(j, look))[1][j]
-    # If its level came late, an earlier look may cross these boundaries. By the ordering it stopped there.
-    look = int(
-        min(np.flatnonzero(reaches(data.p[j, :look], levels[:look]) & (levels[:look] > 0)), default=look)
-    )
+    if _crossed_before(history, j, look, levels):
+        # Its level came too late to stop it there. So take the boundaries that each look did face.
+        levels = np.array([history.levels(history.deciding_members(j, k))[1][j, k] for k in range(look + 1)])
+        look = min(_crossed_before(history, j, look, levels), default=look)
     plain = data.values.estimates.at(j, look)
     if plain is None or (error := plain.error) is None:
         return None
@@ -80,6 +81,10 @@ def adjusted_for_looks(history: History, j: int, confidence: float = 0.95) -> Ad
         means = [z, z - reach, z + reach]
     estimate, *limits = (plain.natural(plain.linear(plain.null) + plain.sign * d * error) for d in means)
     return Adjusted(look, plain, estimate, min(limits), max(limits))
+
+
+def _crossed_before(history: History, j: int, look: int, levels: Vector) -> list[int]:
+    return np.flatnonzero(reaches(history.data.p[j, :look], levels[:look]) & (levels[:look] > 0)).tolist()
 
 
 def worth_showing(history: History) -> dict[int, Adjusted]:

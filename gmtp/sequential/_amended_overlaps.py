@@ -57,6 +57,13 @@ def _counts(
             counts[k] = so_far[k]
         else:
             counts[k] = _implied(history, pair, schedules, k) if stated is None else stated
+        stopped = [old.names[j] for j in pair if history.data.conducts[j].stopped is not None]
+        if counts[k] is None and stopped:
+            raise InputError(
+                f"The overlap of {_named(old, pair)} at analysis {k + 1} does not follow from the new looks. "
+                f"The boundaries are those of a trial in which {stopped[0]!r} goes on, so amend its looks "
+                "alike."
+            )
         if counts[k] is None:
             raise InputError(
                 f"The overlap of {_named(old, pair)} at analysis {k + 1} does not follow from the new looks. "

@@ -121,6 +121,7 @@ def _keeping_past(history: History, j: int, new: Plan, lends: bool) -> Plan:
     past = history.data.timetable.schedules[j].until(after - 1)
     if past.analyses:
         _check_spending(old, new)
+        _check_lists_keep_their_places(old, new, after)
     # A look that did not take place keeps its place if it has a share, or a time to lend.
     information = _information(past, new, after, keeps_all=lends or not new.curve.formula.uses_time)
     plan = replace(
@@ -157,6 +158,17 @@ def _check_spending(old: Plan, new: Plan) -> None:
             f"It has spent by {old.curve.title}, but the new looks have {new.curve.title}. Give them the "
             "same spending function, since another would move the past boundaries."
         )
+
+
+def _check_lists_keep_their_places(old: Plan, new: Plan, after: int) -> None:
+    """Fixed levels and futility boundaries go by the look, so they move if a past look is left out."""
+    left_out = [k for k in old.analyses if k < after and k not in new.analyses]
+    for what, then, now in (("nominal", old.nominal, new.nominal), ("futility", old.futility, new.futility)):
+        if any(k < len(then) and then[k] for k in left_out) and now[after:] not in ((), then[after:]):
+            raise InputError(
+                f"The new looks have None at analysis {left_out[0] + 1}, so the entries of {what} may have "
+                "moved to later looks. List the information of the past looks too."
+            )
 
 
 def _information(past: Schedule, new: Plan, after: int, *, keeps_all: bool) -> Series:

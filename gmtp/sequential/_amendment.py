@@ -48,7 +48,22 @@ def _changes(old: Plan, new: Plan, after: int) -> list[str]:
     aspects = {
         "the planned information": (each(old.information), each(new.information)),
         "the spending": (old.curve.title, new.curve.title),
+        "the spending time": (_time(old, after), _time(new, after)),
         "the fixed nominal level": (each(old.nominal), each(new.nominal)),
         "the futility boundary": (each(old.futility), each(new.futility)),
     }
+    if not any(k >= after for k in new.analyses[:-1]):  # The last look has the time 1 by any rule.
+        del aspects["the spending time"]
     return [f"{what} was {was}, and is now {now}" for what, (was, now) in aspects.items() if was != now]
+
+
+def _time(plan: Plan, after: int) -> str:
+    """The rule for the spending times of the interims to come."""
+    to_come = [k for k in plan.analyses[:-1] if k >= after]
+    if plan.lender:
+        return f"that of {plan.lender}"
+    if plan.time == "minimum" or plan.line_is_at_minimum:
+        return "by the smaller of the planned and the observed information"
+    if plan.time == "planned" or (isinstance(plan.time, tuple) and set(to_come) - set(plan.looks_on_line)):
+        return "fixed in advance"
+    return "by the observed information"

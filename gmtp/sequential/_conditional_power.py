@@ -1,12 +1,14 @@
 """The probability that a hypothesis is rejected at a later look, given its results so far."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed, warn
+from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Vector
 from gmtp.display._format import as_level
 from gmtp.display._table import TabledDict
@@ -117,8 +119,21 @@ def _waiting(history: History, j: int, means: Means | None) -> Waiting | None:
     weight, schedule = float(design.weights.of(members)[0, j]), timetable.schedules[j]
     nominal = np.zeros(timetable.count)
     nominal[list(schedule.analyses)] = schedule.levels(np.array([weight * design.level]))[0]
-    after = _checks.names_in(history.standing & ~members, design.names)
-    return Waiting(after, weight * design.alpha, _power(history, j, nominal, means))
+    gates, data = history.standing & ~members, history.data
+    arrival = max((min(data.looks_to_come(i), default=0) for i in np.flatnonzero(gates).tolist()), default=0)
+    counts = np.any(
+        [
+            timetable.counted(k, design.look_back)[j]
+            for k in range(max(arrival, data.present), timetable.count)
+        ],
+        axis=0,
+    )
+    nominal = np.where(counts, nominal, 0)
+    has_crossed = (
+        reaches(history.comparisons.p[j], nominal[: data.present]) & (nominal[: data.present] > 0)
+    ).any()
+    power = 1.0 if has_crossed else _power(history, j, nominal, means)
+    return Waiting(_checks.names_in(gates, design.names), weight * design.alpha, power)
 
 
 def _most_that_may_stand(history: History, j: int) -> Flags:
@@ -153,12 +168,24 @@ def as_table(seen: Outlook, title: str) -> TableData:
             rows.append((name, _NO_VALUE, f"the rejection of {listed(waiting.after, 4)}", *waiting[1:]))
     note = (
         "A dash means that the hypothesis has no level yet, whatever its results. The last column is its "
-        "conditional power if it gets that level before its next look."
+        "conditional power if it gets that level as early as it can."
     )
     return TableData(title, columns, rows, notes=[note])
 
 
 def conditional_powers(history: History, noncentrality: Any) -> TabledDict:
-    seen = outlook(history, None if noncentrality is None else read_effects(history, noncentrality))
-    basis = "observed trend" if noncentrality is None else "given noncentralities"
-    return TabledDict(seen.power, as_table(seen, f"Conditional power at the {basis}"))
+    if noncentrality is None:
+        seen = outlook(history, None)
+        return TabledDict(seen.power, as_table(seen, "Conditional power at the observed trend"))
+    seen = outlook(history, effects := read_effects(history, noncentrality))
+    table = as_table(seen, "Conditional power at the given noncentralities")
+    return TabledDict(seen.power, replace(table, notes=[*table.notes, *_as_read(history, effects)]))
+
+
+def _as_read(history: History, effects: Mapping[int, Means]) -> list[str]:
+    """At which information each mean is taken."""
+    alike: dict[str, list[str]] = {}
+    for j, means in effects.items():
+        each = listed((f"{z:.4g} at {n:.6g}" for n, z in zip(*means, strict=True)), len(means.z))
+        alike.setdefault(each, []).append(history.design.names[j])
+    return [f"For {listed(names)}, the mean of z by information is {each}." for each, names in alike.items()]

@@ -203,8 +203,8 @@ class Plan:
         if (time := borrowed[k]) is None:
             raise InputError(
                 f"The spending time at analysis {k + 1} is that of {self.lender!r}, so the information of "
-                f"{self.lender!r} is needed there. If that has no p-value and is not rejected, also name "
-                "its look in skipped."
+                f"{self.lender!r} is needed there. If that has no p-value, and has neither stopped "
+                "nor been rejected, also name its look in skipped."
             )
         return time
 

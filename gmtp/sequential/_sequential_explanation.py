@@ -60,7 +60,7 @@ def _adjusted_estimate(history: History, j: int) -> list[str]:
         return []
     return [
         "Adjusted for its interim analyses, but not for the other hypotheses, its median-unbiased estimate "
-        f"is {adjusted.in_brief()}."
+        f"at analysis {adjusted.analysis + 1} is {adjusted.in_brief()}."
     ]
 
 

@@ -84,6 +84,8 @@ def test_a_trial_runs_from_its_plan_to_its_final_report(how, run):
     [
         ("test plan.toml 3.csv --earlier second.toml --save second.toml", "would overwrite an input"),
         ("amend second.toml --looks OS=,,400 -o second.toml", "would overwrite an input"),
+        ("test plan.toml 1.csv --save second.toml", "the record of another analysis"),
+        ("amend first.toml --looks OS=,260,400 -o second.toml", "the record of another analysis"),
         ("amend plan.toml --looks OS=,,400 -o a.toml", "not a result file"),
         ("amend second.toml --looks 400 -o a.toml", "NAME=X,X"),
         ("amend second.toml --looks OS=400 -o a.toml", "List all analyses from the first"),
@@ -128,3 +130,13 @@ def test_bounds_and_plot_take_a_trial_without_results(run):
     assert "must be the log of the hazard ratio" in run(f"{line} 0.86")
     run("plot plan.toml --trial plan.trial.toml --bounds --strict -o bounds.png")
     assert Path("bounds.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_empty_past_looks_keep_their_fixed_levels_and_futility(run):
+    looks = gmtp.Looks([200, 260, 320], nominal=[0.001], futility=[0.5, 0.3])
+    gmtp.save(gmtp.GroupSequentialProcedure(gmtp.catalog.holm(["OS"]), looks), "fixed.toml")
+    for _ in range(2):  # The same record may be written again.
+        run("test fixed.toml 1.csv --save record.toml")
+    run("amend record.toml --looks OS=,260,400 --strict -o amended.toml")
+    amended = gmtp.load("amended.toml").looks["OS"]
+    assert (amended.information, amended.nominal, amended.futility) == ([204, 260, 400], [0.001], [0.5, 0.3])

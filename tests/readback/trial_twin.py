@@ -178,7 +178,7 @@ class TrialTwin(SequentialTwin):
 
 
 class SimulatedTrial(Simulated):
-    """The three endpoints are independent, and the trial never stops early."""
+    """The three endpoints are independent, and the trial ends early only if all are rejected."""
 
     def __init__(self, twin):
         rng, p, self.months, self.nulls = np.random.default_rng(1), [{}, {}], twin.months, ()
@@ -192,6 +192,13 @@ class SimulatedTrial(Simulated):
         self.outcomes = {"at least one": count > 0, "all": count == len(NAMES), "expected rejections": count}
         for j in NAMES:
             self.outcomes |= {f"reject {j} by analysis 1": first[j], f"reject {j}": last[j]}
+        is_early = np.all(list(first.values()), axis=0)
+        for measure, at_month in {
+            "Mean month at which the trial ends": lambda month: month,
+            "Mean number of patients": twin.trial.enrolled,
+            "Mean number of events for Pain": lambda month: twin.trial.information("Pain", month),
+        }.items():
+            self.outcomes[measure] = np.where(is_early, *map(at_month, twin.months))
 
     def mean_month(self, at):
         months = np.where(self.outcomes[f"reject {at.name} by analysis 1"], *self.months)

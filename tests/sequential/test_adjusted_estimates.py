@@ -56,9 +56,13 @@ def test_with_either_direction_harm_mirrors_benefit():
     assert harm == pytest.approx([-benefit[0], -benefit[2], -benefit[1]])
 
 
-def test_a_look_that_crosses_once_its_level_has_come_is_where_the_ordering_stops():
-    result = G(fixed_sequence(2), Looks(N)).test([[0.1, 1e-5], [difference(5, 100), difference(7, 200)]])
-    assert result.adjusted_estimates()["H2"][0] == pytest.approx(0.5)
+@pytest.mark.parametrize(("look_back", "plain"), [("never", 0.5 / 300**0.5), ("always", 0.5)])
+def test_a_look_that_passed_before_its_level_came_stops_the_ordering_only_if_it_counts(look_back, plain):
+    design = G(fixed_sequence(2), Looks(N), look_back=look_back)
+    result = design.test(
+        [[0.1, 0.1, 1e-5], [difference(x, n) for x, n in zip((5, 1.5, 0.5), N, strict=True)]]
+    )
+    assert result.adjusted_estimates()["H2"][0] == pytest.approx(plain)
 
 
 def test_only_rejected_and_finished_hypotheses_have_one():
@@ -81,8 +85,8 @@ def test_explain_and_the_report_give_it_and_say_what_it_allows_for(tmp_path):
         {"OS": [0.06, Ratio(0.725, log_se=0.124, better="less")]}
     )
     assert (
-        "but not for the other hypotheses, its median-unbiased estimate is 0.73 (95% CI 0.57 to 0.94)"
-        in result.explain("OS")
+        "but not for the other hypotheses, its median-unbiased estimate at analysis 2 is 0.73 (95% CI 0.57 "
+        "to 0.94)" in result.explain("OS")
     )
     gmtp.write_report(result, tmp_path / "results.html")
     page = (tmp_path / "results.html").read_text("utf-8")

@@ -219,3 +219,16 @@ def test_a_result_that_is_added_to_the_past_must_not_change_its_decisions():
     earlier = design.test([[0.6, None]])
     with pytest.raises(InputError, match="would change the decision on 'H1' up to analysis 2"):
         design.test([[0.6, 0.0001, 0.2]], earlier=earlier)
+
+
+def test_a_list_by_look_must_not_move_when_a_past_look_is_left_out():
+    interim = G(holm(["OS"]), Looks([150, 250, 320, 400], nominal=[0.001])).test({"OS": [0.1]})
+    with pytest.raises(InputError, match="the entries of nominal may have moved"):
+        interim.amend(Looks([None, 250, 320, 450], nominal=[0.001]))
+    assert interim.amend(Looks([None, 250, 320, 450])).looks["OS"].nominal == [0.001]
+
+
+def test_the_record_names_a_rule_for_the_time_that_is_lost():
+    design = G(holm(2), [Looks([200, 300, 400]), Looks([100, 150, 200], spending_time="H1")])
+    amended = design.test([[0.1], [0.1]]).amend({"H2": Looks([100, 150, 250])})
+    assert "the spending time was that of H1, and is now by the observed information" in repr(amended)

@@ -76,3 +76,24 @@ def test_the_level_to_come_is_the_first_that_can_arrive():
 def test_behind_a_dropped_arm_no_level_is_to_come():
     powers = G(fixed_sequence(2), Looks(N)).test([[0.1], [0.001]], dropped={"H1": 1}).conditional_power()
     assert "a level that can no longer reach it" in repr(powers)
+
+
+def then_of(powers):
+    return powers.to_frame().loc["H2", "conditional power then"]
+
+
+def test_a_past_look_that_would_count_at_the_level_to_come_makes_the_rejection_certain():
+    p = [[0.1, 0.05], [0.001, 0.06]]
+    assert (
+        then_of(G(fixed_sequence(2), Looks([200, 300, 400]), look_back="always").test(p).conditional_power(3))
+        == 1
+    )
+    assert then_of(G(fixed_sequence(2), Looks([200, 300, 400])).test(p).conditional_power(3)) < 0.6
+
+
+def test_a_look_that_no_level_can_reach_in_time_adds_nothing():
+    result = G(fixed_sequence(2), [Looks([200, None, 400]), Looks([200, 300, 400])]).test([[0.1], [0.01]])
+    last = stats.norm.isf(Looks([200, 300, 400]).levels(0.025)[-1])
+    by_hand = stats.norm.sf(last * 20, stats.norm.isf(0.01) * 200**0.5 + 200 * 3 / 20, 200**0.5)
+    assert then_of(result.conditional_power(3)) == pytest.approx(by_hand)
+    assert "the mean of z by information is 3 at 400" in repr(result.conditional_power(3))
