@@ -2,6 +2,6 @@
 
 from gmtp.trial.endpoints._binary import Rates
 from gmtp.trial.endpoints._continuous import Means
-from gmtp.trial.endpoints._survival import HazardRatio
+from gmtp.trial.endpoints._hazard_ratio import HazardRatio
 
 __all__ = ["HazardRatio", "Means", "Rates"]

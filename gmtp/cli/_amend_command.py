@@ -91,4 +91,4 @@ def _from_design(result: SequentialResult, options: Namespace) -> tuple[dict[str
                     f"{options.design} has another correlation, which an amendment cannot change."
                 )
             counts[used.names[i], used.names[j]] = link
-    return proposed.looks, Overlap(counts)
+    return proposed.looks, Overlap(counts, of_contrasts=True)

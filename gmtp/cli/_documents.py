@@ -82,6 +82,8 @@ def run_report(options: Namespace) -> Output:
     procedure, trial, result = given_in(
         options, load_design_or_result(options.design), is_plan_kept=not options.target
     )
+    if options.vary and not options.target:
+        raise InputError("--vary needs a --target.")
     wants_power = _wants_power(options, has_results=result is not None)
     size = size_of(procedure, options, trial) if options.target else None
     # A size found from a trial belongs to the resized design, so the report is of that one.

@@ -290,7 +290,8 @@ _POWER = {
 }
 _SIZE = {
     **_EFFECT,
-    "target": "MEASURE=POWER, where a measure is a hypothesis, at_least_one, all, or a row of 'gmtp power'",
+    "target": "MEASURE=POWER, where a measure is a hypothesis, at_least_one, all, a row of 'gmtp power', "
+    "or 'NAME at its initial level'",
     "allocation": "the treatment arm as a multiple of the size; default: 1",
     "control-allocation": "the control arm as a multiple of the size; default: 1",
 }
@@ -315,6 +316,13 @@ def _add_planning(parser: argparse.ArgumentParser, effects: dict[str, str]) -> N
     group = parser.add_argument_group("planning", _EACH)
     for option, summary in effects.items():
         group.add_argument(f"--{option}", nargs="+", metavar="X", help=summary)
+    if "target" in effects:
+        group.add_argument(
+            "--vary",
+            choices=["both", "events", "duration"],
+            help="with --trial: the patients and the events, the events alone, or the duration of "
+            "enrolment at its rates; default: both",
+        )
     group.add_argument(
         "--correlation",
         metavar="X|FILE",

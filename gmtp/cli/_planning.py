@@ -57,6 +57,8 @@ def run_size(options: Namespace) -> Output:
     size = size_of(procedure, options, trial)
     parts: list[str | TableData] = [table_data_of(size)]
     data = {key: getattr(size, key) for key in ("size", "sample_size", "control_size", "events")}
+    if size.at_initial_level:
+        data["at_initial_level"] = size.at_initial_level
     if trial is not None:
         data |= {"patients": size.patients, "patients_by_arm": size.patients_by_arm}
         data |= {"months": size.trial.months, "analyses": analyses_of(size.trial)}
@@ -109,7 +111,9 @@ def size_of(procedure: Procedure[Design], options: Namespace, trial: Trial | Non
             "A sample size needs --effect-size or --trial, and --target with words such as H1=0.9 or "
             "at_least_one=0.9."
         )
-    return sample_size(procedure, trial=trial, **arguments, **_simulation(procedure, options))
+    return sample_size(
+        procedure, trial=trial, vary=options.vary or "both", **arguments, **_simulation(procedure, options)
+    )
 
 
 def _simulation(procedure: Procedure[Design], options: Namespace) -> dict[str, Any]:

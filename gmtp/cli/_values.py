@@ -74,7 +74,8 @@ def series(text: str) -> list[float | None]:
 
 
 def overlap_of(options: Namespace) -> Overlap | None:
-    pairs = [Overlap({(a, b): series(counts)}) for a, b, counts in options.overlap]
+    """The design refuses negative counts, unless its own overlap is that of contrasts."""
+    pairs = [Overlap({(a, b): series(x)}, of_contrasts="-" in x) for a, b, x in options.overlap]
     return reduce(or_, pairs) if pairs else None
 
 

@@ -7,7 +7,7 @@ from gmtp.common._atomic_write import write_atomically
 from gmtp.common._frozen import Shell
 from gmtp.common._types import FilePath
 from gmtp.display import _escape
-from gmtp.display._table_data import TableData
+from gmtp.display._table_data import NO_VALUE, TableData
 
 
 class Tabular:
@@ -32,7 +32,9 @@ class Tabular:
         rows = table.first()
         first, *others = table.headings
         index = pandas.Index([row[0] for row in rows], name=first)
-        return pandas.DataFrame([row[1:] for row in rows], index=index, columns=others)
+        return pandas.DataFrame(
+            [[None if x is NO_VALUE else x for x in row[1:]] for row in rows], index=index, columns=others
+        )
 
     def to_csv(self, path: FilePath | None = None) -> str:
         """The table as CSV with unrounded values. Text that looks like a formula gets an apostrophe.

@@ -45,6 +45,17 @@ class Exact(str):
     shown: str
 
 
+class _NoValue(Exact):
+    shown = "–"
+
+    def __reduce__(self) -> str:
+        return "NO_VALUE"
+
+
+#: A cell without a value, where an empty one would look like an oversight. People see a dash.
+NO_VALUE = _NoValue()
+
+
 def number_column(title: str) -> Column:
     return Column(title, decimal)
 

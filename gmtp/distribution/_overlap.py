@@ -30,6 +30,10 @@ class Overlap(Shell[Pairs]):
         From a pair of names to a list with an entry for each analysis, in the unit of their `Looks`. The
         list may end with the last look of either. A longer tuple of names stands for each pair in it.
         A pair that is left out is unknown; 0 is independent.
+    of_contrasts : bool, default False
+        Whether the counts only stand for correlations: each is one times the root of the product of the two
+        amounts of information. They may then be negative, or above either amount, as they can be for pooled
+        arms and an active comparator. `Trial.overlap` says so where it must.
 
     Examples
     --------
@@ -37,18 +41,20 @@ class Overlap(Shell[Pairs]):
     Overlap({('H1', 'H2'): [80, 160], ('H3', 'H4'): 0})
     """
 
-    def __init__(self, counts: Mapping[Any, ByAnalysis | int]) -> None:
+    of_contrasts: bool = False
+
+    def __init__(self, counts: Mapping[Any, ByAnalysis | int], *, of_contrasts: bool = False) -> None:
         if not isinstance(counts, Mapping):
             raise InputError(
                 f"An Overlap needs a mapping from pairs of names to counts, not {brief(counts)}."
             )
-        pairs = []
+        pairs, of_contrasts = [], _checks.as_flag(of_contrasts, "of_contrasts")
         for key, values in counts.items():
             if len(group := _checks.as_group(key, "a pair of the overlap")) < 2:
                 raise InputError(f"An overlap is that of two hypotheses, not of {quoted(group)} alone.")
-            series = _read_counts(values, f"overlap of {quoted(group)}")
+            series = _read_counts(values, f"overlap of {quoted(group)}", may_fall=of_contrasts)
             pairs += [(pair, series) for pair in combinations(sorted(group), 2)]
-        self._set(_core=joined_pairs(pairs))
+        self._set(_core=joined_pairs(pairs), of_contrasts=of_contrasts)
 
     @classmethod
     def nested(cls, counts: PerHypothesis[ByAnalysis]) -> Self:
@@ -132,13 +138,14 @@ class Overlap(Shell[Pairs]):
     def __or__(self, other: "Overlap") -> "Overlap":
         if not isinstance(other, Overlap):
             return NotImplemented
-        return wrap(Overlap, joined_pairs([*self._core, *core_of(other)]))
+        pairs = joined_pairs([*self._core, *core_of(other)])
+        return wrap(Overlap, pairs, of_contrasts=self.of_contrasts or other.of_contrasts)
 
     def _key(self) -> object:
-        return self._core
+        return self._core, self.of_contrasts
 
     def __repr__(self) -> str:
-        return f"Overlap({self.counts!r})"
+        return f"Overlap({self.counts!r}{', of_contrasts=True' if self.of_contrasts else ''})"
 
 
 def links_of(overlap: Overlap, names: Names) -> dict[tuple[int, int], Counts | float]:
@@ -147,7 +154,7 @@ def links_of(overlap: Overlap, names: Names) -> dict[tuple[int, int], Counts | f
     return {(i, j): counts or 0.0 for (i, j), counts in places}
 
 
-def _read_counts(values: Any, what: str) -> Counts:
+def _read_counts(values: Any, what: str, *, may_fall: bool = False) -> Counts:
     """Counts by analysis, checked never to fall. The number 0, for independence, gives none."""
     if _checks.is_scalar(values) and values == 0:
         return ()
@@ -155,7 +162,7 @@ def _read_counts(values: Any, what: str) -> Counts:
     if all(x is None for x in counts):
         raise InputError(f"The {what} has no number. Give one for each analysis, or 0 for independence.")
     for k, x in enumerate(counts):
-        if x is not None and x < before:
+        if x is not None and x < before and not may_fall:
             raise InputError(f"The {what} at analysis {k + 1} is {x:g}. It cannot fall below {before:g}.")
         before = x or before
     return counts

@@ -101,6 +101,7 @@ class Mixed(BuiltIn, kind="mixed"):
             with prefixed(f"In the group of {quoted(members)}"):
                 part = across_analyses(test, members, shared)
             whole.groups.extend([[at[j] for j in subset] for subset in group] for group in part.groups)
+            whole.contrasts.update((min(at[i], at[j]), max(at[i], at[j])) for i, j in part.contrasts)
             for (i, j), link in part.links.items():
                 whole.links[min(at[i], at[j]), max(at[i], at[j])] = link
         return whole

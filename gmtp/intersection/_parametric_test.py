@@ -19,7 +19,7 @@ from gmtp.fast._screens import ParametricScreen
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn, Definition
 from gmtp.intersection._rule import Rule, Traits
-from gmtp.intersection._test_structure import Structure, subsets_and_links
+from gmtp.intersection._test_structure import Structure, contrasts_in, subsets_and_links
 from gmtp.method._parametric_tests import constant, crossing_probability, parametric_p
 from gmtp.numerics._union import Subset, distinct_rows
 from gmtp.numerics._with_error import Effort, Estimate
@@ -55,7 +55,7 @@ class Parametric(BuiltIn):
     def _across_analyses(self, names: Names, shared: bool) -> Structure:
         subsets, links = subsets_and_links(self.joint, names)
         is_one_group = len(names) > 1 and (bool(links) or shared)
-        return Structure([subsets] if is_one_group else [], links)
+        return Structure([subsets] if is_one_group else [], links, contrasts=contrasts_in(self.joint, links))
 
     def _renamed(self, now: Mapping[str, str]) -> "Parametric":
         def keyed(value: Any) -> Any:
@@ -65,15 +65,14 @@ class Parametric(BuiltIn):
 
         joint = self.joint
         if isinstance(joint, Overlap):
-            return type(self)(Overlap(keyed(joint.counts)))
+            return type(self)(Overlap(keyed(joint.counts), of_contrasts=joint.of_contrasts))
         return type(self)(JointDistribution(keyed(joint.correlation), keyed(joint.df), joint.two_sided))
 
     def _with_overlaps(self, counts: Mapping[frozenset[str], Counts]) -> "Parametric":
         if not isinstance(self.joint, Overlap):
             return self
-        return type(self)(
-            Overlap({pair: counts.get(frozenset(pair), x) for pair, x in self.joint.counts.items()})
-        )
+        pairs = {pair: counts.get(frozenset(pair), x) for pair, x in self.joint.counts.items()}
+        return type(self)(Overlap(pairs, of_contrasts=self.joint.of_contrasts))
 
     def _arguments(self) -> tuple[object, ...]:
         return (self.joint,)

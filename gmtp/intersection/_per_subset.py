@@ -6,7 +6,7 @@ from gmtp.common._types import Indices, Names
 from gmtp.intersection._grouped import joined
 from gmtp.intersection._parametric_test import CommonRule, Parametric
 from gmtp.intersection._rule import Rule
-from gmtp.intersection._test_structure import Structure, subsets_and_links
+from gmtp.intersection._test_structure import Structure, contrasts_in, subsets_and_links
 from gmtp.numerics._union import Subset
 
 
@@ -44,4 +44,8 @@ class SubsetParametric(Parametric, kind="subset"):
 
     def _across_analyses(self, names: Names, shared: bool) -> Structure:
         subsets, links = subsets_and_links(self.joint, names)
-        return Structure([[subset] for subset in subsets if len(subset) > 1], links)
+        return Structure(
+            [[subset] for subset in subsets if len(subset) > 1],
+            links,
+            contrasts=contrasts_in(self.joint, links),
+        )

@@ -10,7 +10,7 @@ from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
 from gmtp.distribution._correlation import subsets_of
 from gmtp.distribution._joint import JointDistribution
-from gmtp.distribution._overlap import Counts, Overlap, links_of
+from gmtp.distribution._overlap import Counts, Links, Overlap, links_of
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,16 @@ class Structure:
     can_share_spending: bool = True
     #: Whether the weights of each intersection are raised to sum to 1.
     raises_weights: bool = False
+    #: The pairs whose counts only stand for correlations, and need not be patients or events that both have.
+    contrasts: set[tuple[int, int]] = field(default_factory=set)
 
     @property
     def subsets(self) -> list[list[int]]:
         return [subset for group in self.groups for subset in group]
+
+
+def contrasts_in(joint: JointDistribution | Overlap, links: Links) -> set[tuple[int, int]]:
+    return set(links) if isinstance(joint, Overlap) and joint.of_contrasts else set()
 
 
 def subsets_and_links(

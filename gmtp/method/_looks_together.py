@@ -40,7 +40,7 @@ def correlation(
     for (a, (i, k)), (b, (j, l)) in combinations(enumerate(cells), 2):  # noqa: E741
         link = 1.0 if i == j else links.get((min(i, j), max(i, j)), 0.0)
         if isinstance(link, tuple):  # Rounding can take it past 1.
-            value = min(cast(float, link[min(k, l)]) / math.sqrt(n[i, k] * n[j, l]), 1)
+            value = max(min(cast(float, link[min(k, l)]) / math.sqrt(n[i, k] * n[j, l]), 1), -1)
         else:
             ratio = t[i, k] / t[j, l]
             value = link * math.sqrt(min(ratio, 1 / ratio))

@@ -15,6 +15,7 @@ from gmtp.common._types import Names, Vector
 from gmtp.display._clinical import count
 from gmtp.numerics._quantiles import thresholds
 from gmtp.planning._misfits import misfit_degrees, misfit_events
+from gmtp.planning._timeline import all_names
 from gmtp.planning._true_distribution import TrueDistribution
 from gmtp.procedure._design import Design
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT
@@ -66,7 +67,7 @@ def read_effects(
     control_size: Any = None,
 ) -> TrueEffects:
     """The true effects, from the one form in which they are given."""
-    names, alpha = designs[0].names, designs[0].planning.marginal_alpha
+    names, alpha = all_names(designs), designs[0].planning.marginal_alpha
     forms = {"marginal_power": marginal_power, "noncentrality": noncentrality, "effect_size": effect_size}
     given = [form for form, value in forms.items() if value is not None]
     if len(given) != 1:

@@ -1,7 +1,8 @@
 """Several designs under several scenarios, on the same draws."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -12,7 +13,7 @@ from gmtp.common._frozen import Frozen, core_of, wrap
 from gmtp.common._types import Seed
 from gmtp.display import _charts
 from gmtp.display._table import Tabular
-from gmtp.display._table_data import Column, TableData
+from gmtp.display._table_data import NO_VALUE, Column, TableData
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._planning_arguments import FutilityBounds, ScenarioKeywords, Scenarios
 from gmtp.planning._power_result import PowerResult, figure_column
@@ -80,7 +81,7 @@ class DesignComparison(Frozen, Tabular):
         --------
         >>> ax = gmtp.compare_designs({"Šidák": gmtp.catalog.sidak(2)}, marginal_power=0.9, rng=1).plot()
         """
-        measures = self._outcomes[0].powers[0].measures
+        measures = self._outcomes[0].measures
         shown = measures.chances() if measure is None else [measures.find(measure)]
         prefixes = [f"{name}: " for name in self.scenarios] if len(self.scenarios) > 1 else [""]
         rows = [prefix + measures.labels[i] for prefix in prefixes for i in shown]
@@ -88,10 +89,10 @@ class DesignComparison(Frozen, Tabular):
         for k, design in enumerate(self.designs):
             if difference and k == 0 and len(self.designs) > 1:
                 continue  # The first design does not differ from itself.
-            results = [(o.differences if difference else o.powers)[k] for o in self._outcomes]
+            results = [o.aligned((o.differences if difference else o.powers)[k]) for o in self._outcomes]
             series[design] = (
-                np.concatenate([result.values[shown] for result in results]),
-                np.concatenate([result.errors[shown] for result in results]),
+                np.concatenate([values[shown] for values, _ in results]),
+                np.concatenate([errors[shown] for _, errors in results]),
             )
         ax = _charts.dots(rows, series, f"Gain over {self.designs[0]}" if difference else "Estimate", ax)
         if difference:
@@ -109,17 +110,12 @@ class DesignComparison(Frozen, Tabular):
         return self._outcomes[self.scenarios.index(str(scenario))]
 
     def _table_data(self) -> TableData:
-        rows, notes = [], []
+        rows: list[tuple[Any, ...]] = []
+        notes = []
         named = any(self.scenarios)
         for scenario, outcome in zip(self.scenarios, self._outcomes, strict=True):
-            side_by_side = zip(*(power.rows for power in outcome.powers), strict=True)
-            gains = zip(*(gain.rows for gain in outcome.differences), strict=True)
-            for powers, differences in zip(side_by_side, gains, strict=True):
-                for k, (label, *figures) in enumerate(powers):
-                    gain = differences[k][1:] if k else (None, None)
-                    row = (label, self.designs[k], *figures, *gain)
-                    rows.append((scenario, *row) if named else row)
-            notes += [f"{scenario}: {note}" if named else note for note in outcome.powers[0].all_notes()]
+            rows += [(scenario, *row) if named else row for row in _rows(outcome, self.designs)]
+            notes += [f"{scenario}: {note}" if named else note for note in _notes(outcome)]
         columns = [Column("measure"), Column("design")]
         if named:
             columns.insert(0, Column("scenario"))
@@ -129,6 +125,31 @@ class DesignComparison(Frozen, Tabular):
 
     def _key(self) -> object:
         return self.designs, self.scenarios, tuple(power.key() for o in self._outcomes for power in o.powers)
+
+
+def _rows(outcome: Outcome, designs: Sequence[str]) -> Iterator[tuple[Any, ...]]:
+    """Each measure for each design, with a dash where the design lacks a hypothesis that it needs."""
+    powers, gains = (list(map(outcome.aligned, figures)) for figures in (outcome.powers, outcome.differences))
+    for i, label in enumerate(outcome.measures.labels):
+        if i == outcome.measures.overall("familywise_error") and not any(
+            power.nulls for power in outcome.powers
+        ):
+            continue
+        for k, design in enumerate(designs):
+            cells = [NO_VALUE if np.isnan(x[i]) else float(x[i]) for x in (*powers[k], *gains[k])]
+            yield label, design, *(cells if k else [*cells[:2], None, None])
+
+
+def _notes(outcome: Outcome) -> list[str]:
+    first = outcome.powers[0]
+    if all(power.measures is outcome.measures for power in outcome.powers):
+        return first.all_notes()
+    nulls = tuple(dict.fromkeys(name for power in outcome.powers for name in power.nulls or ()))
+    return [
+        *replace(first, measures=outcome.measures, nulls=nulls).all_notes(),
+        "A dash means that the design lacks a hypothesis. Overall measures are of each design's own "
+        "hypotheses.",
+    ]
 
 
 def compare_designs(
@@ -148,9 +169,10 @@ def compare_designs(
     Parameters
     ----------
     designs : mapping
-        Named procedures on the same hypotheses. The first is the baseline. It also gives the order of
-        the hypotheses, and the alpha to which marginal powers refer. Where they differ in their number of
-        analyses, the last of each counts as the last of all, so a fixed design rejects nothing at an interim.
+        Named procedures. The first is the baseline, and gives the alpha to which marginal powers refer. They
+        may differ in their hypotheses: effects are then for all, in the order in which they first come, and a
+        measure that a design lacks gets a dash. Where they differ in their number of analyses, the last of
+        each counts as the last of all, so a fixed design rejects nothing at an interim.
     scenarios : mapping, optional
         For each name, a ``trial``, or the effects and the ``correlation``, as `simulate_power` takes them.
     success, stop, futility, n, rng, executor

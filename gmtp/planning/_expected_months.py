@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmtp.common._errors import listed
-from gmtp.common._types import Vector
+from gmtp.common._types import Names, Vector
 from gmtp.display._clinical import count
 from gmtp.trial._trial_model import TrialModel
 from gmtp.trial._trial_tables import patients_in_words
@@ -26,9 +26,11 @@ class Calendar(NamedTuple):
     rejection: dict[str, float | None]
 
 
-def expected(model: TrialModel, by_analysis: Mapping[str, list[float]], early_ends: Vector) -> Calendar:
+def expected(
+    model: TrialModel, by_analysis: Mapping[str, list[float]], early_ends: Vector, last: int
+) -> Calendar:
     """``by_analysis`` holds cumulative chances of rejection, and ``early_ends`` those to end early."""
-    analyses = np.array([*range(len(early_ends)), model.count - 1])
+    analyses = np.array([*range(len(early_ends)), last])
     months = np.array([model.timings[k].month for k in analyses])
     ends = np.append(early_ends, 1 - early_ends.sum())
     rejection = {
@@ -43,16 +45,16 @@ def expected(model: TrialModel, by_analysis: Mapping[str, list[float]], early_en
     return Calendar(float(ends @ months), float(early_ends.sum()), float(patients), events, rejection)
 
 
-def in_words(model: TrialModel, calendar: Calendar | None) -> list[str]:
+def in_words(model: TrialModel, names: Names, calendar: Calendar | None, last_analysis: int) -> list[str]:
     """Sentences on the size of a trial and on its calendar."""
     sentences = [f"The trial has {patients_in_words(model)}."]
-    if events := model.events:
+    if events := {name: n for name, n in model.events.items() if name in names}:
         sentences.append(
             f"The final events are {listed(f'{count(n)} for {name}' for name, n in events.items())}."
         )
     if calendar is None:
         return sentences
-    last = f"The last analysis is expected at month {model.timings[-1].month:.1f}."
+    last = f"The last analysis is expected at month {model.timings[last_analysis].month:.1f}."
     if calendar.early:
         events_then = listed(f"{n:,.0f} events for {name}" for name, n in calendar.events.items())
         last += (

@@ -14,6 +14,7 @@ from gmtp.planning._timeline import MOST_IN_MATRIX, Timeline
 from gmtp.planning._true_distribution import TrueDistribution, at_last_looks
 from gmtp.procedure._design import Design
 from gmtp.trial import _design_in_trial
+from gmtp.trial._closer_power import gaps_in_power
 from gmtp.trial._shared_patients import true_correlation, unstated_correlations
 from gmtp.trial._trial import Trial
 from gmtp.trial._trial_model import TrialModel, doubtful_approximations
@@ -59,9 +60,9 @@ class TrialScenario:
     def effects(self, designs: Sequence[Design]) -> TrueEffects:
         """The means and the correlation at every look. Sides and df are those of the designs."""
         model, misfits = self.model, []
-        if not self.replans:
-            for design in designs:
-                _design_in_trial.check_fit(design, model)
+        for design in designs:
+            _design_in_trial.check_fit(design, model, is_plan_kept=not self.replans)
+            if not self.replans:
                 misfits += _design_in_trial.misfits(design, model)
         if len(self.looks) > MOST_IN_MATRIX:
             raise InputError(
@@ -78,11 +79,13 @@ class TrialScenario:
             at_last_looks(0, designs), correlation=matrix[np.ix_(last, last)], spread=spreads[last]
         )
         if len(owner) > len(last):
-            timeline = Timeline(owner, information / information[last][owner], matrix, False, means)
+            timeline = Timeline(owner, information / information[last][owner], matrix, False, means, spreads)
             distribution = replace(distribution, timeline=timeline)
         misfits += self._misfit_degrees(distribution, information[last].tolist())
-        notes = [*unstated_correlations(model), *doubtful_approximations(model)]
-        return TrueEffects(distribution, means[last], notes, model.events, misfits)
+        gaps = dict.fromkeys(sentence for design in designs for sentence in gaps_in_power(design, model).all)
+        tested = model.of(tuple(name for name in model.names if name in self.names))
+        notes = [*unstated_correlations(tested), *gaps, *doubtful_approximations(tested)]
+        return TrueEffects(distribution, means[last], notes, tested.events, misfits)
 
     def _misfit_degrees(self, distribution: TrueDistribution, information: list[float]) -> list[str]:
         """Refuse t statistics where the trial's are normal, and warn of a df that does not fit."""

@@ -35,6 +35,20 @@ class Measures:
         )
         self.of_criteria = range(len(names) + len(OVERALL), len(names) + len(OVERALL) + len(criteria))
 
+    @property
+    def size(self) -> int:
+        """The length of a vector of figures."""
+        return len(self.keys) + self.interims
+
+    def places_of(self, part: "Measures") -> Indices | slice:
+        """Where the figures stand of measures that have only some of these hypotheses, in the same order."""
+        if part is self:
+            return slice(None)
+        m, kept = len(self.names), np.flatnonzero(np.isin(self.names, part.names))
+        early = self.of_criteria.stop + (kept[:, None] * self.interims + np.arange(self.interims)).ravel()
+        rest = np.arange(self.of_criteria.stop + m * self.interims, self.size)
+        return np.concatenate([kept, np.arange(m, self.of_criteria.stop), early, rest])
+
     def overall(self, key: str) -> int:
         """The index of one of `OVERALL`."""
         return len(self.names) + OVERALL.index(key)

@@ -6,6 +6,7 @@ import numpy as np
 
 from gmtp.common._errors import listed
 from gmtp.common._types import Names, Vector
+from gmtp.planning._timeline import all_names
 from gmtp.procedure._design import Design
 from gmtp.sequential._looks import MAX_ANALYSES
 from gmtp.trial.endpoints._effect import Effect, statistic_of
@@ -42,11 +43,13 @@ def misfit_events(
         if design.planning.final_information is not None
     ]
     misfits = []
-    for name, effect, a, b in zip(designs[0].names, effects, treated.tolist(), control.tolist(), strict=True):
+    for name, effect, a, b in zip(
+        all_names(designs), effects, treated.tolist(), control.tolist(), strict=True
+    ):
         if not isinstance(effect, Effect) or (events := statistic_of(effect, a, b).events) is None:
             continue
         patients = (a + b) * effect.share
-        for final in dict.fromkeys(by_name[name] for by_name in finals):
+        for final in dict.fromkeys(by_name[name] for by_name in finals if name in by_name):
             could_be_events = final > MAX_ANALYSES and abs(final - patients) >= 1
             if could_be_events and abs(events - final) > _CLOSE_ENOUGH * final:
                 misfits.append(f"{name} {events:,.0f} events where its looks end at {final:,.10g}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, prefixed, suggestion
+from gmtp.common._errors import InputError, brief, prefixed, quoted, suggestion
 from gmtp.common._frozen import Frozen, core_of, wrap
 from gmtp.common._types import Seed
 from gmtp.display import _charts
@@ -19,6 +19,7 @@ from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._planning_arguments import CurveKeywords, FutilityBounds
 from gmtp.planning._power_result import Estimates, PowerResult, figure_column
 from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
+from gmtp.planning._timeline import all_names
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.trial._design_in_trial import check_fit, other_plan
@@ -205,6 +206,15 @@ def power_curve(
     designs = (
         read_designs(procedure) if isinstance(procedure, Mapping) else {"": core_of(as_procedure(procedure))}
     )
+    if odd := [
+        name
+        for name in all_names(list(designs.values()))
+        if any(name not in x.names for x in designs.values())
+    ]:
+        raise InputError(
+            f"The designs of a curve must have the same hypotheses, but differ in {quoted(odd)}. "
+            "compare_designs takes such designs."
+        )
     points = tuple(_checks.as_float(x, "A value of the curve") for x in _checks.as_list(values, "The values"))
     if not points:
         raise InputError("There are no values for the curve.")

@@ -24,6 +24,9 @@ from gmtp.trial._trial_model import TrialModel
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: After a name, it is the key of a target.
+INITIAL = " at its initial level"
+
 
 def figure_column(title: str) -> Column:
     return Column(title, "{:.4f}".format)
@@ -50,6 +53,18 @@ class Estimates:
     trial: TrialModel | None = None
     #: In a search for the size, the least value of some measures, by their index.
     targets: Mapping[int, float] = field(default_factory=dict)
+    #: And by hypothesis, the least power at its initial level, with the power that it has there.
+    at_initial_level: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    #: Whether the values are integrated, and not simulated.
+    is_integrated: bool = False
+    #: The analysis of the trial, from 0, at which the design ends.
+    last_analysis: int = -1
+
+    @property
+    def reached(self) -> list[tuple[str, float, float]]:
+        """For each target: its key, the least value, and the value."""
+        of_measures = [(self.measures.keys[i], aim, float(self.values[i])) for i, aim in self.targets.items()]
+        return [*of_measures, *((name + INITIAL, *x) for name, x in self.at_initial_level.items())]
 
     @property
     def by_analysis(self) -> dict[str, list[float]]:
@@ -74,13 +89,17 @@ class Estimates:
         """When the trial is expected to end and to reject; `None` without a trial that has months."""
         if self.trial is None or not self.trial.accrual.has_months:
             return None
-        return _expected_months.expected(self.trial, self.by_analysis, self.values[len(self.measures.keys) :])
+        return _expected_months.expected(
+            self.trial, self.by_analysis, self.values[len(self.measures.keys) :], self.last_analysis
+        )
 
     def all_notes(self, *, with_calendar: bool = False) -> list[str]:
         """The size and the assumptions, and then the other notes. Only the calendar differs by design."""
         notes = []
         if self.trial is not None:
-            notes += _expected_months.in_words(self.trial, self.calendar if with_calendar else None)
+            notes += _expected_months.in_words(
+                self.trial, self.measures.names, self.calendar if with_calendar else None, self.last_analysis
+            )
         elif self.effects is not None:
             notes += [self.effects.distribution.described(self.measures.names), *self.effects.in_words]
         if self.effects is not None:
@@ -93,10 +112,15 @@ class Estimates:
     def rows(self) -> list[tuple[str, float, float]]:
         rows = zip(self.measures.labels, self.values.tolist(), self.errors.tolist(), strict=False)
         error = self.measures.overall("familywise_error")
-        return [row for i, row in enumerate(rows) if self.nulls or i != error]
+        initial = [
+            (f"reject {name}{INITIAL}", power, 0.0) for name, (_, power) in self.at_initial_level.items()
+        ]
+        return [*(row for i, row in enumerate(rows) if self.nulls or i != error), *initial]
 
     @property
     def trials(self) -> str:
+        if self.is_integrated:
+            return "These figures are integrated, and not simulated."
         return f"{self.n:,} trials" + ("." if self.seed is None else f", rng = {self.seed}.")
 
     def table_data(self) -> TableData:
@@ -207,7 +231,8 @@ class PowerResult(Tabular, Figures):
     @property
     def events(self) -> dict[str, float]:
         """The expected final events of each hypothesis on a `HazardRatio` or a `Survival` endpoint."""
-        return {} if self._core.effects is None else dict(self._core.effects.events)
+        events = {} if self._core.effects is None else self._core.effects.events
+        return {name: count for name, count in events.items() if name in self._core.measures.names}
 
     @property
     def patients(self) -> float | None:

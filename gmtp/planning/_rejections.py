@@ -59,6 +59,16 @@ def _counting(ufunc: Any, inputs: Iterable[Any]) -> list[Any]:
     return [x.astype(int) if counts and x.dtype == bool else x for x in inputs]
 
 
+class UnknownHypothesis(InputError):
+    """A criterion asks for a hypothesis that the design does not have."""
+
+    def __init__(self, name: object, names: Names) -> None:
+        super().__init__(
+            f"Unknown hypothesis {brief(name)} in a success criterion. The names are {quoted(names)}."
+        )
+        self.name = name
+
+
 class ByName(dict[str, Any]):
     """The rejections at the end of the trial, from ``values`` for each analysis and hypothesis.
 
@@ -80,6 +90,4 @@ class ByName(dict[str, Any]):
         return ByName(tuple(self), self._values[: k * len(self)], skips_interims=False)
 
     def __missing__(self, name: object) -> NoReturn:
-        raise InputError(
-            f"Unknown hypothesis {brief(name)} in a success criterion. The names are {quoted(self)}."
-        )
+        raise UnknownHypothesis(name, tuple(self))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,16 +19,16 @@ from gmtp.planning._assumed_effects import from_sizes, read_effect_sizes, read_s
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._misfits import misfit_degrees, misfit_events
 from gmtp.planning._planning_arguments import EffectSizes, FutilityBounds, TrueCorrelation
-from gmtp.planning._power_result import PowerResult
+from gmtp.planning._power_result import Estimates, PowerResult
 from gmtp.planning._simulation import TRIALS, Simulation, check_trial_stands_alone
 from gmtp.planning._size_search import Candidate, smallest
 from gmtp.planning._targets import read_targets, targets_in_words
+from gmtp.planning._trial_sizes import WAYS, ladder_of
 from gmtp.planning._true_distribution import TrueDistribution, true_distribution
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.trial import _design_in_trial
-from gmtp.trial._parts import MAX_PATIENTS
-from gmtp.trial._resizing import block_of, resized
+from gmtp.trial._closer_power import gaps_in_power
 from gmtp.trial._trial import Trial, as_trial
 from gmtp.trial._trial_model import TrialModel
 from gmtp.trial._trial_tables import patients_in_words
@@ -50,7 +50,7 @@ class SampleSize(Frozen, Tabular):
     sample_size, control_size : dict
         The two arms of each hypothesis, as `simulate_power` takes them.
     power : PowerResult
-        The simulated power at that size.
+        The power at that size.
     trial : Trial or None
         The trial at that size, if one was given.
     procedure : procedure
@@ -89,8 +89,13 @@ class SampleSize(Frozen, Tabular):
     @property
     def patients_by_arm(self) -> dict[str, int] | None:
         """The patients of each arm; `None` without a trial."""
-        by_arm = self.power.patients_by_arm
-        return None if by_arm is None else {arm: round(count) for arm, count in by_arm.items()}
+        model = core_of(self.power).trial
+        return None if model is None else model.whole_patients_by_arm
+
+    @property
+    def at_initial_level(self) -> dict[str, float]:
+        """The power of each hypothesis that has a target at its initial level."""
+        return {name: power for name, (_, power) in core_of(self.power).at_initial_level.items()}
 
     @property
     def sample_size(self) -> dict[str, int]:
@@ -135,6 +140,7 @@ def sample_size(
     target: Mapping[str, float],
     trial: Trial | None = None,
     effect_size: EffectSizes | None = None,
+    vary: Literal["both", "events", "duration"] = "both",
     allocation: OneOrEach[float] = 1,
     control_allocation: OneOrEach[float] = 1,
     correlation: TrueCorrelation = None,
@@ -145,11 +151,11 @@ def sample_size(
     rng: Seed = None,
     executor: Executor | None = None,
 ) -> SampleSize:
-    """Find the smallest sample size at which simulated power reaches every target.
+    """Find the smallest sample size at which the power reaches every target.
 
-    All sizes are tried on the same draws. The search takes power to grow with the size, as it does
-    unless an effect is negative or a criterion rewards a hypothesis for standing. The correlation and the
-    information fractions do not change with the size.
+    All sizes are tried on the same draws. For a design with one hypothesis the power is integrated, and so is
+    that at an initial level. The search takes power to grow with the size, as it does unless an effect is
+    negative or a criterion rewards a hypothesis for standing.
 
     Parameters
     ----------
@@ -157,10 +163,14 @@ def sample_size(
         A function gives the procedure for each size from 2 on, so that the df of a test can follow the size.
     target : mapping
         The least value of each measure that matters. A key is a hypothesis, a success criterion,
-        "at_least_one", "all", "expected_rejections", or of the form "OS by analysis 2".
+        "at_least_one", "all", "expected_rejections", or of the form "OS by analysis 2". "OS at its initial
+        level" is the power that protocols quote, with no help from other rejections.
     trial : Trial, optional
-        It stands for the effects, the allocation and the correlation. Its patients and its targets of events
-        are scaled together, which keeps its calendar, and are rounded up to whole numbers.
+        It stands for the effects, the allocation and the correlation.
+    vary : {"both", "events", "duration"}, default "both"
+        How the trial grows. "both" scales its patients and its targets of events together, which keeps its
+        calendar. "events" keeps the patients. "duration" keeps the rates of enrolment, and solves for the
+        length of the last period; any targets grow with the patients. All are rounded up to whole numbers.
     effect_size : number, effect, mapping or sequence, optional
         Without a trial: one of `gmtp.effects`, or the difference between the arms in standard deviations.
     allocation, control_allocation : number, mapping or sequence, default 1
@@ -182,6 +192,7 @@ def sample_size(
     """
     depends_on_size = callable(procedure)
     seed = _checks.as_seed(rng)
+    _checks.check_choice(vary, WAYS, "vary")
 
     def procedure_for(size: int) -> Procedure[Design]:
         return as_procedure(procedure(max(size, 2)) if callable(procedure) else procedure)
@@ -193,11 +204,13 @@ def sample_size(
         given = {"allocation": allocation, "control_allocation": control_allocation}
         unused = {key: value for key, value in given.items() if not (_checks.is_scalar(value) and value == 1)}
         check_trial_stands_alone({"effect_size": effect_size, "correlation": correlation, **unused})
-        smallest_arm = math.ceil(min(core_of(as_trial(trial)).patients_by_arm.values()))
-        targets = read_targets(target, simulation_of(core_of(procedure_for(smallest_arm))).measures)
-        return _as_result(_smallest_trial(core_of(trial), procedure_for, simulation_of, targets))
+        return _as_result(
+            *_smallest_trial(core_of(as_trial(trial)), vary, procedure_for, simulation_of, target)
+        )
     if effect_size is None:
         raise InputError("A sample size needs a trial, or an effect_size.")
+    if vary != "both":
+        raise InputError(f"vary={vary!r} needs a trial, with its enrolment and its analyses.")
 
     @cache
     def setting(size: int) -> tuple[Procedure[Design], Simulation, TrueDistribution]:
@@ -205,7 +218,7 @@ def sample_size(
         return planned, simulation_of(core_of(planned)), true_distribution(correlation, [core_of(planned)])
 
     first = setting(2)[1]
-    names, targets = first.names, read_targets(target, first.measures)
+    names, targets = first.names, read_targets(target, first.measures, first.designs[0])
     effects = read_effect_sizes(effect_size, names)
     ratios = (
         read_sizes(allocation, names, "allocation"),
@@ -222,50 +235,50 @@ def sample_size(
             *misfit_degrees(names, distribution.df, treated, control, _SIZE_FOR_GIVEN_DF),
             *misfit_events(simulation.designs, effects, treated, control),
         ]
-        power = simulation.run([scenario])[0].powers[0]
-        return Candidate(size, (treated, control), planned, power, scenario.nulls, cautions)
+        return Candidate(size, (treated, control), planned, simulation, scenario, cautions)
 
-    return _as_result(smallest(candidate_of, targets, 1, MAX_SIZE, f"{MAX_SIZE:,} for each arm"))
+    return _as_result(*smallest(candidate_of, targets, 1, MAX_SIZE, f"{MAX_SIZE:,} for each arm"))
 
 
 def _smallest_trial(
     model: TrialModel,
+    vary: str,
     procedure_for: Callable[[int], Procedure[Design]],
     simulation_of: Callable[[Design], Simulation],
-    targets: Mapping[int, float],
-) -> Candidate:
-    """The trial grows by blocks of patients. ``procedure_for`` takes the size of its smallest arm."""
-    block = block_of(model)
-    start, most = max(round(model.accrual.total / block.sum()), 1), int(MAX_PATIENTS / (block.sum() + 1))
-    design = core_of(procedure_for(math.ceil(start * block.min())))
+    target: Any,
+) -> tuple[Candidate, Estimates]:
+    """``procedure_for`` takes the size of the smallest arm."""
+    design = core_of(procedure_for(math.ceil(min(model.patients_by_arm.values()))))
+    targets = read_targets(target, simulation_of(design).measures, design)
     _design_in_trial.check_fit(design, model)
-    other_fractions = _design_in_trial.other_fractions(design, model)
+    ladder, other_fractions = ladder_of(model, vary), _design_in_trial.other_fractions(design, model)
 
-    def candidate_of(blocks: int) -> Candidate | None:
+    def candidate_of(number: int) -> Candidate | None:
         try:
-            sized = resized(model, blocks)
+            sized = ladder.trial_at(number)
         except InputError:
-            if blocks >= start:
+            if number >= ladder.start:
                 raise
-            return None  # So few patients leave some look without information.
-        trial, procedure = wrap(Trial, sized), procedure_for(math.ceil(blocks * block.min()))
+            return None  # So small a trial leaves some look without information.
+        by_arm = sized.whole_patients_by_arm
+        trial, procedure = wrap(Trial, sized), procedure_for(min(by_arm.values()))
         planned = with_core(procedure, _design_in_trial.replanned(core_of(procedure), sized))
         simulation = simulation_of(core_of(planned))
         scenario = simulation.scenario({"trial": trial})
         quiet = replace(scenario, cautions=(), misfits=())  # Only the size that is chosen may warn.
-        power = simulation.run([quiet])[0].powers[0]
-        by_arm = {arm: round(count) for arm, count in sized.patients_by_arm.items()}
-        treated = np.array([by_arm[sized.comparison(name).arm] for name in planned.names], dtype=float)
-        control = np.full(len(treated), float(by_arm[sized.description.control]))
-        cautions = [*scenario.warnings, *sized.cautions, *other_fractions]
+        comparisons = list(map(sized.comparison, planned.names))
+        treated = np.array(
+            [sum(by_arm[arm.name] for arm in x.treated_arms) for x in comparisons], dtype=float
+        )
+        control = np.array([by_arm[x.comparator.name] for x in comparisons], dtype=float)
+        too_small = gaps_in_power(core_of(planned), sized).too_high
+        cautions = [*scenario.warnings, *sized.cautions, *other_fractions, *too_small]
         return Candidate(
-            min(by_arm.values()), (treated, control), planned, power, scenario.nulls, cautions, trial
+            min(by_arm.values()), (treated, control), planned, simulation, quiet, cautions, trial
         )
 
-    return smallest(candidate_of, targets, start, most, f"{MAX_PATIENTS:,} patients")
+    return smallest(candidate_of, targets, ladder.start, ladder.most, ladder.limit)
 
 
-def _as_result(chosen: Candidate) -> SampleSize:
-    return SampleSize(
-        chosen.size, chosen.arms, wrap(PowerResult, chosen.power), chosen.procedure, chosen.trial
-    )
+def _as_result(chosen: Candidate, power: Estimates) -> SampleSize:
+    return SampleSize(chosen.size, chosen.arms, wrap(PowerResult, power), chosen.procedure, chosen.trial)

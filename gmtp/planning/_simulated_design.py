@@ -3,10 +3,14 @@
 import numpy as np
 from scipy.special import ndtri
 
-from gmtp.common import _checks
 from gmtp.common._types import Flags, Matrix, Names
 from gmtp.planning._stopping import Futility
 from gmtp.procedure._design import Design
+
+
+def height(hypotheses: int, interims: int, tells_given_up: bool) -> int:
+    """The number of rows that a `SimulatedDesign` gives."""
+    return hypotheses * (2 * interims + 1 if tells_given_up else interims + 1) + interims
 
 
 class SimulatedDesign:
@@ -15,7 +19,7 @@ class SimulatedDesign:
     The rows are the rejections so far at each of ``analyses``, and then futility at each interim. If it
     ``tells_given_up``, there follow for each interim the hypotheses that their own futility boundaries have
     ended by then. The last analysis of a design has all the information, so it comes last however few
-    analyses the design has.
+    analyses the design has, unless it ``keeps_numbers`` because they are those of a trial.
     ``rows`` gives each look of the design its place among the statistics that are drawn.
     """
 
@@ -28,9 +32,13 @@ class SimulatedDesign:
         analyses: int,
         futility: Futility,
         tells_given_up: bool,
+        keeps_numbers: bool,
     ) -> None:
         self._rows = np.array(rows)
-        self._back = np.argsort(_checks.indices_of(design.names, names, "the design"))
+        self._back, self._keeps_numbers = (
+            np.array([design.names.index(name) for name in names]),
+            keeps_numbers,
+        )
         self._analyses, self._simulator = analyses, design.planning.simulator(trials)
         #: For each interim, its futility bounds: the row of the look, the hypothesis, and the p-value.
         self._futility: list[list[tuple[int, int, float]]] = [[] for _ in range(analyses - 1)]
@@ -77,5 +85,7 @@ class SimulatedDesign:
                 futile[k] = np.all(above, axis=0)
         interims = list(rejected[:-1])
         latest = interims[-1] if interims else np.zeros_like(rejected[-1])
+        if self._keeps_numbers:
+            latest = rejected[-1]
         blocks = [*interims, *[latest] * (self._analyses - len(rejected)), rejected[-1]]
         return np.concatenate([*(block[self._back] for block in blocks), futile, *lost[:, self._back]])

@@ -6,25 +6,27 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, as_warnings, brief, listed, quoted, warn
+from gmtp.common._errors import InputError, as_warnings, brief, listed, warn
 from gmtp.common._progress import progress
-from gmtp.common._types import Flags, Matrix, Vector
+from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.planning import _blocks_of_trials
 from gmtp.planning._assumed_effects import TrueEffects, read_effects
-from gmtp.planning._criteria import read_criteria
+from gmtp.planning._criteria import CheckedCriterion, read_criteria
 from gmtp.planning._from_trial import TrialScenario
 from gmtp.planning._measures import Measures, Moments
 from gmtp.planning._power_result import Estimates
-from gmtp.planning._simulated_design import SimulatedDesign
-from gmtp.planning._stopping import read_stopping
-from gmtp.planning._timeline import all_looks, looks_of
+from gmtp.planning._rejections import UnknownHypothesis
+from gmtp.planning._simulated_design import SimulatedDesign, height
+from gmtp.planning._stopping import Stopping, read_stopping
+from gmtp.planning._timeline import all_looks, all_names, looks_of
 from gmtp.planning._true_distribution import TrueDistribution, true_distribution
 from gmtp.procedure._design import Design
+from gmtp.trial._design_in_trial import last_analysis
 from gmtp.trial._trial import as_trial
 
 TRIALS = 100_000
@@ -61,10 +63,26 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Outcome:
-    """For each design its power, and that less the power of the first design."""
+    """For each design its power, and that less the power of the first design, or else NaN."""
 
+    #: Those of all designs together.
+    measures: Measures
     powers: list[Estimates]
     differences: list[Estimates]
+
+    def aligned(self, figures: Estimates) -> tuple[Vector, Vector]:
+        """The values and the standard errors of one design, among the measures of all."""
+        aligned = np.full((2, self.measures.size), np.nan)
+        aligned[:, self.measures.places_of(figures.measures)] = figures.values, figures.errors
+        return aligned[0], aligned[1]
+
+
+class View(NamedTuple):
+    """The measures, criteria and rules of a simulation, for a design that may have only some hypotheses."""
+
+    measures: Measures
+    criteria: Mapping[str, CheckedCriterion]
+    stopping: Stopping
 
 
 def as_executor(executor: Any) -> Executor | None:
@@ -97,23 +115,30 @@ class Simulation:
         stop: Any = None,
         futility: Any = None,
     ) -> None:
-        self.designs, self.names = designs, designs[0].names
-        for design in designs:
-            if odd := set(design.names) ^ set(self.names):
-                raise InputError(
-                    f"The designs must have the same hypotheses, but differ in {quoted(sorted(odd))}."
-                )
+        self.designs, self.names = designs, all_names(designs)
         self._executor = as_executor(executor)
         self._warned: set[str] = set()
         self._distributions: dict[float | str | None, TrueDistribution] = {}
-        self._criteria = read_criteria(success, self.names)
-        self.stopping, self.looks = read_stopping(stop, futility, designs), all_looks(designs)
-        interims = max(design.count for design in designs) - 1
+        self.looks, interims = all_looks(designs), max(design.count for design in designs) - 1
         self._gives_up = not all(np.isnan(design.planning.futility).all() for design in designs)
-        stops = bool(self.stopping) or self._gives_up
-        self.measures = Measures(self.names, tuple(self._criteria), interims, stops)
+        self.stopping, criteria = (
+            read_stopping(stop, futility, designs, self.names),
+            read_criteria(success, self.names),
+        )
+        self.measures = Measures(self.names, tuple(criteria), interims, bool(self.stopping) or self._gives_up)
+        #: By the hypotheses of a design, in the order of the simulation.
+        self._views = {self.names: View(self.measures, criteria, self.stopping)}
+        for names in {self._names_of(design) for design in designs} - {self.names}:
+            measures = Measures(names, tuple(criteria), interims, self.measures.stops)
+            self._views[names] = View(
+                measures, read_criteria(success, names), read_stopping(stop, futility, designs, names)
+            )
         self.n = _checks.as_integer(n, "n", most=MAX_TRIALS)
         self.seed = _checks.as_seed(rng)
+
+    def _names_of(self, design: Design) -> Names:
+        tested = set(design.names)
+        return tuple(name for name in self.names if name in tested)
 
     def scenario(self, arguments: Mapping[str, Any], replans: bool = False) -> Scenario:
         """The checked scenario for these effects and this correlation, or for a trial.
@@ -163,11 +188,7 @@ class Simulation:
         """Simulate each scenario on the same random numbers. No warning is given twice."""
         if any(not isinstance(scenario.trials, tuple) for scenario in scenarios):
             self._check_futility_has_a_direction()
-        new = dict.fromkeys(
-            text for scenario in scenarios for text in scenario.warnings if text not in self._warned
-        )
-        self._warned.update(new)
-        warn(new)
+        self.give_warnings(scenarios)
         blocks = (block for scenario in scenarios for block in self._blocks_of(scenario))
         count, outcomes = sum(len(self._starts(scenario)) for scenario in scenarios), []
         counted = _blocks_of_trials.run(blocks, count, self._executor)
@@ -177,9 +198,15 @@ class Simulation:
                 for patterns in islice(counted, len(self._starts(scenario))):
                     self._add(moments, patterns, scenario)
                     advance(1)
-                powers = self._results(scenario, moments, are_differences=False)
-                outcomes.append(Outcome(powers, self._results(scenario, moments, are_differences=True)))
+                outcomes.append(self._outcome(scenario, moments))
         return outcomes
+
+    def give_warnings(self, scenarios: Sequence[Scenario]) -> None:
+        new = dict.fromkeys(
+            text for scenario in scenarios for text in scenario.warnings if text not in self._warned
+        )
+        self._warned.update(new)
+        warn(new)
 
     def _check_futility_has_a_direction(self) -> None:
         """Refuse futility bounds for a user's own two-sided p-values."""
@@ -195,43 +222,61 @@ class Simulation:
     def _add(self, moments: Moments, patterns: _blocks_of_trials.Patterns, scenario: Scenario) -> None:
         """Add the measures of each design, and their differences from those of the first."""
         step = max(1, _FIGURES_AT_ONCE // (len(self.measures.keys) * len(self.designs)))
+        views = [self._views[self._names_of(design)] for design in self.designs]
+        ends = np.cumsum(
+            [height(len(view.measures.names), self.measures.interims, self._gives_up) for view in views]
+        )
         for start in range(0, len(patterns.counts), step):
-            by_design = np.split(patterns.rejected[start : start + step], len(self.designs), axis=1)
-            values = np.array(
-                [self.values(*pair, scenario) for pair in zip(by_design, self.designs, strict=True)]
-            )
+            by_design = np.split(patterns.rejected[start : start + step], ends[:-1], axis=1)
+            values = np.full((len(views), self.measures.size, len(by_design[0])), np.nan)
+            for number, (flags, design, view) in enumerate(zip(by_design, self.designs, views, strict=True)):
+                values[number, self.measures.places_of(view.measures)] = self.values(flags, design, scenario)
             moments.add(np.array([values, values - values[0]]), patterns.counts[start : start + step])
 
+    def rows(self, design: Design, source: TrialScenario | None) -> list[int]:
+        """For each look of a design, its place among the statistics that are drawn."""
+        if source is not None:
+            return source.rows(design)
+        place = {look: i for i, look in enumerate(self.looks)}
+        return [place[look] for look in looks_of(design)]
+
     def simulated(self, design: Design, trials: int, source: TrialScenario | None = None) -> SimulatedDesign:
-        if source is None:
-            place = {look: i for i, look in enumerate(self.looks)}
-            rows = [place[look] for look in looks_of(design)]
-        else:
-            design = source.design(design)
-            rows = source.rows(design)
+        design = design if source is None else source.design(design)
         return SimulatedDesign(
             design,
-            self.names,
-            rows,
+            self._names_of(design),
+            self.rows(design, source),
             trials,
             self.measures.interims + 1,
             self.stopping.futility,
-            self._gives_up,
+            tells_given_up=self._gives_up,
+            keeps_numbers=source is not None and design.count > 1,
         )
 
     def values(self, flags: Flags, design: Design, scenario: Scenario) -> Matrix:
-        """A row for each measure, and a column for each row of a simulated design's flags."""
-        nulls = np.zeros(len(self.names), dtype=bool) if scenario.nulls is None else scenario.nulls
-        needs_ends = self._gives_up or scenario.source is not None
-        course = self.stopping.apply(
-            flags, self.names, self.measures.interims + 1, design, needs_ends=needs_ends
+        """A row for each measure of a design, and a column for each row of its simulated flags."""
+        measures, criteria, stopping = self._views[names := self._names_of(design)]
+        nulls = (
+            np.zeros(len(names), dtype=bool)
+            if scenario.nulls is None
+            else scenario.nulls[np.isin(self.names, names)]
         )
+        needs_ends = self._gives_up or scenario.source is not None
+        course = stopping.apply(flags, names, measures.interims + 1, design, needs_ends=needs_ends)
         trial_has_interims = scenario.source is not None and scenario.source.model.count > 1
-        skips_interims = trial_has_interims and not self.measures.interims
-        criteria = [
-            criterion.evaluate(course.rejected, skips_interims) for criterion in self._criteria.values()
-        ]
-        return self.measures.values(course, nulls, criteria)
+        skips_interims = trial_has_interims and not measures.interims
+        return measures.values(
+            course, nulls, [self._met(x, course.rejected, skips_interims) for x in criteria.values()]
+        )
+
+    def _met(self, criterion: CheckedCriterion, rejected: Flags, skips_interims: bool) -> Vector:
+        """The values of a criterion; NaN if it needs a hypothesis that only other designs have."""
+        try:
+            return criterion.evaluate(rejected, skips_interims)
+        except UnknownHypothesis as error:
+            if error.name not in self.names:
+                raise
+            return np.full(len(rejected), np.nan)
 
     @cached_property
     def _simulated(self) -> list[SimulatedDesign]:
@@ -255,39 +300,51 @@ class Simulation:
             else:
                 yield designs, scenario.trials[start : start + starts.step]
 
-    def _results(self, scenario: Scenario, moments: Moments, are_differences: bool) -> list[Estimates]:
-        """For each design its power, or its difference from the first design, with the notes."""
-        layer = 1 if are_differences else 0  # as `_add` stacks them
+    def _outcome(self, scenario: Scenario, moments: Moments) -> Outcome:
+        powers, differences = [], []
+        for number, design in enumerate(self.designs):
+            at = self.measures.places_of(self._views[self._names_of(design)].measures)
+            (values, gains), (errors, gain_errors) = (
+                x[:, number, at] for x in (moments.means, moments.errors)
+            )
+            powers.append(power := self.estimates(scenario, number, values, errors))
+            title = "Power, less that of the first design"
+            differences.append(
+                replace(power, values=gains, errors=gain_errors, title=title, mark="", trial=None)
+            )
+        return Outcome(self.measures, powers, differences)
+
+    def estimates(self, scenario: Scenario, number: int, values: Vector, errors: Vector) -> Estimates:
+        """The power of one of the designs, with the notes."""
+        design, model = self.designs[number], None if scenario.source is None else scenario.source.model
+        nulls = None if scenario.nulls is None else _checks.names_in(scenario.nulls, self.names)
+        return Estimates(
+            self._views[self._names_of(design)].measures,
+            values,
+            errors,
+            nulls=None if nulls is None else tuple(name for name in nulls if name in design.names),
+            n=self.n,
+            seed=self.seed if isinstance(scenario.trials, tuple) else None,
+            title=f"Power: {design.description.title}",
+            notes=tuple(self._notes(scenario)),
+            effects=scenario.effects,
+            mark=design.description.mark,
+            trial=model,
+            last_analysis=-1 if model is None else last_analysis(design, model),
+        )
+
+    def _notes(self, scenario: Scenario) -> list[str]:
         notes = [*self.stopping.notes]
         if self._gives_up:
             notes.append(
                 "A hypothesis that crosses one of its own futility boundaries is not tested again. The trial "
                 "stops for futility if that leaves nothing that could be rejected."
             )
-        if len({design.count for design in self.designs}) > 1:
+        counts = {design.count for design in self.designs}
+        if len(counts) > 1 and (scenario.source is None or 1 in counts):
             notes.append(
                 f"The last analysis of every design counts as analysis {self.measures.interims + 1}, since "
                 "it has all the information. Interim analyses keep their numbers."
             )
         cautions = [text for design in self.designs for text in design.description.cautions]
-        notes += as_warnings(dict.fromkeys([*scenario.warnings, *cautions]))
-        return [
-            Estimates(
-                self.measures,
-                values,
-                errors,
-                nulls=None if scenario.nulls is None else _checks.names_in(scenario.nulls, self.names),
-                n=self.n,
-                seed=self.seed if isinstance(scenario.trials, tuple) else None,
-                title="Power, less that of the first design"
-                if are_differences
-                else f"Power: {design.description.title}",
-                notes=tuple(notes),
-                effects=scenario.effects,
-                mark="" if are_differences else design.description.mark,
-                trial=None if are_differences or scenario.source is None else scenario.source.model,
-            )
-            for design, values, errors in zip(
-                self.designs, moments.means[layer], moments.errors[layer], strict=True
-            )
-        ]
+        return notes + as_warnings(dict.fromkeys([*scenario.warnings, *cautions]))

@@ -1,10 +1,9 @@
 """The search for the smallest size that reaches power targets, whatever a size stands for."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,9 +11,12 @@ from scipy.special import ndtri
 from gmtp.common._errors import InputError, as_warnings, warn
 from gmtp.common._frozen import core_of
 from gmtp.common._progress import progress
-from gmtp.common._types import Flags, Vector
+from gmtp.common._types import Vector
+from gmtp.intersection._intersection_test import definition_of
+from gmtp.planning import _integrated_power
 from gmtp.planning._power_result import Estimates
-from gmtp.planning._targets import why_not
+from gmtp.planning._simulation import Scenario, Simulation
+from gmtp.planning._targets import Targets, why_not
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
 from gmtp.trial._trial import Trial
@@ -23,53 +25,73 @@ from gmtp.trial._trial import Trial
 _TYPICAL_Z = 2.3
 
 
-class Candidate(NamedTuple):
-    """A size that was tried, with its power and the cautions that it gets if it is chosen."""
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A size that is tried, with the cautions that it gets if it is chosen."""
 
     size: int
     arms: tuple[Vector, Vector]
     procedure: Procedure[Design]
-    power: Estimates
-    nulls: Flags | None
+    simulation: Simulation
+    scenario: Scenario
     cautions: list[str]
     trial: Trial | None = None
 
+    @cached_property
+    def power(self) -> Estimates:
+        """That of the whole procedure. For one hypothesis it is integrated, unless the test is a user's."""
+        if len(self.simulation.names) > 1 or not definition_of(core_of(self.procedure).test).is_built_in:
+            return self.simulation.run([self.scenario])[0].powers[0]
+        self.simulation.give_warnings([self.scenario])
+        values = _integrated_power.all_measures(self.simulation, self.scenario)
+        power = self.simulation.estimates(self.scenario, 0, values, np.zeros(len(values)))
+        return replace(power, is_integrated=True)
+
+    def at_initial_level(self, name: str) -> float:
+        return _integrated_power.at_initial_level(self.simulation, self.scenario, name)
+
 
 def smallest(
-    candidate_of: Callable[[int], Candidate | None],
-    targets: Mapping[int, float],
-    start: int,
-    most: int,
-    limit: str,
-) -> Candidate:
+    candidate_of: Callable[[int], Candidate | None], targets: Targets, start: int, most: int, limit: str
+) -> tuple[Candidate, Estimates]:
     """The first of the candidates 1 to ``most`` that reaches the targets. `None` is one too small to run."""
     tried = cache(candidate_of)
 
+    @cache
     def surplus(number: int) -> float:
-        candidate = tried(number)
-        return -math.inf if candidate is None else _least_surplus(candidate.power, targets)
+        """By how much the hardest target is passed."""
+        if (candidate := tried(number)) is None:
+            return -math.inf
+        gaps = [_gap(float(candidate.power.values[i]), aim) for i, aim in targets.of_measures.items()]
+        return min(
+            gaps
+            + [_gap(candidate.at_initial_level(name), aim) for name, aim in targets.at_initial_level.items()]
+        )
 
     with progress("Searching for the sample size", None):
         number = _first_enough(surplus, start, most)
     chosen = tried(number or most)
     assert chosen is not None
+    power = replace(
+        chosen.power,
+        notes=(*chosen.power.notes, *as_warnings(chosen.cautions)),
+        targets=targets.of_measures,
+        at_initial_level={
+            name: (aim, chosen.at_initial_level(name)) for name, aim in targets.at_initial_level.items()
+        },
+    )
     if number is None:
-        raise InputError(why_not(core_of(chosen.procedure), targets, chosen.power, chosen.nulls, limit))
+        raise InputError(why_not(core_of(chosen.procedure), power, chosen.scenario.nulls, limit))
     warn(chosen.cautions)
-    notes = (*chosen.power.notes, *as_warnings(chosen.cautions))
-    return chosen._replace(power=replace(chosen.power, notes=notes, targets=targets))
+    return chosen, power
 
 
-def _least_surplus(power: Estimates, targets: Mapping[int, float]) -> float:
-    """By how much the hardest target is passed. A chance is on the scale of z."""
-    gaps = []
-    for i, aim in targets.items():
-        value = float(power.values[i])
-        gap = value - aim
-        if 0 < aim < 1 and 0 <= value <= 1 and gap:
-            gap = math.copysign(abs(ndtri(np.clip(value, 1e-6, 1 - 1e-6)) - ndtri(aim)) + 1e-12, gap)
-        gaps.append(gap)
-    return min(gaps)
+def _gap(value: float, aim: float) -> float:
+    """A chance is on the scale of z."""
+    gap = value - aim
+    if 0 < aim < 1 and 0 <= value <= 1 and gap:
+        return math.copysign(abs(ndtri(np.clip(value, 1e-6, 1 - 1e-6)) - ndtri(aim)) + 1e-12, gap)
+    return gap
 
 
 def _first_enough(surplus: Callable[[int], float], start: int, most: int) -> int | None:

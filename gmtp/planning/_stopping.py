@@ -11,6 +11,7 @@ from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Names
 from gmtp.numerics._union import distinct_rows
 from gmtp.planning._criteria import CheckedCriterion, read_criteria
+from gmtp.planning._timeline import all_names
 from gmtp.procedure._design import Design
 from gmtp.sequential._series import read_series
 
@@ -102,8 +103,9 @@ def _has_chance(design: Design, names: Names, k: int, rejected: Flags, given_up:
     return has_chance
 
 
-def read_stopping(stop: Any, futility: Any, designs: Sequence[Design]) -> Stopping:
-    names = designs[0].names
+def read_stopping(stop: Any, futility: Any, designs: Sequence[Design], tested: Names) -> Stopping:
+    """The rules for a design that has the hypotheses ``tested``, among these designs."""
+    names = all_names(designs)
     if (stop is not None or futility is not None) and max(design.count for design in designs) == 1:
         raise InputError("A trial can stop early only at an interim analysis, and this design has none.")
     if futility is not None and not _checks.is_named(futility):
@@ -131,4 +133,4 @@ def read_stopping(stop: Any, futility: Any, designs: Sequence[Design]) -> Stoppi
                     f"The futility bound of {name!r} at analysis {k + 1} is {p:g}. It must be a p-value."
                 )
             bounds[name, k] = p
-    return Stopping(None if stop is None else read_criteria({"stop": stop}, names)["stop"], bounds)
+    return Stopping(None if stop is None else read_criteria({"stop": stop}, tested)["stop"], bounds)

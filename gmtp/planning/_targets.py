@@ -1,22 +1,46 @@
 """The powers that a sample size must reach."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Names
+from gmtp.planning._integrated_power import check_has_initial_level
 from gmtp.planning._measures import Measures
-from gmtp.planning._power_result import Estimates
+from gmtp.planning._power_result import INITIAL, Estimates
 from gmtp.procedure._design import Design
 
 
-def read_targets(target: Any, measures: Measures) -> dict[int, float]:
-    """The least value of each measure that has a target, by its index."""
+class Targets(NamedTuple):
+    """The least value of each measure that has a target."""
+
+    #: By the index of the measure.
+    of_measures: dict[int, float]
+    #: By hypothesis, for its power at its initial level.
+    at_initial_level: dict[str, float]
+
+
+def read_targets(target: Any, measures: Measures, design: Design) -> Targets:
     if not isinstance(target, Mapping) or not target:
         raise InputError(
             f"The target is {brief(target)}. It must name a measure, as in {{'at_least_one': 0.9}}."
         )
+    initial, keys = {}, {name + INITIAL: name for name in design.names if name + INITIAL not in measures.keys}
+    for key in (key for key in target if key in keys):
+        check_has_initial_level(design, keys[key])
+        initial[keys[key]] = aim = _checks.as_float(target[key], f"The target for {key!r}")
+        if not 0 < aim < 1:
+            raise InputError(f"The target for {key!r} is {aim:g}. It must be above 0 and below 1.")
+    others = {key: value for key, value in target.items() if key not in keys}
+    for key in (
+        key for key in others if isinstance(key, str) and "initial" in key and key not in measures.keys
+    ):
+        _checks.check_choice(key, list(keys), "The target")
+    return Targets(_of_measures(others, measures), initial)
+
+
+def _of_measures(target: Mapping[Any, Any], measures: Measures) -> dict[int, float]:
     targets: dict[int, float] = {}
     m = len(measures.names)
     for key, value in target.items():
@@ -49,17 +73,18 @@ def targets_in_words(power: Estimates, names: Names) -> str:
             phrases.append(f"a chance of {chance} to {key}")
         else:
             phrases.append(f"a power of {chance} for {key}")
+    for name, (aim, _) in power.at_initial_level.items():
+        label = names[power.measures.names.index(name)]
+        phrases.append(f"a power of at least {100 * aim:.6g}% for {label}{INITIAL}")
     return listed(phrases)
 
 
-def why_not(
-    design: Design, targets: Mapping[int, float], largest: Estimates, without_effect: Flags | None, limit: str
-) -> str:
+def why_not(design: Design, largest: Estimates, without_effect: Flags | None, limit: str) -> str:
     """The message for a target that no size reaches, with its likely cause."""
-    i, aim = next((i, aim) for i, aim in targets.items() if largest.values[i] < aim)
+    key, aim, value = next(reached for reached in largest.reached if reached[2] < reached[1])
     sentences = [
-        f"The target {aim:g} for {largest.measures.keys[i]!r} cannot be reached: even at the limit of "
-        f"{limit}, the estimate is {largest.values[i]:.4g}."
+        f"The target {aim:g} for {key!r} cannot be reached: even at the limit of {limit}, the estimate is "
+        f"{value:.4g}."
     ]
     starved = design.weights.local.alone() == 0
     if starved.any():

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from gmtp.common._errors import InputError, quoted
-from gmtp.common._types import Indices, Matrix, Vector
+from gmtp.common._types import Indices, Matrix, Names, Vector
 from gmtp.distribution._overlap import Overlap
 from gmtp.procedure._design import Design
 
@@ -32,9 +32,14 @@ def looks_of(design: Design) -> list[Look]:
     ]
 
 
+def all_names(designs: Sequence[Design]) -> Names:
+    """The hypotheses of all designs, in the order in which they first come."""
+    return tuple(dict.fromkeys(name for design in designs for name in design.names))
+
+
 def all_looks(designs: Sequence[Design]) -> list[Look]:
     """The distinct looks of all designs, by hypothesis and then by information fraction."""
-    place = {name: j for j, name in enumerate(designs[0].names)}
+    place = {name: j for j, name in enumerate(all_names(designs))}
     return sorted(
         {look for design in designs for look in looks_of(design)}, key=lambda x: (place[x[0]], x[1])
     )
@@ -51,6 +56,8 @@ class Timeline:
     from_overlap: bool
     #: The mean at each look, where that does not simply grow with the root of the information.
     means: Vector | None = None
+    #: With those, the standard deviation at each look.
+    spreads: Vector | None = None
 
     def by_increments(self, root: Matrix | None, count: int, rng: np.random.Generator) -> Matrix:
         """Standard normal statistics with a row for each look, as ``W_j(t) / sqrt(t)``.
@@ -89,7 +96,7 @@ def timeline_of(designs: Sequence[Design], final: Matrix, overlap: Overlap | Non
     That is ``r_ij sqrt(min(t) / max(t))``, where ``r`` is ``final``. An overlap takes its place for the
     pairs that it covers: the one given or, if ``assumed``, those of the designs.
     """
-    names, looks = designs[0].names, all_looks(designs)
+    names, looks = all_names(designs), all_looks(designs)
     place = {name: j for j, name in enumerate(names)}
     owner, fraction = np.array([place[name] for name, _ in looks]), np.array([t for _, t in looks])
     if overlap:  # It is in the unit of the first design that states its information.
@@ -109,7 +116,7 @@ def timeline_of(designs: Sequence[Design], final: Matrix, overlap: Overlap | Non
     )
     settled = np.zeros(matrix.shape, dtype=bool)
     for design in with_overlap:
-        if set(looks_of(design)) != set(looks):
+        if set(looks_of(design)) != {look for look in looks if look[0] in design.names}:
             raise InputError(
                 "An overlap belongs to one set of looks, but these designs have several. Give a "
                 "plain true correlation."

@@ -19,7 +19,7 @@ from gmtp.distribution._correlation import is_negative
 from gmtp.distribution._joint import Joint, as_joint, describe_correlation, spread_degrees
 from gmtp.distribution._overlap import Overlap
 from gmtp.numerics._quantiles import tails
-from gmtp.planning._timeline import Timeline, timeline_of
+from gmtp.planning._timeline import Timeline, all_names, timeline_of
 from gmtp.procedure._design import Design
 
 ASSUMED = "assumed"
@@ -38,7 +38,7 @@ class TrueDistribution:
     cautions: Sequence[str] = ()
     #: With interim analyses, the statistics at all looks.
     timeline: Timeline | None = None
-    #: The standard deviation of each numerator, where that is not 1.
+    #: The standard deviation of each numerator at its last look, where that is not 1.
     spread: Vector | None = None
 
     @cached_property
@@ -68,7 +68,9 @@ class TrueDistribution:
             return noncentrality, spread
         owner = self.timeline.owner
         if self.timeline.means is not None:
-            return self.timeline.means, spread[owner]
+            return self.timeline.means, spread[
+                owner
+            ] if self.timeline.spreads is None else self.timeline.spreads
         return noncentrality[owner] * np.sqrt(self.timeline.fraction), spread[owner]
 
     def draw(self, noncentrality: Vector, count: int, rng: np.random.Generator) -> Matrix:
@@ -152,7 +154,7 @@ def true_distribution(correlation: Any, designs: Sequence[Design]) -> TrueDistri
 
 def at_last_looks(correlation: Any, designs: Sequence[Design]) -> TrueDistribution:
     """The true distribution of the final statistics, one for each hypothesis."""
-    names = designs[0].names
+    names = all_names(designs)
     places = [np.array(_checks.indices_of(design.names, names, "the design")) for design in designs]
     models = [design.model.placed(at, len(names)) for design, at in zip(designs, places, strict=True)]
     assumed = isinstance(correlation, str) and correlation == ASSUMED
@@ -214,15 +216,16 @@ def _assumed(models: Sequence[Model], names: Names) -> Matrix:
 
 def _sides(designs: Sequence[Design], places: Sequence[Indices], joint: Joint, cautions: list[str]) -> Flags:
     """Which p-values are drawn as two-sided. Any doubt is added to ``cautions``."""
-    names = designs[0].names
+    names = all_names(designs)
 
     def refusal(j: int) -> str:
         return f"The designs differ in two_sided for {names[j]!r}, so they cannot share their draws."
 
-    claims = [
-        ((design.model.covered | (design.two_sided is not None))[back], design.sides[back])
-        for design, back in zip(designs, map(np.argsort, places), strict=True)
-    ]
+    claims = []
+    for design, at in zip(designs, places, strict=True):
+        says, sides = np.zeros((2, len(names)), dtype=bool)
+        says[at], sides[at] = design.model.covered | (design.two_sided is not None), design.sides
+        claims.append((says, sides))
     said, two_sided = _agreed(claims, np.zeros(len(names), dtype=bool), refusal)
     if joint.two_sided and (said & ~two_sided).any():
         cautions.append(

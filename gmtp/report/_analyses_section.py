@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from gmtp.common._errors import listed
+from gmtp.common._frozen import core_of
 from gmtp.display import _clinical
 from gmtp.report._blocks import NOTHING, Block, Bullets, Table, see, sentences
 from gmtp.report._report_subject import Subject
 from gmtp.sequential._sequential_description import amendments, fixed_and_futile, spending_rule
 from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.trial._design_in_trial import last_analysis
 from gmtp.trial._trial_model import TrialModel
 from gmtp.trial._trial_tables import conditions_in_words
 
@@ -49,15 +51,17 @@ def analyses(subject: Subject, *, in_brief: bool = False) -> Iterator[Block]:
 
 
 def _calendar(subject: Subject, trial: TrialModel) -> Table:
+    last = last_analysis(core_of(subject.procedure), trial)
     rows = [
         {
             "Analysis": str(k + 1),
-            "Kind": "final" if k == trial.count - 1 else "interim",
+            "Kind": "final" if k == last else "interim",
             "Takes place at": conditions_in_words(analysis, k, trial, subject.label),
             "Expected month": _clinical.places(timing.month, 1),
             "Patients enrolled": _clinical.count(trial.accrual.enrolled(timing.month)),
         }
         for k, (analysis, timing) in enumerate(zip(trial.description.analyses, trial.timings, strict=True))
+        if k <= last
     ]
     note = "An analysis waits until all its conditions are met. Months count from the start of enrolment."
     return Table.of("Timing of the analyses", rows, [note], "calendar")
@@ -82,8 +86,11 @@ def _information(subject: Subject) -> Table:
     notes = []
     if trial is None:
         notes.append("Information is events or patients, as the protocol says, or in proportion to them.")
-    elif any(own.unit == "patients" for own in trial.comparisons):
-        notes.append("Patients are those of the two arms who have a result.")
+    elif any(x.unit == "patients" for x in subject.comparisons):
+        is_pooled = any(len(x.treated_arms) > 1 for x in subject.comparisons)
+        notes.append(
+            f"Patients are those of the {'compared' if is_pooled else 'two'} arms who have a result."
+        )
     if not design.planning.looks.all():
         notes.append("A dash means that the hypothesis is not tested at that analysis.")
     if planned is not None and (planned[design.planning.looks] % 1).any():

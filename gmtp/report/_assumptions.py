@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from gmtp.common._errors import as_warnings, listed
+from gmtp.common._frozen import core_of
 from gmtp.display import _clinical
 from gmtp.report._blocks import Block, Bullets, Table, see, sentences
+from gmtp.report._report_subject import Subject
+from gmtp.trial._closer_power import gaps_in_power
 from gmtp.trial._shared_patients import unstated_correlations
 from gmtp.trial._trial_model import TrialModel, doubtful_approximations
 from gmtp.trial._trial_tables import assumed_values, patients_in_words
@@ -13,7 +16,7 @@ from gmtp.trial.endpoints._endpoint import terms_of
 _MOST_PERIODS_IN_WORDS = 3
 
 
-def assumptions(trial: TrialModel) -> Iterator[Block]:
+def assumptions(subject: Subject, trial: TrialModel) -> Iterator[Block]:
     description = trial.description
     strata = (f"{name} ({_clinical.number(100 * share, 6)}%)" for name, share in description.strata.items())
     yield sentences(
@@ -40,7 +43,8 @@ def assumptions(trial: TrialModel) -> Iterator[Block]:
     else:
         yield from unstated_correlations(trial)
     yield "The power rests on these approximations:"
-    yield Bullets([*_approximations(trial), *doubtful_approximations(trial)])
+    gaps = map(subject.labelled, gaps_in_power(core_of(subject.procedure), trial).all)
+    yield Bullets([*_approximations(trial), *gaps, *doubtful_approximations(trial)])
     yield from as_warnings(trial.cautions)
 
 

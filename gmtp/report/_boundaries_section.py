@@ -110,7 +110,7 @@ def _introduction(subject: Subject, is_cut: bool) -> Iterator[str]:
             "levels and correlations give the same row, which is shown once."
         )
     if trial is not None:
-        has_rates = any(comparison.is_of_rates for comparison in trial.comparisons)
+        has_rates = any(comparison.is_of_rates for comparison in subject.comparisons)
         yield sentences(
             "The hazard ratio or the difference is about the observed one that just rejects; the p-value "
             "decides.",
@@ -129,7 +129,7 @@ def _other_information(subject: Subject, trial: TrialModel) -> Iterator[str]:
     design, planned = subject.design, subject.design.planning.planned_information
     if design.count == 1 or planned is None:
         return
-    expected = trial.information[[trial.names.index(name) for name in subject.names]]
+    expected = trial.information[[trial.names.index(name) for name in subject.names], : design.count]
     others = [
         f"{subject.labels[j]} {listed(map(_clinical.count, expected[j, design.planning.looks[j]]))} "
         f"{subject.unit(j)}"

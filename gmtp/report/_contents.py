@@ -58,7 +58,7 @@ def plan(subject: Subject, extras: Extras) -> list[Block]:
         "Boundaries" if design.count > 1 else "Local levels": boundaries(subject)
         if design.traits.uses_weights
         else (),
-        "Assumptions": () if subject.trial is None else assumptions(subject.trial),
+        "Assumptions": () if subject.trial is None else assumptions(subject, subject.trial),
         **_planning(subject, extras),
         "Confidence bounds": () if extras.confidence is None else confidence(subject, extras.confidence),
         "Checks of the design": [Bullets(findings)] if findings else (),
@@ -81,7 +81,9 @@ def outcome(subject: Subject, result: BaseResult, extras: Extras) -> list[Block]
             *map(subject.labelled, as_warnings(cautions)),
             *analyses(subject, in_brief=True),
         ],
-        "Assumptions": assumptions(subject.trial) if subject.trial is not None and has_planning else (),
+        "Assumptions": assumptions(subject, subject.trial)
+        if subject.trial is not None and has_planning
+        else (),
         **_planning(subject, extras),
     }
     return _document(subject, sections, result, extras)
@@ -114,7 +116,7 @@ def _planning(subject: Subject, extras: Extras) -> dict[str, Iterable[Block]]:
     sections: dict[str, Iterable[Block]] = {}
     for key, figures in (("size", extras.size), ("power", extras.power)):
         if figures is not None and (key == "size" or figures is not extras.size):
-            heading = "Sample size and power" if figures.targets and not sections else "Power"
+            heading = "Sample size and power" if figures.reached and not sections else "Power"
             sections[heading] = power(subject, figures, key)
     return sections
 

@@ -71,29 +71,34 @@ def hypotheses_table(subject: Subject) -> Table:
             row |= {
                 "Endpoint": comparison.endpoint_name,
                 "Arm": comparison.arm,
+                "Comparator": comparison.comparator.name,
                 "Population": comparison.population,
             }
-            row["Null hypothesis"] = null if comparison.margin is None else f"{null} (non-inferiority)"
+            row["Null hypothesis"] = f"{null} (non-inferiority)" if comparison.is_non_inferiority else null
         if design.traits.uses_weights:
             row["Initial level"] = _clinical.number(initial[j])
         rows.append(row)
     if subject.trial is None:
         notes = ["Each name stands for a null hypothesis. The protocol gives its direction and any margin."]
         return Table.of("Hypotheses", rows, notes, "hypotheses")
-    control = subject.trial.description.control
     # What all rows share is said once, under the table.
+    comparators = {row["Comparator"] for row in rows}
+    control = "its comparator" if len(comparators) > 1 else rows[0]["Comparator"]
+    if len(comparators) == 1:
+        rows = [{key: cell for key, cell in row.items() if key != "Comparator"} for row in rows]
     compared = f"Each hypothesis compares its arm with {control}"
     if len(subject.trial.description.arms) == 2:
         compared = f"Each hypothesis compares {rows[0]['Arm']} with {control}"
         rows = [{key: cell for key, cell in row.items() if key != "Arm"} for row in rows]
-    if not any(comparison.strata for comparison in subject.trial.comparisons):
+    if not any(comparison.strata for comparison in subject.comparisons):
         compared += ", in all patients"
         rows = [{key: cell for key, cell in row.items() if key != "Population"} for row in rows]
+    other = "control" if all(x.is_against_control for x in subject.comparisons) else "comparator"
     scales = dict.fromkeys(
-        f"a {comparison.measure} is treated to control"
+        f"a {comparison.measure} is treated to {other}"
         if comparison.scale == "ratio"
-        else "a difference is treated less control"
-        for comparison in subject.trial.comparisons
+        else f"a difference is treated less {other}"
+        for comparison in subject.comparisons
     )
     return Table.of("Hypotheses", rows, [f"{compared}; {listed(scales)}."], "hypotheses")
 

@@ -38,7 +38,7 @@ def methods_text(procedure: Procedure[Design], *, trial: Trial | None = None) ->
     subject = Subject(as_procedure(procedure), None if trial is None else core_of(as_trial(trial)))
     blocks: list[Block] = [*hypotheses(subject), *_contents.procedure(subject, None), *analyses(subject)]
     if subject.trial is not None:
-        blocks += assumptions(subject.trial)
+        blocks += assumptions(subject, subject.trial)
     blocks += as_warnings(subject.design.description.cautions)
     blocks += ["References:", references(subject.design, blocks)]
     return Prose("\n\n".join(map(_as_text, numbered(blocks))).replace("\u00a0", " "))

@@ -7,7 +7,7 @@ import numpy as np
 from gmtp.common._errors import listed
 from gmtp.display import _clinical
 from gmtp.planning._assumed_effects import TrueEffects
-from gmtp.planning._power_result import Estimates
+from gmtp.planning._power_result import INITIAL, Estimates
 from gmtp.planning._stopping import REASONS
 from gmtp.planning._targets import targets_in_words
 from gmtp.report._blocks import NOTHING, Block, Table, see, sentences
@@ -34,9 +34,11 @@ def power(subject: Subject, figures: Estimates, key: str) -> Iterator[Block]:
     yield sentences(
         basis,
         _target(subject, figures),
-        f"{see(f'{key} power')} and {see(f'{key} overall')} are from {figures.n:,} simulated trials{seed} "
-        f"of the whole procedure. The standard error of a power is at most {100 * chances.max():.2f} "
-        "percentage points.",
+        f"{see(f'{key} power')} and {see(f'{key} overall')} are computed by numerical integration."
+        if figures.is_integrated
+        else f"{see(f'{key} power')} and {see(f'{key} overall')} are from {figures.n:,} simulated "
+        f"trials{seed} of the whole procedure. The standard error of a power is at most "
+        f"{100 * chances.max():.2f} percentage points.",
     )
     if trial is None and effects is not None:
         yield from _effects(subject, effects, key)
@@ -50,7 +52,7 @@ def _power(share: float) -> str:
 
 
 def _target(subject: Subject, figures: Estimates) -> str:
-    if not figures.targets:
+    if not figures.reached:
         return ""
     return f"It is the smallest size that gives {targets_in_words(figures, subject.labels)}."
 
@@ -111,6 +113,8 @@ def _overall(subject: Subject, figures: Estimates, key: str) -> Table:
             _clinical.places(values[measures.overall("expected_rejections")], 2),
         ],
     ]
+    for name, (_, reached) in figures.at_initial_level.items():
+        rows.append([f"Power for {subject.label(name)}{INITIAL}, by numerical integration", _power(reached)])
     if figures.nulls:
         nulls = listed(map(subject.label, figures.nulls))
         error = _clinical.percent(values[measures.overall("familywise_error")], 2)

@@ -48,7 +48,7 @@ class Subject:
         taken = [*self.names, *(text for _, text in _pictures.diagram_for(self.procedure).layout.labels)]
         if self.trial is not None:
             description = self.trial.description
-            taken += [*description.arms, *description.strata, *description.endpoints]
+            taken += [*description.arms, *description.strata, *description.endpoints, *self.trial.names]
         return free_labels(len(self.names), taken)
 
     @property
@@ -66,7 +66,8 @@ class Subject:
         return dict(zip(self.names, self.labels, strict=True))
 
     def label(self, name: str) -> str:
-        return self._label_of[name]
+        """A hypothesis of the trial that the design does not test keeps its name."""
+        return self._label_of.get(name, name)
 
     def labelled(self, text: str) -> str:
         """A note with labels in place of the long names. A short name stays, as it may be any word."""
@@ -83,6 +84,11 @@ class Subject:
 
     def comparison(self, j: int) -> Comparison | None:
         return None if self.trial is None else self.trial.comparison(self.names[j])
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        """Those of its hypotheses; none without a trial."""
+        return [] if self.trial is None else list(map(self.trial.comparison, self.names))
 
     def unit(self, j: int) -> str:
         """What the information of hypothesis j counts; empty if that is not known."""

@@ -128,7 +128,7 @@ def _figures(design: Design, given: Any, kind: type, what: str, source: str) -> 
         hint = " For a size from a trial, report its own procedure, as in found.procedure."
         raise InputError(
             f"{what}: these figures are of another procedure than the report is."
-            + (hint if figures.trial and figures.targets else "")
+            + (hint if figures.trial and figures.reached else "")
         )
     return figures
 

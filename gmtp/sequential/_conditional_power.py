@@ -12,7 +12,7 @@ from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Vector
 from gmtp.display._format import as_level
 from gmtp.display._table import TabledDict
-from gmtp.display._table_data import Column, Exact, TableData
+from gmtp.display._table_data import NO_VALUE, Column, TableData
 from gmtp.sequential import _exact_power
 from gmtp.sequential._history import History
 from gmtp.sequential._means_by_look import Means, read_means
@@ -21,8 +21,6 @@ from gmtp.sequential._means_by_look import Means, read_means
 _FARTHEST_Z = 40.0
 #: Among more hypotheses, the fewest rejections that give one a level are not sought.
 _MOST_SEARCHED = 40
-_NO_VALUE = Exact("")
-_NO_VALUE.shown = "–"
 
 
 class Waiting(NamedTuple):
@@ -163,9 +161,9 @@ def as_table(seen: Outlook, title: str) -> TableData:
         if name not in seen.waiting:
             rows.append((name, power, None, None, None))
         elif (waiting := seen.waiting[name]) is None:
-            rows.append((name, _NO_VALUE, "a level that can no longer reach it", None, None))
+            rows.append((name, NO_VALUE, "a level that can no longer reach it", None, None))
         else:
-            rows.append((name, _NO_VALUE, f"the rejection of {listed(waiting.after, 4)}", *waiting[1:]))
+            rows.append((name, NO_VALUE, f"the rejection of {listed(waiting.after, 4)}", *waiting[1:]))
     note = (
         "A dash means that the hypothesis has no level yet, whatever its results. The last column is its "
         "conditional power if it gets that level as early as it can."

@@ -2,9 +2,10 @@
 
 import bisect
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
-from typing import cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from gmtp.sequential._schedule import Schedule
 
 #: Hypotheses times looks in one subset.
 MAX_CELLS = 40
+#: The pairs whose counts only stand for correlations.
+Contrasts: TypeAlias = Collection[tuple[int, int]]
 
 
 def needed(first: Schedule, second: Schedule) -> list[int]:
@@ -33,14 +36,19 @@ def correlation_of(cells: Sequence[Cell], schedules: Sequence[Schedule], links: 
 
 
 def checked_correlation(
-    members: Sequence[int], analysis: int, schedules: Sequence[Schedule], links: Links, names: Names
+    members: Sequence[int],
+    analysis: int,
+    schedules: Sequence[Schedule],
+    links: Links,
+    names: Names,
+    contrasts: Contrasts,
 ) -> tuple[list[Cell], Matrix]:
     """The looks of these hypotheses up to an analysis, and their correlation."""
     so_far = [schedule.until(analysis) for schedule in schedules]
     for i, j in combinations(sorted(members), 2):
         link, pair = links.get((i, j), 0.0), (names[i], names[j])
         if isinstance(link, tuple):
-            _check_counts(link, so_far[i], so_far[j], pair)
+            _check_counts(link, so_far[i], so_far[j], pair, is_of_contrasts=(i, j) in contrasts)
     cells = [(j, k) for j in members for k in so_far[j].analyses]
     matrix = correlation_of(cells, schedules, links)
     if cells and is_negative(np.linalg.eigvalsh(matrix)[0], len(cells)):
@@ -51,15 +59,26 @@ def checked_correlation(
     return cells, matrix
 
 
-def _check_counts(counts: Counts, first: Schedule, second: Schedule, pair: Names) -> None:
+def _check_counts(
+    counts: Counts, first: Schedule, second: Schedule, pair: Names, *, is_of_contrasts: bool
+) -> None:
     """Refuse an overlap that is missing, exceeds either one's information, or grows faster than that."""
     before = -1
     for k in needed(first, second):
         where = f"The overlap of {quoted(pair)} at analysis {k + 1}"
         if k >= len(counts) or (shared := counts[k]) is None:
             raise InputError(f"{where} is missing.")
+        if is_of_contrasts:
+            most = math.sqrt(_amount_by(first, k) * _amount_by(second, k))
+            if abs(shared) > most * (1 + _checks.EXCESS):
+                raise InputError(
+                    f"{where} is {shared:g}, which stands for the correlation {shared / most:.4g}."
+                )
+            continue
+        if shared < 0:
+            raise InputError(f"{where} is {shared:g}. Only that of contrasts can be negative.")
         for name, schedule in zip(pair, (first, second), strict=True):
-            whole = schedule.information[bisect.bisect_left(schedule.analyses, k)]
+            whole = _amount_by(schedule, k)
             if shared > whole * (1 + _checks.EXCESS):
                 raise InputError(f"{where} is {shared:g}, more than the information of {name!r}, {whole:g}.")
             if k in schedule.analyses and before in schedule.analyses:
@@ -69,6 +88,27 @@ def _check_counts(counts: Counts, first: Schedule, second: Schedule, pair: Names
                         f"{where} grows by {gain:g}, but the information of {name!r} by {growth:g}."
                     )
         before = k
+
+
+def _amount_by(schedule: Schedule, k: int) -> float:
+    """The information of the first look at analysis k or after it."""
+    return schedule.information[bisect.bisect_left(schedule.analyses, k)]
+
+
+def within_whole_looks(structure: Structure, schedules: Sequence[Schedule]) -> Structure:
+    """Counts that outgrow the information only because that was rounded to whole numbers, cut to fit it."""
+    links = dict(structure.links)
+    for (i, j), link in structure.links.items():
+        pair = schedules[i], schedules[j]
+        are_whole = all(x % 1 == 0 for schedule in pair for x in schedule.information)
+        if not isinstance(link, tuple) or (i, j) in structure.contrasts or not are_whole:
+            continue
+        counts = [link[k] if k < len(link) else None for k in needed(*pair)]
+        if None not in counts and any(cast(float, x) % 1 for x in counts):
+            cut = _possible_from(0, link, *pair)
+            if _checks.EXCESS < max(abs((a or 0) - (b or 0)) for a, b in zip(link, cut, strict=True)) < 1:
+                links[i, j] = cut
+    return replace(structure, links=links)
 
 
 def check_groups(structure: Structure, schedules: Sequence[Schedule], names: Names, shared: bool) -> None:
@@ -134,6 +174,7 @@ def observed_links(
     conducts: Sequence[Conduct],
     present: int,
     names: Names,
+    contrasts: Contrasts,
 ) -> Links:
     """The links in a trial that has had ``present`` analyses. Later counts are as planned, unless given."""
     if unused := given.keys() - links.keys():
@@ -169,7 +210,10 @@ def observed_links(
             )
         if together < present and isinstance(link, tuple):
             assumed_from = max(together, len(trimmed(stated))) if isinstance(stated, tuple) else together
-            link = _possible_from(assumed_from, link, actual[i], actual[j])
+            if (i, j) in contrasts:
+                link = _at_planned_correlation(assumed_from, link, links[i, j], (i, j), planned, actual)
+            else:
+                link = _possible_from(assumed_from, link, actual[i], actual[j])
         observed[i, j] = link
     return observed
 
@@ -185,12 +229,31 @@ def _possible_from(analysis: int, counts: Counts, first: Schedule, second: Sched
             break
         shared = possible[k] or 0.0
         if k >= analysis:
-            room = [s.information[bisect.bisect_left(s.analyses, k)] for s in (first, second)]
+            room = [_amount_by(first, k), _amount_by(second, k)]
             for schedule in (first, second):
                 if k in schedule.analyses and before in schedule.analyses:
                     room.append(shared_before + schedule.information_at(k) - schedule.information_at(before))
             shared = possible[k] = min(max(shared, shared_before), *room)
         before, shared_before = k, shared
+    return tuple(possible)
+
+
+def _at_planned_correlation(
+    analysis: int,
+    counts: Counts,
+    as_planned: Any,
+    pair: tuple[int, int],
+    planned: Sequence[Schedule],
+    actual: Sequence[Schedule],
+) -> Counts:
+    """The same for contrasts: from this analysis on, what the two gain has the planned correlation."""
+    possible, shared, before = list(counts), 0.0, np.zeros(2)
+    for k in (k for k in needed(*(actual[j] for j in pair)) if k < len(possible)):
+        amounts = np.array([_amount_by(actual[j], k) for j in pair])
+        if k >= analysis:
+            rho = as_planned[k] / math.sqrt(math.prod(_amount_by(planned[j], k) for j in pair))
+            possible[k] = shared + rho * math.sqrt((amounts - before).prod())
+        shared, before = possible[k] or 0.0, amounts
     return tuple(possible)
 
 

@@ -20,7 +20,7 @@ from gmtp.method._constant import (
 from gmtp.method._parametric_tests import crossing_probability
 from gmtp.numerics._union import Subset, distinct_rows
 from gmtp.numerics._with_error import Estimate, check_numbers
-from gmtp.sequential._correlation_of_looks import checked_correlation
+from gmtp.sequential._correlation_of_looks import Contrasts, checked_correlation
 from gmtp.sequential._schedule import Schedule, bonferroni_levels
 
 _MOST_REMEMBERED = 4096  # sets of levels
@@ -69,11 +69,12 @@ class Group(Uncached):
         names: Names,
         shared: bool,
         count: int,
+        contrasts: Contrasts,
     ) -> None:
         self.columns = [j for subset in subsets for j in subset]
         self.shared = shared
         self._schedules = [schedules[j] for j in self.columns]
-        self._subsets, self._count, self._trial = subsets, count, (schedules, links, names)
+        self._subsets, self._count, self._trial = subsets, count, (schedules, links, names, contrasts)
         self._parts: dict[int, list[tuple[list[int], list[int], Subset]]] = {}
 
     def parts(self, analysis: int) -> list[tuple[list[int], list[int], Subset]]:

@@ -24,6 +24,7 @@ from gmtp.sequential._correlation_of_looks import (
     check_still_in_step,
     correlation_of,
     observed_links,
+    within_whole_looks,
 )
 from gmtp.sequential._exact_power import check_below_efficacy
 from gmtp.sequential._parametric_group import Group
@@ -103,7 +104,8 @@ class SequentialDesign(Design):
     @cached_property
     def structure(self) -> Structure:
         """The parametric groups of the test, and what it assumes of each pair of hypotheses."""
-        return across_analyses(self.test, self.names, self.shared)
+        structure = across_analyses(self.test, self.names, self.shared)
+        return within_whole_looks(structure, self.planned_schedules) if structure.links else structure
 
     @cached_property
     def planned_schedules(self) -> tuple[Schedule, ...]:
@@ -154,7 +156,14 @@ class SequentialDesign(Design):
             return self.planned
         schedules = self._schedules(conducts)
         links = observed_links(
-            self.structure.links, overlap, self.planned.schedules, schedules, conducts, present, self.names
+            self.structure.links,
+            overlap,
+            self.planned.schedules,
+            schedules,
+            conducts,
+            present,
+            self.names,
+            self.structure.contrasts,
         )
         return self._timetable(schedules, links, present)
 
@@ -164,7 +173,7 @@ class SequentialDesign(Design):
     def _timetable(self, schedules: tuple[Schedule, ...], links: Links, checked: int) -> Timetable:
         """A timetable whose overlaps are checked for the first ``checked`` analyses."""
         groups = [
-            Group(group, schedules, links, self.names, self.shared, self.count)
+            Group(group, schedules, links, self.names, self.shared, self.count, self.structure.contrasts)
             for group in self.structure.groups
         ]
         for k, group in product(range(checked), groups):

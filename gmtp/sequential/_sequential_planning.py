@@ -9,6 +9,7 @@ import numpy as np
 from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.distribution._overlap import Counts, Overlap, links_of
 from gmtp.intersection._intersection_test import with_overlaps
+from gmtp.intersection._test_structure import contrasts_in
 from gmtp.procedure._design_planning import Planning, Simulator
 from gmtp.sequential._correlation_of_looks import checked_correlation, links_at
 from gmtp.sequential._plan import Conduct, Series, trimmed
@@ -86,8 +87,14 @@ class SequentialPlanning(Planning["SequentialDesign"]):
     def correlation_from(self, overlap: Overlap | None) -> tuple[Matrix, Flags]:
         links = self.design.structure.links if overlap is None else links_of(overlap, self.design.names)
         everyone = range(len(self.design.names))
+        contrasts = self.design.structure.contrasts if overlap is None else contrasts_in(overlap, links)
         cells, matrix = checked_correlation(
-            everyone, self.design.count - 1, self.design.planned.schedules, links, self.design.names
+            everyone,
+            self.design.count - 1,
+            self.design.planned.schedules,
+            links,
+            self.design.names,
+            contrasts,
         )
         return matrix, np.array([[(min(i, j), max(i, j)) in links for j, _ in cells] for i, _ in cells])
 

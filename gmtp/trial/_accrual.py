@@ -62,21 +62,9 @@ class Accrual:
         A period from ``a`` to ``b`` gives ``rate * (G(month - a) - G(month - b))``, where ``G(u)`` is the
         integral up to ``u`` of the chance that an event is seen within a time of follow-up.
         """
-        leaving = (hazard + dropout)[:, None]
+        leaving = np.where(hazard > 0, hazard + dropout, 1)[:, None]  # On a plateau there is no event.
         if month == math.inf:
             return self.total * hazard / leaving[:, 0]
         u = np.maximum(month - self.edges, 0)
         g = hazard[:, None] / leaving * (u + np.expm1(-leaving * u) / leaving)
         return (g[:, :-1] - g[:, 1:]) @ (self.patients / np.diff(self.edges))
-
-    def events_around(
-        self, month: float, before: Vector, after: Vector, change: float, dropout: float
-    ) -> tuple[Vector, Vector]:
-        """The events before and after the hazard changes, which is ``change`` months after randomisation.
-
-        Those still followed at the change are like new patients, enrolled that much later.
-        """
-        still_followed = np.exp(-(before + dropout) * change)
-        late_without_change = still_followed * self.events(month - change, before, dropout)
-        early = self.events(month, before, dropout) - late_without_change
-        return early, still_followed * self.events(month - change, after, dropout)

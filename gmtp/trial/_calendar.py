@@ -1,7 +1,8 @@
 """When each analysis is expected, and which of its conditions sets it off."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from gmtp.common import _checks
@@ -11,6 +12,7 @@ from gmtp.trial._parts import Analysis
 from gmtp.trial.endpoints._endpoint import Comparison
 
 _ALL_IN = "all results are in"
+_MOST_ROUNDS, _SETTLED = 1000, 1e-11
 
 
 class Timing(NamedTuple):
@@ -31,25 +33,86 @@ def timings(
                 "Enrolment(patients, months)."
             )
         return [Timing(math.inf, _ALL_IN)]
-    calendar: list[Timing] = []
-    for k, analysis in enumerate(analyses):
-        with prefixed(f"For analysis {k + 1}"):
-            timing = _timing(analysis, k, comparisons, calendar[-1].month if calendar else None)
-        if calendar and timing.month <= calendar[-1].month:
+    calendar = _settled(analyses, comparisons, accrual)
+    for k, (before, timing) in enumerate(pairwise(calendar), start=1):
+        if timing.month <= before.month:
             raise InputError(
                 f"Analysis {k + 1} falls at month {timing.month:.4g} ({timing.cause}), which is not after "
-                f"analysis {k} at month {calendar[-1].month:.4g} ({calendar[-1].cause}). Put them in order, "
+                f"analysis {k} at month {before.month:.4g} ({before.cause}). Put them in order, "
                 "or give the later one a gap."
             )
-        calendar.append(timing)
     return calendar
 
 
+def _settled(
+    analyses: Sequence[Analysis], comparisons: Mapping[str, Comparison], accrual: Accrual
+) -> list[Timing]:
+    """A fraction rests on a later analysis, which may wait for it by a gap. So repeat until none moves."""
+    months = [0.0] * len(analyses)
+    for _ in range(_MOST_ROUNDS):
+        calendar: list[Timing] = []
+        for k, analysis in enumerate(analyses):
+            with prefixed(f"For analysis {k + 1}"):
+                conditions = [
+                    *_by_fraction(analysis, k, comparisons, months),
+                    *_by_follow_up(analysis, accrual),
+                ]
+                calendar.append(
+                    _timing(analysis, k, comparisons, calendar[-1].month if calendar else None, conditions)
+                )
+        moved = max(abs(timing.month - month) for timing, month in zip(calendar, months, strict=True))
+        if moved < _SETTLED or not any(analysis.fraction for analysis in analyses):
+            return calendar
+        months = [timing.month for timing in calendar]
+    raise InputError(
+        "The fractions and the gaps of the analyses do not settle on any months. Give the last analysis a "
+        "month, a follow-up or a target of its own."
+    )
+
+
+def _by_fraction(
+    analysis: Analysis, k: int, comparisons: Mapping[str, Comparison], months: Sequence[float]
+) -> Iterator[Timing]:
+    _checks.check_known(analysis.fraction or (), list(comparisons), "its fraction")
+    for name, fraction in (analysis.fraction or {}).items():
+        comparison = comparisons[name]
+        if (last := comparison.analyses[-1]) <= k:
+            raise InputError(
+                f"It waits for a fraction of the information that {name!r} has at its last look, which is "
+                f"not later: that is analysis {last + 1}."
+            )
+        final = comparison.information(months[last])
+        month = comparison.month_of(fraction * final) if final else 0.0
+        yield Timing(month, fraction_in_words(fraction, comparison.unit, name))
+
+
+def fraction_in_words(fraction: float, unit: str, name: str) -> str:
+    return f"{100 * fraction:.6g}% of the final {unit} for {name}"
+
+
+def _by_follow_up(analysis: Analysis, accrual: Accrual) -> Iterator[Timing]:
+    if analysis.follow_up is None:
+        return
+    if (patients := analysis.patients or accrual.total) > accrual.total:
+        raise InputError(
+            f"It waits for patient {patients:,.10g}, but only {accrual.total:,.10g} are enrolled."
+        )
+    yield Timing(accrual.month_of(patients) + analysis.follow_up, follow_up_in_words(analysis))
+
+
+def follow_up_in_words(analysis: Analysis) -> str:
+    who = "the last patient" if analysis.patients is None else f"patient {analysis.patients:,.10g}"
+    return f"{analysis.follow_up:g} months after the randomisation of {who}"
+
+
 def _timing(
-    analysis: Analysis, k: int, comparisons: Mapping[str, Comparison], before: float | None
+    analysis: Analysis,
+    k: int,
+    comparisons: Mapping[str, Comparison],
+    before: float | None,
+    conditions: list[Timing],
 ) -> Timing:
-    """The last of the conditions to be met, or the latest month if that comes first."""
-    conditions = []
+    """The last of these and its other conditions to be met, or the latest month if that comes first."""
     _checks.check_known(analysis.information or (), list(comparisons), "its information")
     for name, target in (analysis.information or {}).items():
         comparison = comparisons[name]
@@ -75,7 +138,8 @@ def _timing(
             endless = listed(name for name, month in ends.items() if month == math.inf)
             raise InputError(
                 f"The results of {endless} are never all in, as they are times to an event. Give the trial "
-                "analyses that fall by events or months, such as Analysis(month=36)."
+                "analyses that fall by events or months, such as Analysis(month=36) or "
+                "Analysis(follow_up=12)."
             )
     last = max(conditions, key=lambda timing: timing.month)
     if analysis.latest is not None and last.month > analysis.latest:

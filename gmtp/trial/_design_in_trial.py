@@ -23,13 +23,12 @@ _SAME_CORRELATION = 0.02
 
 def check_fit(design: Design, model: TrialModel, *, is_plan_kept: bool = True) -> None:
     """Refuse a design whose hypotheses, looks or sides are not those of the trial."""
-    if set(design.names) != set(model.names):
-        only = {
-            "the procedure": [name for name in design.names if name not in model.names],
-            "the trial": [name for name in model.names if name not in design.names],
-        }
-        differences = "; ".join(f"only {whose} has {quoted(names)}" for whose, names in only.items() if names)
-        raise InputError(f"The trial and the procedure must have the same hypotheses, but {differences}.")
+    if unknown := [name for name in design.names if name not in model.names]:
+        others = [name for name in model.names if name not in design.names]
+        raise InputError(
+            "The trial must have every hypothesis of the procedure, but only the procedure has "
+            f"{quoted(unknown)}" + (f"; only the trial has {quoted(others)}." if others else ".")
+        )
     for j, name in enumerate(design.names):
         comparison = model.comparison(name)
         if comparison.margin is not None and design.sides[j]:
@@ -76,9 +75,19 @@ def _information(design: Design, model: TrialModel) -> Matrix:
     return expected
 
 
+def _as_tested(design: Design, model: TrialModel) -> TrialModel:
+    """The trial with only the hypotheses of the design."""
+    return model.of(tuple(name for name in model.names if name in design.names))
+
+
+def last_analysis(design: Design, model: TrialModel) -> int:
+    """The analysis of the trial at which the design ends."""
+    return max(model.comparison(name).analyses[-1] for name in design.names)
+
+
 def _as_design_sees(design: Design, model: TrialModel) -> tuple[Matrix, dict[tuple[str, str], Counts]]:
     """The information and the overlaps of the trial, by the analyses of the design."""
-    shared = overlaps(model)
+    shared = overlaps(_as_tested(design, model))
     if design.count == 1:
         shared = {pair: counts[-1:] for pair, counts in shared.items()}
     return _information(design, model), shared
@@ -161,6 +170,7 @@ def _too_correlated(design: Design, model: TrialModel) -> list[str]:
     assumed = design.model if design.planning.has_overlap else conducted(design, model).model
     if not (assumed.known & ~np.eye(len(design.names), dtype=bool)).any():
         return []
+    model = _as_tested(design, model)
     rows = [model.names.index(name) for name in design.names]
     if (
         design.planning.has_overlap
@@ -172,7 +182,7 @@ def _too_correlated(design: Design, model: TrialModel) -> list[str]:
     excess = np.where(assumed.known, assumed.correlation - most, 0)
     if excess.max() <= _SAME_CORRELATION:
         # It may still count on all that the shared patients give, where the strata take some of that away.
-        in_full = assumed.known & (assumed.correlation > 0)
+        in_full = assumed.known & ((assumed.correlation > 0) | (most < 0))
         if not design.planning.has_overlap:
             in_full &= excess >= -_SAME_CORRELATION
         return overstated(model, {frozenset(design.names[j] for j in pair) for pair in np.argwhere(in_full)})

@@ -4,12 +4,19 @@ from collections.abc import Collection, Iterator
 from itertools import combinations
 
 from gmtp.common._errors import listed
-from gmtp.trial._edge import correlation_at_edge, through_arms_at_edge
+from gmtp.trial._edge import (
+    correlation_at_edge,
+    share_an_arm,
+    share_at_most_a_comparator,
+    through_arms_at_edge,
+    why_not_known,
+)
 from gmtp.trial._trial_model import TrialModel
 from gmtp.trial.endpoints._endpoint import Pair
 
 #: A correlation that is overstated by less than this share adds under 0.0001 to an error rate of 0.025.
 _NEGLIGIBLE = 0.005
+_MOST_NAMED = 6
 _AT_THE_EDGE = "Where both null hypotheses just hold, the strata can differ in their effects or variances"
 _CONSEQUENCE = "A parametric test that counts on it would exceed alpha."
 
@@ -21,7 +28,24 @@ def overstated(model: TrialModel, among: Collection[frozenset[str]] | None = Non
     """
     pairs = list(_related_pairs(model, among))
     doubts = [doubt for kind in model.by_kind for doubt in kind.doubts_on_overlap(_of_kind(pairs, kind))]
-    return [*doubts, *_unlike_variances(model, pairs)]
+    unknown = [
+        f"{sentence} A parametric test that counts on it could exceed alpha."
+        for sentence in not_known(model, among)
+    ]
+    return [*unknown, *doubts, *_unlike_variances(model, pairs)]
+
+
+def not_known(model: TrialModel, among: Collection[frozenset[str]] | None = None) -> list[str]:
+    """Sentences on the pairs of contrasts whose correlation cannot be shown to be what their arms give."""
+    by_cause: dict[str, list[str]] = {}
+    for pair, first, second in _related_pairs(model, among):
+        if cause := why_not_known(first, second):
+            by_cause.setdefault(cause, []).append(pair)
+    return [
+        f"The correlation of {'; of '.join(pairs[:_MOST_NAMED])} is not known where both null hypotheses "
+        f"just hold, since {cause}."
+        for cause, pairs in by_cause.items()
+    ]
 
 
 def _related_pairs(model: TrialModel, among: Collection[frozenset[str]] | None = None) -> Iterator[Pair]:
@@ -30,7 +54,8 @@ def _related_pairs(model: TrialModel, among: Collection[frozenset[str]] | None =
         if among is not None and frozenset((a, b)) not in among:
             continue
         is_related = first.endpoint_name == second.endpoint_name and (first.shares * second.shares).any()
-        if is_related and (first.arm, first.strata) != (second.arm, second.strata):
+        is_other = (first.contrast, first.strata) != (second.contrast, second.strata)
+        if is_related and is_other and share_an_arm(first, second):
             yield f"{a} and {b}", first, second
 
 
@@ -44,6 +69,8 @@ def _unlike_variances(model: TrialModel, related: list[Pair]) -> list[str]:
         return []
     stated, by_cause = through_arms_at_edge(model), dict[str, list[str]]()
     for pair, first, second in related:
+        if not share_at_most_a_comparator(first, second):  # Those are known only in strata that are alike.
+            continue
         i, j = model.comparisons.index(first), model.comparisons.index(second)
         factor = correlation_at_edge(model, i, j) / stated[i, j]
         if factor < 1 - _NEGLIGIBLE:

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar
 
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
@@ -22,11 +22,13 @@ class Range(NamedTuple):
 
     holds: Callable[[float], bool]
     rule: str
+    may_be_infinite: bool = False
 
 
 ANY = Range(lambda x: True, "")
 POSITIVE = Range(lambda x: x > 0, "be above 0")
 RATE = Range(lambda x: 0 < x < 1, "lie strictly between 0 and 1: write 45% as 0.45")
+RATIO = Range(lambda x: 0.01 <= x <= 10, "lie between 0.01 and 10: write a reduction of 30% as 0.7")
 LOST = Range(lambda x: 0 <= x < 1, "be a share, at least 0 and below 1: write 10% as 0.1")
 MONTHS = Range(
     lambda x: 0 < x <= MAX_MONTHS, f"be in months from the start, above 0 and at most {MAX_MONTHS}"
@@ -60,6 +62,13 @@ class ByName(Mapping[str, _T]):
 class Part:
     """The base of the frozen dataclasses that a trial is made of. It prints as the call that makes it."""
 
+    #: The oldest format of a trial file that has this kind of part.
+    _trial_format: ClassVar[int] = 1
+
+    def _needs_format_2(self) -> str:
+        """A value that format 1 cannot hold although it has the key, as the start of a sentence."""
+        return ""
+
     def _keep(self, **checked: Any) -> None:
         vars(self).update(checked)
 
@@ -78,9 +87,17 @@ def arguments_of(part: Any) -> dict[str, Any]:
     return {f.name: getattr(part, f.name) for f in fields_of(part) if getattr(part, f.name) != f.default}
 
 
+def new_in_format_2(part: Part) -> str:
+    """What a part has that a trial file of format 1 cannot hold, as the start of a sentence; or nothing."""
+    if part._trial_format > 1:  # noqa: SLF001
+        return f"The kind {type(part).__name__.lower()!r}"
+    newer = [field.name for field in fields_of(part) if field.metadata and field.name in arguments_of(part)]
+    return f"The key {newer[0]!r}" if newer else part._needs_format_2()  # noqa: SLF001
+
+
 def number(value: Any, what: str, allowed: Range) -> float:
     """A checked number. A whole one is kept as an integer, so that it prints as it was typed."""
-    checked = _checks.as_float(value, what)
+    checked = _checks.as_float(value, what, infinite=allowed.may_be_infinite)
     if not allowed.holds(checked):
         raise InputError(f"{what} is {checked:g}. It must {allowed.rule}.")
     return int(checked) if checked.is_integer() and abs(checked) < 1e15 else checked
@@ -98,9 +115,23 @@ def named(values: Any, what: str, most: int) -> dict[str, Any]:
     return {name: value for name, (_, value) in zip(names, values.items(), strict=True)}
 
 
-def varying(value: Any, what: str, allowed: Range, depth: int) -> Any:
-    """A number, or mappings of numbers that are nested up to ``depth`` times."""
-    if depth == 0 or not _checks.is_named(value):
+def varying(value: Any, what: str, allowed: Range, depth: int, periods: int = 0) -> Any:
+    """A number, or mappings of numbers that are nested up to ``depth`` times.
+
+    If there are ``periods``, a list with a number for each may stand for any number.
+    """
+    if depth > 0 and _checks.is_named(value):
+        items = named(value, f"values of {what[0].lower()}{what[1:]}", _checks.MAX_HYPOTHESES)
+        return ByName(
+            {key: varying(x, f"{what} for {key!r}", allowed, depth - 1, periods) for key, x in items.items()}
+        )
+    if not periods or not (isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1):
         return number(value, what, allowed)
-    items = named(value, f"values of {what[0].lower()}{what[1:]}", _checks.MAX_HYPOTHESES)
-    return ByName({key: varying(x, f"{what} for {key!r}", allowed, depth - 1) for key, x in items.items()})
+    if len(value) != periods:
+        raise InputError(
+            f"{what} has {len(value)} values, but {periods - 1} changes give {periods} period"
+            f"{'s' if periods > 1 else ''}. Give a value for each period, and as changes the months after "
+            "randomisation at which a new one starts."
+        )
+    numbers = tuple(number(x, f"{what} in period {k}", allowed) for k, x in enumerate(value, start=1))
+    return numbers if periods > 1 else numbers[0]

@@ -1,7 +1,7 @@
 """The enrolment, the hypotheses and the analyses of a trial, as users state them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from gmtp.common import _checks
@@ -11,7 +11,13 @@ from gmtp.trial._part_values import ANY, DURATION, MAX_MONTHS, MONTHS, ByName, P
 
 MAX_PERIODS, MAX_PATIENTS, MAX_HYPOTHESES = 120, 10**8, 200
 _PATIENTS = Range(lambda x: x >= 0, "be at least 0")
-_TARGET = Range(lambda x: x > 1, "be a number of events or patients, above 1, and not a fraction")
+_SINCE_2 = {"trial_format": 2}
+_FRACTION = Range(lambda x: 0 < x < 1, "lie strictly between 0 and 1: write 75% as 0.75")
+_AFTER = Range(lambda x: 0 <= x <= MAX_MONTHS, f"be in months, from 0 to {MAX_MONTHS}")
+_NUMBER = Range(lambda x: x >= 1, "be the number of a patient, from 1")
+_TARGET = Range(
+    lambda x: x > 1, "be a number of events or patients, above 1, and not a fraction, which has fraction="
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,20 +74,23 @@ def _by_period(values: Any, what: str, allowed: Range) -> tuple[float, ...]:
 
 @dataclass(frozen=True, repr=False)
 class Hypothesis(Part):
-    """One comparison of a treated arm with the control.
+    """One comparison of a treated arm, or of several pooled, with the control or another arm.
 
     Parameters
     ----------
     endpoint : str
-    arm : str, optional
-        Needed if there are several treated arms.
+    arm : str or sequence of str, optional
+        Needed if there are several treated arms. Several are pooled by their patients.
     strata : sequence of str, optional
         Its population. By default, all patients.
     analyses : sequence of int, optional
         The analyses, from 1, at which it is tested. By default, all.
     margin : float, optional
-        For non-inferiority: the hazard ratio that is allowed, or the worsening that is allowed as a
-        positive difference. By default the test is for superiority.
+        For a difference, the worsening that non-inferiority allows, as a positive number. For a ratio, the
+        one that is to be beaten: such as 1.3 for non-inferiority, or 0.7 for a vaccine whose efficacy must
+        be above 30%. By default the test is for superiority.
+    against : str, optional
+        The comparator. By default it is the control.
 
     Examples
     --------
@@ -91,16 +100,30 @@ class Hypothesis(Part):
 
     endpoint: str
     _: KW_ONLY
-    arm: str | None = None
+    arm: str | Sequence[str] | None = None
     strata: Sequence[str] | None = None
     analyses: Sequence[int] | None = None
     margin: float | None = None
+    against: str | None = field(default=None, metadata=_SINCE_2)
+
+    def _needs_format_2(self) -> str:
+        return "A list of arms" if isinstance(self.arm, tuple) else ""
 
     def __post_init__(self) -> None:
         if not isinstance(self.endpoint, str):
             raise InputError(f"The endpoint of a hypothesis is {brief(self.endpoint)}. It must be its name.")
-        if self.arm is not None and not isinstance(self.arm, str):
-            raise InputError(f"The arm of a hypothesis is {brief(self.arm)}. It must be the name of one arm.")
+        if isinstance(self.arm, list | tuple | set) and self.arm:
+            arms = _checks.as_group(self.arm, "the arms of a hypothesis")
+            self._keep(arm=arms if len(arms) > 1 else arms[0])
+        elif self.arm is not None and not isinstance(self.arm, str):
+            raise InputError(
+                f"The arm of a hypothesis is {brief(self.arm)}. It must be the name of one arm, or a list of "
+                "names."
+            )
+        if self.against is not None and not isinstance(self.against, str):
+            raise InputError(
+                f"The comparator of a hypothesis is {brief(self.against)}. It must be the name of one arm."
+            )
         if self.strata is not None:
             strata = [self.strata] if isinstance(self.strata, str) else self.strata
             if isinstance(strata, list | tuple | set) and not strata:
@@ -134,6 +157,12 @@ class Analysis(Part):
         The months that must have passed since the analysis before.
     latest : float, optional
         The month at which it takes place even if the conditions are not met.
+    follow_up : float, optional
+        The months that must have passed since the last patient came in.
+    patients : int, optional
+        ``follow_up`` then counts from the patient with this number, among all arms.
+    fraction : mapping, optional
+        For some hypotheses, the share that they must have of their information at their last look.
 
     Examples
     --------
@@ -146,12 +175,28 @@ class Analysis(Part):
     month: float | None = None
     gap: float | None = None
     latest: float | None = None
+    follow_up: float | None = field(default=None, metadata=_SINCE_2)
+    patients: float | None = field(default=None, metadata=_SINCE_2)
+    fraction: Mapping[str, float] | None = field(default=None, metadata=_SINCE_2)
 
     def __post_init__(self) -> None:
         if self.information is not None:
             targets = named(self.information, "events or patients of an analysis", MAX_HYPOTHESES)
             checked = {name: number(x, f"The target for {name!r}", _TARGET) for name, x in targets.items()}
             self._keep(information=ByName(checked))
+        if self.fraction is not None:
+            shares = named(self.fraction, "fractions of an analysis", MAX_HYPOTHESES)
+            checked = {name: number(x, f"The fraction for {name!r}", _FRACTION) for name, x in shares.items()}
+            self._keep(fraction=ByName(checked))
+        if self.follow_up is not None:
+            self._keep(follow_up=number(self.follow_up, "The follow-up of an analysis", _AFTER))
+        if self.patients is not None and self.follow_up is None:
+            raise InputError(
+                "An analysis has patients, but no follow_up. Give the months for which the last of them is "
+                "followed, which may be 0."
+            )
+        if self.patients is not None:
+            self._keep(patients=number(self.patients, "The patients of an analysis", _NUMBER))
         if self.month is not None:
             self._keep(month=number(self.month, "The month of an analysis", MONTHS))
         if self.gap is not None:

@@ -18,6 +18,7 @@ from gmtp.sequential._departures import Stated
 from gmtp.sequential._exact_power import cumulative_power
 from gmtp.sequential._reachable_boundaries import boundaries
 from gmtp.sequential._sequential_design import SequentialDesign
+from gmtp.trial._closer_power import gaps_in_power
 from gmtp.trial._design_in_trial import check_fit, conducted, misfits, trial_analysis
 from gmtp.trial._trial_model import TrialModel
 
@@ -155,7 +156,8 @@ def notes_on_bounds(design: Design, model: TrialModel) -> list[str]:
         "benefit by that look, if the hypothesis has that level from the start.",
         "Where several sets of rejections give the same bounds, a smallest one is named.",
     ]
-    if any(comparison.is_of_rates for comparison in model.comparisons):
+    notes += gaps_in_power(design, model).all
+    if any(model.comparison(name).is_of_rates for name in design.names):
         notes.append("A difference in rates at a bound is for a control that shows its assumed rate.")
     if design.model.subsets and any(len(at) > 1 for at, _ in design.model.subsets):
         notes.append(
@@ -173,7 +175,7 @@ def notes_on_bounds(design: Design, model: TrialModel) -> list[str]:
 def _off_plan(design: Design, model: TrialModel) -> list[str]:
     if design.count == 1 or (plan := design.planning.planned_information) is None:
         return []
-    expected = model.information[[model.names.index(name) for name in design.names]]
+    expected = model.information[[model.names.index(name) for name in design.names], : design.count]
     if not (differs := (abs(expected - plan) > 1e-9 * plan).any(axis=1)).any():
         return []
     names = listed(design.names[j] for j in np.flatnonzero(differs))

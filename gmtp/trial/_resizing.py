@@ -1,4 +1,4 @@
-"""The same trial with more or fewer patients. Its targets are scaled too, which keeps the calendar."""
+"""The same trial with more or fewer patients, or events. Its targets are scaled, and stay whole."""
 
 import math
 from dataclasses import replace
@@ -44,7 +44,47 @@ def with_patients(model: TrialModel, total: float) -> TrialModel:
     return model_of(replace(description, enrolment=enrolment, analyses=analyses))
 
 
+def with_duration(model: TrialModel, total: int) -> TrialModel:
+    """The trial that enrols at its rates until it has so many patients. The last rate goes on without end."""
+    periods, left = [], float(total)
+    for number, (patients, months) in enumerate(model.accrual.periods, start=1):
+        if left <= patients or number == len(model.accrual.periods):
+            periods.append((exact_count(left), exact_count(months * left / patients)))
+            break
+        periods.append((patients, months))
+        left -= patients
+    enrolment, factor = Enrolment(*zip(*periods, strict=True)), total / model.accrual.total
+    analyses = tuple(_scaled(analysis, factor, model) for analysis in model.description.analyses)
+    return model_of(replace(model.description, enrolment=enrolment, analyses=analyses))
+
+
+def targets_of_events(model: TrialModel) -> list[float]:
+    return [
+        target
+        for analysis in model.description.analyses
+        for name, target in (analysis.information or {}).items()
+        if model.comparison(name).unit == "events"
+    ]
+
+
+def with_events(model: TrialModel, factor: float) -> TrialModel:
+    """The trial with the same patients, whose analyses wait for this multiple of their events."""
+
+    def scaled(name: str, target: float) -> float:
+        return math.ceil(target * factor * (1 - 1e-12)) if model.comparison(name).unit == "events" else target
+
+    analyses = tuple(
+        replace(x, information={name: scaled(name, n) for name, n in x.information.items()})
+        if x.information
+        else x
+        for x in model.description.analyses
+    )
+    return model_of(replace(model.description, analyses=analyses))
+
+
 def _scaled(analysis: Analysis, factor: float, model: TrialModel) -> Analysis:
+    if analysis.patients is not None:
+        analysis = replace(analysis, patients=math.ceil(analysis.patients * factor * (1 - 1e-12)))
     if analysis.information is None:
         return analysis
     targets: dict[str, float] = {}

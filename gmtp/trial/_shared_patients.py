@@ -26,7 +26,7 @@ def overlaps(model: TrialModel) -> dict[tuple[str, str], Counts]:
             continue
         shared = np.sqrt(model.by_stratum[i] * model.by_stratum[j]).sum(axis=1) * arms[i, j]
         is_all_of_one = np.isclose(shared, model.information[[i, j]], rtol=_HAIR / 10, atol=0).any()
-        if is_all_of_one and first.arm != second.arm:
+        if is_all_of_one and first.contrast != second.contrast:
             # A procedure would take the two as nested, and off plan let the overlap follow that one's count.
             shared *= 1 - _HAIR
         last = min(first.analyses[-1], second.analyses[-1])

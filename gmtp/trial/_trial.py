@@ -1,16 +1,14 @@
 """The public class that describes a trial."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
-
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, prefixed, warn
+from gmtp.common._errors import InputError, brief, warn
 from gmtp.common._frozen import Shell, core_of
 from gmtp.common._progress import progress
-from gmtp.common._types import ByAnalysis, Matrix, Names, PerHypothesis
+from gmtp.common._types import ByAnalysis, Matrix, Members, PerHypothesis
 from gmtp.display._table import Table, Tabular
 from gmtp.display._table_data import TableData
 from gmtp.distribution._overlap import Overlap
@@ -22,10 +20,15 @@ from gmtp.sequential._looks import Looks
 from gmtp.sequential._series import ByLook, DeclaredFinal, Dropped, Skipped
 from gmtp.sequential._spending import OBrienFleming
 from gmtp.trial import _trial_tables
-from gmtp.trial._overstated import overstated, resting_on_assumptions
+from gmtp.trial._for_procedures import (
+    KnownCorrelation,
+    known_correlation_of,
+    looks_of,
+    of_members,
+    overlap_of,
+)
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 from gmtp.trial._protocol_table import bounds_table
-from gmtp.trial._shared_patients import null_correlation, overlaps
 from gmtp.trial._trial_input import read_description, read_endpoints
 from gmtp.trial._trial_model import TrialModel, model_of
 from gmtp.trial._z_tests import p_values
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DEFAULT = OBrienFleming()
+_ARGUMENTS = ("arms", "enrolment", "endpoints", "hypotheses", "strata", "analyses", "correlation")
 
 
 class Trial(Shell[TrialModel], Tabular):
@@ -48,9 +52,9 @@ class Trial(Shell[TrialModel], Tabular):
         The allocation of up to 20 arms. The first is the control.
     enrolment : Enrolment
     endpoints : mapping
-        Up to 100 of `Survival`, `Binary` and `Continuous`, by name.
+        Up to 100 of `Survival`, `Binary`, `Continuous` and `Counts`, by name.
     hypotheses : mapping
-        Up to 200 of `Hypothesis`, under the names that the procedure has.
+        Up to 200 of `Hypothesis`, under the names that the procedure has. That may test only some.
     strata : mapping, optional
         The shares of up to 50 disjoint groups of patients. They sum to 1.
     analyses : sequence of Analysis, optional
@@ -137,50 +141,63 @@ class Trial(Shell[TrialModel], Tabular):
         """The mean of each z, by name and in lists like those of `Looks`."""
         return self._by_look(self._core.moments[0])
 
-    def looks(self, spending: Spending | Mapping[str, Spending] = _DEFAULT) -> dict[str, Looks]:
+    def looks(
+        self,
+        spending: Spending | Mapping[str, Spending] = _DEFAULT,
+        *,
+        whole: bool = False,
+        futility: ByAnalysis | Mapping[str, ByAnalysis] | None = None,
+        nominal: ByAnalysis | Mapping[str, ByAnalysis] | None = None,
+        spending_time: str | ByAnalysis | Mapping[str, Any] | None = None,
+        members: Members | None = None,
+    ) -> dict[str, Looks]:
         """The looks of each hypothesis, as `GroupSequentialProcedure` takes them.
-
-        For fixed levels, futility or a spending time, build the `Looks` from `information`.
 
         Parameters
         ----------
         spending : spending function, or a mapping with one for each hypothesis
             By default ``OBrienFleming()``.
+        whole : bool, default False
+            Round the events and patients to whole numbers, as a protocol states them.
+        futility, nominal, spending_time : optional
+            The options of `Looks`, by name for some hypotheses, or one for all. A list for all goes by the
+            analysis, and holds for each hypothesis that has an interim look there.
+        members : sequence of str, optional
+            The hypotheses of a design that does not test all.
 
         Examples
         --------
-        >>> gmtp.examples.buparlisib_trial().looks()["PFS full"].spending
-        OBrienFleming()
+        >>> gmtp.examples.buparlisib_trial().looks(whole=True, futility={"OS full": [0.5]})["OS full"]
+        Looks([206, 350, 500], OBrienFleming(), futility=[0.5])
         """
-        names = self._core.names
-        if isinstance(spending, Mapping):
-            functions = _checks.per_hypothesis(spending, names, "spending functions")
-        else:
-            functions = [spending] * len(names)
-        looks = {}
-        for (name, information), function in zip(self.information.items(), functions, strict=True):
-            with prefixed(f"For {name!r}"):
-                looks[name] = Looks(information, function)
-        return looks
+        options = {"futility": futility, "nominal": nominal, "spending_time": spending_time}
+        return looks_of(of_members(self._core, members), spending, _checks.as_flag(whole, "whole"), options)
 
-    def overlap(self) -> Overlap:
+    def overlap(self, members: Members | None = None, *, whole: bool = False) -> Overlap:
         """The information that each pair of hypotheses on one endpoint shares, for a test across analyses.
 
         It stands for their correlation where the null hypotheses just hold, and a `DesignWarning` names
         the pairs that may have less. Pairs on different endpoints stay unknown, since their correlation is
-        only assumed.
+        only assumed. Two contrasts whose correlation is not known there are refused.
+
+        Parameters
+        ----------
+        members : sequence of str, optional
+            The hypotheses whose correlations the test is to use. By default, all.
+        whole : bool, default False
+            For ``looks(whole=True)``, so that nested populations stay nested.
 
         Examples
         --------
         >>> test = gmtp.SubsetParametric(gmtp.examples.buparlisib_trial().overlap())
         """
-        warn(overstated(self._core))
-        return Overlap({pair: counts or 0 for pair, counts in overlaps(self._core).items()})
+        return overlap_of(of_members(self._core, members), whole=_checks.as_flag(whole, "whole"))
 
-    def known_correlation(self) -> dict[Names, Matrix]:
+    def known_correlation(self, members: Members | None = None) -> KnownCorrelation:
         """The correlations of the hypotheses on each endpoint, for a test with one analysis.
 
-        As with `overlap`, they are those where the null hypotheses just hold.
+        As with `overlap`, they are those where the null hypotheses just hold, and ``members`` can name some.
+        The `dict` also has the ``union_probability`` of a `JointDistribution`.
 
         Examples
         --------
@@ -194,19 +211,21 @@ class Trial(Shell[TrialModel], Tabular):
         >>> trial.known_correlation()["low", "high"].tolist()
         [[1.0, 0.5], [0.5, 1.0]]
         """
-        model = self._core
-        if model.count > 1:
-            raise InputError(
-                f"The trial has {model.count} analyses, and its correlations differ between them. Use "
-                "trial.overlap(), in a GroupSequentialProcedure."
-            )
-        warn([*overstated(model), *resting_on_assumptions(model)])
-        matrix, groups = null_correlation(model), dict[str, list[int]]()
-        for j, comparison in enumerate(model.comparisons):
-            groups.setdefault(comparison.endpoint_name, []).append(j)
-        return {
-            tuple(model.names[j] for j in at): matrix[np.ix_(at, at)] for at in groups.values() if len(at) > 1
-        }
+        return known_correlation_of(of_members(self._core, members))
+
+    def replace(self, **changes: Any) -> "Trial":
+        """A variation: the same trial, with other values for these of its arguments.
+
+        Examples
+        --------
+        >>> slower = gmtp.examples.buparlisib_trial().replace(enrolment=gmtp.trial.Enrolment(800, months=36))
+        >>> [round(month) for month in slower.months]
+        [28, 39, 54]
+        """
+        arguments = {key: getattr(self, key) for key in _ARGUMENTS}
+        for key in changes:
+            _checks.check_choice(key, _ARGUMENTS, "An argument of the trial")
+        return Trial(**arguments | changes)
 
     def with_endpoints(self, endpoints: Mapping[str, AnyEndpoint]) -> "Trial":
         """Another scenario: the same trial with these endpoints in place of those of the same names.
@@ -221,15 +240,7 @@ class Trial(Shell[TrialModel], Tabular):
         changed = read_endpoints(endpoints)
         for name in changed:
             _checks.check_choice(name, list(self.endpoints), "The endpoint")
-        return Trial(
-            arms=self.arms,
-            enrolment=self.enrolment,
-            endpoints=self.endpoints | cast(dict[str, AnyEndpoint], changed),
-            hypotheses=self.hypotheses,
-            strata=self.strata,
-            analyses=self.analyses,
-            correlation=self.correlation,
-        )
+        return self.replace(endpoints={**self.endpoints, **changed})
 
     def schedule(self) -> Table:
         """For each analysis: its month, what sets it off, who is enrolled, and all information.
@@ -325,7 +336,7 @@ class Trial(Shell[TrialModel], Tabular):
         schedule = _trial_tables.schedule_table(model)
         if model.count == 1 or len(model.names) > 6:
             rows = [row[:4] for row in schedule.first()]
-            schedule = replace(schedule, columns=schedule.columns[:4], rows=rows)
+            schedule = dataclasses.replace(schedule, columns=schedule.columns[:4], rows=rows)
         tables = [_trial_tables.endpoints_table(model), _trial_tables.hypotheses_table(model)]
         return [*tables, schedule] if model.accrual.has_months else tables
 

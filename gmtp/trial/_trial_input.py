@@ -14,10 +14,10 @@ from gmtp.common._types import Matrix, Vector
 from gmtp.distribution._correlation import is_negative
 from gmtp.sequential._looks import MAX_ANALYSES
 from gmtp.trial._accrual import Accrual
-from gmtp.trial._part_values import POSITIVE, ByArm, ByName, Range, named, number
+from gmtp.trial._part_values import POSITIVE, ByName, Range, named, number
 from gmtp.trial._parts import MAX_HYPOTHESES, Analysis, Enrolment, Hypothesis
 from gmtp.trial.endpoints import ENDPOINTS
-from gmtp.trial.endpoints._endpoint import Assumed, Comparison, Endpoint, terms_of
+from gmtp.trial.endpoints._endpoint import Arm, Assumed, Comparison, Endpoint, terms_of
 
 MAX_ARMS, MAX_STRATA, MAX_ENDPOINTS = 20, 50, 100
 _SHARE = Range(lambda x: 0 < x <= 1, "be above 0 and at most 1: write 45% as 0.45")
@@ -57,8 +57,8 @@ class Description:
             matrix[names.index(a), names.index(b)] = matrix[names.index(b), names.index(a)] = value
         return matrix
 
-    def value_of(self, value: ByArm, arm: str, stratum: str, what: str) -> float:
-        """The number that holds for this arm and stratum."""
+    def value_of(self, value: Any, arm: str, stratum: str, what: str) -> Any:
+        """The number, or the list by period, that holds for this arm and stratum."""
         while isinstance(value, Mapping):
             key = arm if next(iter(value)) in self.arms else stratum
             if key not in value:
@@ -196,12 +196,22 @@ def _check_keys(endpoint: Endpoint, description: Description) -> None:
     terms = terms_of(endpoint)
     check(terms.control.value, terms.control.name, may_go_by_arm=False)
     check(terms.treated.value, terms.treated.name, may_go_by_arm=True)
+    for value, what, _ in terms.by_arm:
+        if isinstance(value, Mapping) and set(value) != set(description.arms):
+            raise InputError(
+                f"The {what} has values for {quoted(value)}. Give one number, or one for each of the arms "
+                f"{quoted(description.arms)}."
+            )
 
 
 def comparison_of(hypothesis: Hypothesis, description: Description, accrual: Accrual) -> Comparison:
     """What a hypothesis compares, with the numbers of its own arm and strata."""
     _checks.check_choice(hypothesis.endpoint, list(description.endpoints), "The endpoint")
-    endpoint, arm = description.endpoints[hypothesis.endpoint], _arm_of(hypothesis, description)
+    endpoint, (treated, comparator) = (
+        description.endpoints[hypothesis.endpoint],
+        _arms_of(hypothesis, description),
+    )
+    terms = terms_of(endpoint)
     shares = _shares_of(hypothesis, description)
     analyses = hypothesis.analyses or range(1, len(description.analyses) + 1)
     if analyses[-1] > len(description.analyses):
@@ -209,43 +219,55 @@ def comparison_of(hypothesis: Hypothesis, description: Description, accrual: Acc
             f"It is tested at analysis {analyses[-1]}, but the trial has {len(description.analyses)}."
         )
 
-    def by_stratum(assumed: Assumed) -> Vector:
+    def by_stratum(assumed: Assumed, arm: str) -> Vector:
         """Its value in each stratum, with a 1 that counts for nothing in those that are left out."""
         strata = zip(description.strata or [""], shares, strict=True)
         what = f"{assumed.name} of {hypothesis.endpoint!r}"
+        values = [
+            description.value_of(assumed.value, arm, name, what) if share else 1.0 for name, share in strata
+        ]
         return np.array(
-            [description.value_of(assumed.value, arm, name, what) if share else 1.0 for name, share in strata]
+            [np.broadcast_to(x, terms.periods) if terms.periods else x for x in values], dtype=float
         )
 
-    terms = terms_of(endpoint)
+    def arm(name: str) -> Arm:
+        values = None if name == description.control else by_stratum(terms.treated, name)
+        return Arm(name, description.share_of(name), values)
+
     kind = terms.comparison
     margin = None if hypothesis.margin is None else number(hypothesis.margin, "The margin", kind.margins)
     strata = [name for name, share in zip(description.strata, shares, strict=False) if share]
     return kind(
         endpoint=endpoint,
         endpoint_name=hypothesis.endpoint,
-        arm=arm,
+        treated_arms=tuple(map(arm, treated)),
+        comparator=arm(comparator),
         strata=() if shares.all() else tuple(strata),
         analyses=tuple(k - 1 for k in analyses),
         margin=None if margin == kind.no_margin else margin,
         accrual=accrual,
         shares=shares,
-        treated_share=description.share_of(arm),
-        control_share=description.share_of(description.control),
-        control_values=by_stratum(terms.control),
-        treated_values=by_stratum(terms.treated),
+        control_values=by_stratum(terms.control, description.control),
     )
 
 
-def _arm_of(hypothesis: Hypothesis, description: Description) -> str:
-    arms = description.treated_arms
+def _arms_of(hypothesis: Hypothesis, description: Description) -> tuple[list[str], str]:
+    """Its treated arms, in the order of the trial, and its comparator."""
+    comparator = description.control if hypothesis.against is None else hypothesis.against
+    _checks.check_choice(comparator, list(description.arms), "The comparator")
+    arms = [arm for arm in description.treated_arms if arm != comparator]
     if hypothesis.arm is None and len(arms) > 1:
         raise InputError(f"There are several treated arms, {quoted(arms)}. Name one, as arm=...")
-    if hypothesis.arm == description.control:
-        raise InputError(f"{hypothesis.arm!r} is the first arm, so it is the control. Name a treated arm.")
-    arm = arms[0] if hypothesis.arm is None else hypothesis.arm
-    _checks.check_choice(arm, arms, "The arm")
-    return arm
+    named_arms = [hypothesis.arm] if isinstance(hypothesis.arm, str) else list(hypothesis.arm or arms)
+    if description.control in named_arms or not named_arms:
+        raise InputError(
+            f"{description.control!r} is the first arm, so it is the control. Name a treated arm."
+        )
+    if comparator in named_arms:
+        raise InputError(f"{comparator!r} is both its comparator and one of its treated arms.")
+    for arm in named_arms:
+        _checks.check_choice(arm, arms, "The arm")
+    return [arm for arm in arms if arm in named_arms], comparator
 
 
 def _shares_of(hypothesis: Hypothesis, description: Description) -> Vector:

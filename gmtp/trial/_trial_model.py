@@ -1,6 +1,6 @@
 """What follows from the description of a trial: months, information and the means of the statistics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,8 +15,10 @@ from gmtp.sequential._plan import overtakes
 from gmtp.trial._accrual import Accrual
 from gmtp.trial._calendar import Timing, timings
 from gmtp.trial._control_names import misplaced_control
+from gmtp.trial._part_values import ByName
 from gmtp.trial._trial_input import Description, comparison_of
 from gmtp.trial.endpoints import ENDPOINTS
+from gmtp.trial.endpoints._effect import Statistic
 from gmtp.trial.endpoints._endpoint import Comparison
 
 #: A trial of more months than this has likely been given days or weeks.
@@ -57,6 +59,14 @@ class TrialModel(Uncached):
         return {arm: exact_count(total * description.share_of(arm)) for arm in description.arms}
 
     @property
+    def whole_patients_by_arm(self) -> dict[str, int]:
+        """The same in whole patients, with the same sum. Those left over go to the largest remainders."""
+        exact = np.array(list(self.patients_by_arm.values()))
+        whole = np.floor(exact).astype(int)
+        whole[np.argsort(whole - exact, kind="stable")[: round(exact.sum()) - whole.sum()]] += 1
+        return dict(zip(self.description.arms, whole.tolist(), strict=True))
+
+    @property
     def cautions(self) -> list[str]:
         """What is legal, but probably not meant."""
         last, sentences = self.timings[-1].month, misplaced_control(list(self.description.arms))
@@ -70,10 +80,20 @@ class TrialModel(Uncached):
                 f"Only {enrolled:,.0f} of the {self.accrual.total:,.0f} patients are enrolled by the last "
                 f"analysis, in month {last:.1f}. The others count in the size of the trial, but add no power."
             )
+        for name, comparison in zip(self.names, self.comparisons, strict=True):
+            sentences += _demanding_margin(name, comparison)
         return sentences
 
     def comparison(self, name: str) -> Comparison:
         return self.comparisons[self.names.index(name)]
+
+    def of(self, names: Names) -> "TrialModel":
+        """The trial as one sees it who tests only these hypotheses. Its analyses stay when they are."""
+        if names == self.names:
+            return self
+        hypotheses = ByName({name: self.description.hypotheses[name] for name in names})
+        description = replace(self.description, hypotheses=hypotheses)
+        return replace(self, description=description, comparisons=tuple(map(self.comparison, names)))
 
     @property
     def by_kind(self) -> dict[type[Comparison], list[Comparison]]:
@@ -108,6 +128,12 @@ class TrialModel(Uncached):
             means[j, k], spreads[j, k] = statistic.mean, statistic.spread
         return means, spreads
 
+    @cached_property
+    def closer_statistics(self) -> dict[str, Statistic | None]:
+        """For each hypothesis, its last statistic by the direct approximation, unless that is used."""
+        pairs = zip(self.names, self.comparisons, strict=True)
+        return {name: x.closer_statistic(self.timings[x.analyses[-1]].month) for name, x in pairs}
+
     def means_of(self, name: str) -> Means:
         """The mean of its z at any information, from those at its looks."""
         j = self.names.index(name)
@@ -121,6 +147,19 @@ class TrialModel(Uncached):
             for name, comparison, row in zip(self.names, self.comparisons, self.information, strict=True)
             if comparison.unit == "events"
         }
+
+
+def _demanding_margin(name: str, comparison: Comparison) -> list[str]:
+    """A caution if a margin asks for more than superiority, and for more than is assumed in any stratum."""
+    if comparison.margin is None or comparison.is_non_inferiority:
+        return []
+    if max(map(comparison.benefit, comparison.effects[comparison.shares > 0])) > -1e-9:
+        return []
+    return [
+        f"The null hypothesis of {name} is {comparison.null_hypothesis}, and it is true under the assumed "
+        "effect. The margin of a ratio is the one that is to be beaten: such as 0.7 for an efficacy above "
+        "30%, or 1.3 for non-inferiority if the event is bad."
+    ]
 
 
 def doubtful_approximations(model: TrialModel) -> list[str]:

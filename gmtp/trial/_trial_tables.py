@@ -1,5 +1,6 @@
 """A trial as tables that a person can check, and as a picture."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from gmtp.display import _charts
 from gmtp.display._clinical import count, in_words, number
 from gmtp.display._format import decimal
 from gmtp.display._table_data import Column, TableData
+from gmtp.trial._calendar import follow_up_in_words, fraction_in_words
 from gmtp.trial._parts import Analysis
 from gmtp.trial._shared_patients import unstated_correlations
 from gmtp.trial._trial_input import Description
@@ -55,9 +57,17 @@ def assumed_values(endpoint: Endpoint, description: Description) -> list[tuple[s
         strata = [name for name in description.strata if all(name in value for value in mappings)]
         for stratum in strata if mappings else [""]:
             values = (description.value_of(value, arm, stratum, "value") for value in (control, of_arm))
-            first, second = (form.format(number(x, 10)) for form, x in zip(forms, values, strict=True))
+            first, second = (_in_form(form, x) for form, x in zip(forms, values, strict=True))
             rows.append((arm, stratum, first, second))
     return rows
+
+
+def _in_form(form: str, value: float | tuple[float, ...]) -> str:
+    """Such as "median 9, then 18 months". A last value that is infinite is a plateau."""
+    values = list(value) if isinstance(value, tuple) else [value]
+    end = ", then a plateau" if values[-1] == math.inf else ""
+    numbers = ("∞" if x == math.inf else number(x, 10) for x in (values[:-1] if end else values))
+    return form.format(", then ".join(numbers)) + end
 
 
 def conditions_in_words(
@@ -68,6 +78,10 @@ def conditions_in_words(
         f"{target:,.10g} {model.comparison(name).unit} for {label(name)}"
         for name, target in (analysis.information or {}).items()
     ]
+    for name, fraction in (analysis.fraction or {}).items():
+        conditions.append(fraction_in_words(fraction, model.comparison(name).unit, label(name)))
+    if analysis.follow_up is not None:
+        conditions.append(follow_up_in_words(analysis))
     if analysis.month is not None:
         conditions.append(f"month {analysis.month:g}")
     if analysis.gap is not None:
@@ -102,7 +116,9 @@ def hypotheses_table(model: TrialModel) -> TableData:
             (
                 name,
                 comparison.endpoint_name,
-                comparison.arm,
+                comparison.arm
+                if comparison.is_against_control
+                else f"{comparison.arm} against {comparison.comparator.name}",
                 comparison.population,
                 comparison.null_hypothesis,
                 analyses,

@@ -48,7 +48,7 @@ def hypothesis(own):
         (hypothesis(Hypothesis("ORR", arm="control")), "it is the control"),
         (hypothesis(Hypothesis("ORR", strata=["hi"])), "The stratum is 'hi'"),
         (hypothesis(Hypothesis("ORR", margin=10)), "write 10 points as 0.1"),
-        (hypothesis(Hypothesis("OS", margin=0.3)), "hazard ratio that is allowed"),
+        (hypothesis(Hypothesis("OS", margin=30)), "hazard ratio that is allowed"),
         ({"strata": {"high": 0.4, "low": 0.5}}, "sum to 0.9"),
         ({"strata": {"high": 40, "low": 60}}, "write 45% as 0.45"),
         ({"strata": {"treated": 0.4, "low": 0.6}}, "both an arm and a stratum"),

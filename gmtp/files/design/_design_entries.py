@@ -169,7 +169,7 @@ def _test(test: Definition) -> dict[str, Any]:
 def _joint(joint: JointDistribution | Overlap) -> dict[str, Any]:
     """The entries of [test] for the distribution or the overlap that it assumes."""
     if isinstance(joint, Overlap):
-        return {
+        return ({"of_contrasts": True} if joint.of_contrasts else {}) | {
             "overlap": [
                 {"hypotheses": list(pair), "information": _looks_section.with_nan(x)}
                 for pair, x in joint.counts.items()

@@ -50,7 +50,7 @@ SINGLE_STEP = "single_step_dunnett"
 
 _GRAPH = ("weights", "transitions", "layout")
 _SCHEME = (*_GRAPH, "levels", "graph", "hypotheses", "intersection", "proportional", "normalized")
-_JOINT = ("correlation", "df", "two_sided", "overlap")
+_JOINT = ("correlation", "df", "two_sided", "overlap", "of_contrasts")
 _TEST = ("kind", *_JOINT, "group")
 _LAYOUT = ("positions", "grid", "rows", "columns", "labels", "descriptions", "groups", "math")
 _MAX_NESTING = 10
@@ -141,6 +141,8 @@ def least_format(document: dict[str, Any]) -> tuple[int, str]:
     """The oldest format that has all that a design uses, and what rules out an older one."""
     if "amendment" in document:
         return 4, "The key 'amendment'"
+    if _has_contrasts(document.get("test")):
+        return 4, "The key 'of_contrasts'"
     if _looks_section.leaves_a_time_open(document.get("looks")):
         return 4, "A look without a number in spending_time"
     since_3 = _looks_section.new_in_format_3(document.get("looks"))
@@ -154,6 +156,13 @@ def least_format(document: dict[str, Any]) -> tuple[int, str]:
         if key in document:
             return 2, f"The key {key!r}"
     return 1, ""
+
+
+def _has_contrasts(test: Any) -> bool:
+    if not isinstance(test, dict):
+        return False
+    groups = test.get("group")
+    return "of_contrasts" in test or (isinstance(groups, list) and any(map(_has_contrasts, groups)))
 
 
 def _families(section: Section) -> Families:
@@ -276,15 +285,17 @@ def _test(section: Section, path: str) -> IntersectionTest:
 def _joint(section: Section, path: str) -> JointDistribution | Overlap:
     """The joint distribution, or the overlap, that a parametric test assumes."""
     if "overlap" in section:
-        section.forbid(_JOINT[:-1], "an overlap")
+        section.forbid(_JOINT[:-2], "an overlap")
         pairs = _by_members(section.each("overlap", f"{path}.overlap", ("hypotheses", "information")))
         with section.named_in_errors():
             return Overlap(
                 {
                     pair: _looks_section.with_none(pair_table["information"])
                     for pair, pair_table in pairs.items()
-                }
+                },
+                of_contrasts=section.get("of_contrasts", False),
             )
+    section.forbid(["of_contrasts"], "a correlation")
 
     def value_or_groups(key: str) -> Any:
         value = section[key]

@@ -143,7 +143,9 @@ def _across_analyses(
     design = core_of(procedure)
     counts = {tuple(pair["hypotheses"]): with_none(pair["information"]) for pair in file.get("overlap", [])}
     conducts = [_conduct_section.read(section, design.count) for section in sections]
-    departures = Departures(conducts, read_overlap(Overlap(counts), design.names), len(dates), dates)
+    departures = Departures(
+        conducts, read_overlap(Overlap(counts, of_contrasts=True), design.names), len(dates), dates
+    )
     return _sequential_result.result_of(procedure, analysed(design, values, departures, file["method"]), None)
 
 

@@ -12,7 +12,7 @@ from gmtp.files import _text
 from gmtp.files.design import _toml
 from gmtp.files.design._section import Section
 from gmtp.files.design._toml import Inline, readable
-from gmtp.trial._part_values import arguments_of, fields_of
+from gmtp.trial._part_values import arguments_of, fields_of, new_in_format_2
 from gmtp.trial._parts import Analysis, Enrolment, Hypothesis
 from gmtp.trial._trial import Trial
 from gmtp.trial.endpoints import ENDPOINTS, AnyEndpoint
@@ -47,7 +47,7 @@ def load_trial(path: FilePath) -> Trial:
 
 def trial_text(trial: Trial) -> str:
     """The TOML of a trial. It is loaded once, to make sure that it opens again."""
-    before: dict[str, Any] = {"trial_format": _least_format(trial), "arms": trial.arms}
+    before: dict[str, Any] = {"trial_format": 2 if _new_in_format_2(trial) else 1, "arms": trial.arms}
     if trial.strata:
         before["strata"] = {name: readable(float(share)) for name, share in trial.strata.items()}
     before["enrolment"] = _entries(trial.enrolment)
@@ -75,10 +75,12 @@ def trial_text(trial: Trial) -> str:
     return text
 
 
-def _least_format(trial: Trial) -> int:
-    """A trial that needs nothing new keeps format 1, so that earlier versions open it."""
+def _new_in_format_2(trial: Trial) -> str:
+    """What format 1 cannot hold, if anything. A trial that needs nothing new keeps that format."""
     parts = [trial.enrolment, *trial.endpoints.values(), *trial.hypotheses.values(), *trial.analyses]
-    return max(_formats(part).get(key, 1) for part in parts for key in arguments_of(part))
+    causes = list(map(new_in_format_2, parts))
+    causes += ["A margin below 1" for x in core_of(trial).comparisons if x.scale == "ratio" and x.null < 1]
+    return next(filter(None, causes), "")
 
 
 def _formats(part: Any) -> dict[str, int]:
@@ -105,7 +107,7 @@ def _build(document: dict[str, Any]) -> Trial:
     if "analyses" in trial:
         sections = trial.each("analyses", "analyses", _keys_of(Analysis))
         analyses = [_part(Analysis, section, version) for section in sections]
-    return Trial(
+    built = Trial(
         arms=_numbers(trial, "arms"),
         strata=_numbers(trial, "strata") if "strata" in trial else None,
         enrolment=_part(Enrolment, Section(trial["enrolment"], "[enrolment]", _keys_of(Enrolment)), version),
@@ -119,6 +121,9 @@ def _build(document: dict[str, Any]) -> Trial:
         analyses=analyses,
         correlation=_correlation(trial) if "correlation" in trial else None,
     )
+    if version < 2 and (cause := _new_in_format_2(built)):
+        raise InputError(f"{cause} needs trial_format = 2.")
+    return built
 
 
 def _format_of(document: dict[str, Any]) -> int:

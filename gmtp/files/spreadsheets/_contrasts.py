@@ -44,9 +44,12 @@ def check_contrasts(records: Records, model: TrialModel, *, has_estimates: bool)
     arms = list(model.description.arms)
     for item in records.items:
         name, cells = item
-        treated, control = model.comparison(name).arm, arms[0]
+        comparison = model.comparison(name)
+        treated, control = comparison.arm, comparison.comparator.name
+        pooled = {arm.name: treated for arm in comparison.treated_arms}  # Any one of them may name the pool.
         for contrast in _contrasts(records, item, arms):
-            first, second = _arm_in(contrast.first, arms), _arm_in(contrast.second, arms)
+            sides = _arm_in(contrast.first, arms), _arm_in(contrast.second, arms)
+            first, second = (pooled.get(side or "", side) for side in sides)
             if first and second:
                 is_other = (contrast.is_sure or first != second) and {first, second} != {treated, control}
                 is_reversed = (first, second) == (control, treated)

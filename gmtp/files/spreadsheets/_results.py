@@ -23,7 +23,15 @@ from gmtp.files.spreadsheets._p_values import (
     read_records,
 )
 from gmtp.files.spreadsheets._records import Records, find_records
-from gmtp.files.spreadsheets._reported_estimate import EstimateFields, Report, scale_of, scale_of_error
+from gmtp.files.spreadsheets._reported_estimate import (
+    BINARY,
+    CONTINUOUS,
+    SURVIVAL,
+    EstimateFields,
+    Report,
+    scale_of,
+    scale_of_error,
+)
 from gmtp.procedure._design import Design
 from gmtp.procedure._p_value_input import FromFile, Origin
 from gmtp.sequential._conduct import FAR_FROM_PLAN
@@ -70,6 +78,7 @@ def read_results(
         if model is None:
             results = _without_trial(path, design, reading, Information(information), sheet, encoding)
         else:
+            _check_is_readable(path, design, model)
             known = Information(information, {name: model.comparison(name).unit for name in model.names})
             results = _with_trial(path, design, model, reading, known, sheet, encoding)
         assert results.origin is not None
@@ -79,6 +88,20 @@ def read_results(
                 "design has one analysis, and would give them all of alpha. Give it the trial's [looks]."
             )
     return results
+
+
+def _check_is_readable(path: FilePath, design: Design, model: TrialModel) -> None:
+    """Such a file is read only for rates, means, and the hazard of an event that is bad."""
+    for name in design.names:
+        comparison = model.comparison(name)
+        is_usual_ratio = comparison.better == "less" and comparison.null >= 1
+        if comparison.measure not in (BINARY, CONTINUOUS) and not (
+            comparison.measure == SURVIVAL and is_usual_ratio
+        ):
+            raise InputError(
+                f"{os.fspath(path)}: The null hypothesis of {name!r} is {comparison.null_hypothesis}. Its "
+                "result must state what it means, in a table of estimates."
+            )
 
 
 def _p_values(

@@ -149,7 +149,11 @@ class DifferenceInRates(FixedTime):
 
     @property
     def effects(self) -> Vector:
-        return self.treated_values - self.control_values
+        return self.treated_values - self._comparator_rates
+
+    @property
+    def _comparator_rates(self) -> Vector:
+        return self.comparator.values_or(self.control_values)
 
     @cached_property
     def treated(self) -> float:
@@ -157,7 +161,7 @@ class DifferenceInRates(FixedTime):
 
     @cached_property
     def control(self) -> float:
-        return self.pooled(self.control_values)
+        return self.pooled(self._comparator_rates)
 
     @property
     def scales(self) -> tuple[Scale, ...]:
@@ -193,7 +197,7 @@ class DifferenceInRates(FixedTime):
 
     def _rates(self, effects: Vector, shares: Vector) -> Vector:
         """Those of the control and of the treated arm, pooled over the strata that have these shares."""
-        by_stratum = np.array([self.control_values, self.control_values + effects])
+        by_stratum = np.array([self._comparator_rates, self._comparator_rates + effects])
         return np.clip(np.average(by_stratum, axis=1, weights=shares), 0, 1)
 
     @property
@@ -240,7 +244,7 @@ class DifferenceInRates(FixedTime):
 
     @property
     def why_variances_differ(self) -> str:
-        return "The control rates differ by stratum" if np.ptp(self.control_values[self.shares > 0]) else ""
+        return "The control rates differ by stratum" if self._differ(self._comparator_rates) else ""
 
     @staticmethod
     def approximations(comparisons: Sequence["DifferenceInRates"]) -> Iterator[str]:

@@ -113,13 +113,13 @@ class DifferenceInMeans(FixedTime):
 
     measure = "difference in means"
     margins = Range(lambda x: x >= 0, MARGIN_RULE)
-    may_be_t = True
+    may_be_t = has_constant_variance = True
 
     endpoint: Continuous
 
     @property
     def effects(self) -> Vector:
-        return self.treated_values
+        return self.treated_values - self.comparator.values_or(0)
 
     def variances(self, effects: Vector, shares: Vector, month: float) -> Vector:
         """Effects that differ by stratum spread the treated arm's results."""

@@ -12,7 +12,7 @@ from gmtp.common._errors import listed
 from gmtp.common._types import Alternative, Names, Vector
 from gmtp.estimates._estimate_arithmetic import Reading, Scale
 from gmtp.trial._accrual import Accrual
-from gmtp.trial._part_values import ByArm, Part, Range
+from gmtp.trial._part_values import Part, Range
 from gmtp.trial.endpoints._effect import Statistic
 
 #: Two hypotheses on one endpoint that share some patients: their names in words, and their comparisons.
@@ -22,7 +22,7 @@ Pair: TypeAlias = tuple[str, Any, Any]
 class Assumed(NamedTuple):
     """A value that an endpoint assumes, its name in errors, and its form in tables, as "rate {}"."""
 
-    value: ByArm
+    value: Any
     name: str
     form: str
 
@@ -38,6 +38,23 @@ class Terms(NamedTuple):
     follow_up: list[str]
     #: The name of its test, if that is stratified by the trial's strata.
     stratified_test: str = ""
+    #: If its values may change with the time since randomisation, the number of those periods.
+    periods: int = 0
+    #: Further values that may go by arm, the control included.
+    by_arm: Sequence[Assumed] = ()
+
+
+class Arm(NamedTuple):
+    """An arm in one comparison."""
+
+    name: str
+    #: Its share of all patients.
+    share: float
+    #: By stratum, its values of `Terms.treated`; `None` for the control.
+    values: Vector | None
+
+    def values_or(self, of_control: Vector | float) -> Any:
+        return of_control if self.values is None else self.values
 
 
 class Endpoint(Part, ABC):
@@ -53,7 +70,7 @@ def terms_of(endpoint: Endpoint) -> Terms:
 
 @dataclass(frozen=True, eq=False)
 class Comparison(ABC):
-    """A treated arm against the control, on one endpoint and in some strata."""
+    """Some treated arms, pooled, against a comparator, on one endpoint and in some strata."""
 
     #: What its information counts, and the scale of its effect.
     unit: ClassVar[str]
@@ -64,6 +81,8 @@ class Comparison(ABC):
     no_margin: ClassVar[float]
     #: Whether its statistic may have degrees of freedom.
     may_be_t: ClassVar[bool] = False
+    #: Whether its variance is the same whatever its effect.
+    has_constant_variance: ClassVar[bool] = False
     #: Whether its effect is a difference of proportions, which may be written in percentage points.
     is_of_rates: ClassVar[bool] = False
     #: A sentence for the report of a trial that has strata.
@@ -71,7 +90,9 @@ class Comparison(ABC):
 
     endpoint: Endpoint
     endpoint_name: str
-    arm: str
+    treated_arms: tuple[Arm, ...]
+    #: The control, or another arm that takes its place.
+    comparator: Arm
     #: Its strata; none if it concerns all patients.
     strata: Names
     #: The analyses, from 0, at which it is tested.
@@ -81,12 +102,60 @@ class Comparison(ABC):
     accrual: Accrual
     #: For each stratum of the trial: its share of all patients, or 0 if the hypothesis leaves it out.
     shares: Vector
-    #: The shares of all patients who are in its treated arm, and in the control.
-    treated_share: float
-    control_share: float
-    #: By stratum, the values of `Terms.control` and `Terms.treated`.
+    #: By stratum, the values of `Terms.control`.
     control_values: Vector
-    treated_values: Vector
+
+    @property
+    def arm(self) -> str:
+        """Its treated arms in words."""
+        names = [arm.name for arm in self.treated_arms]
+        return names[0] if len(names) == 1 else f"{listed(names, len(names))} pooled"
+
+    @property
+    def contrast(self) -> tuple[frozenset[str], str]:
+        """The names of its treated arms, and that of its comparator."""
+        return frozenset(arm.name for arm in self.treated_arms), self.comparator.name
+
+    @property
+    def is_against_control(self) -> bool:
+        return self.comparator.values is None
+
+    @property
+    def treated_share(self) -> float:
+        """The share of all patients who are in its treated arms."""
+        return sum(arm.share for arm in self.treated_arms)
+
+    @property
+    def control_share(self) -> float:
+        return self.comparator.share
+
+    @property
+    def treated_values(self) -> Vector:
+        """By stratum, the values of `Terms.treated`, pooled by patients. Equal ones are kept exactly."""
+        values = np.array([arm.values for arm in self.treated_arms])
+        return values[0] + np.average(
+            values - values[0], axis=0, weights=[arm.share for arm in self.treated_arms]
+        )
+
+    def _differ(self, by_stratum: Vector) -> bool:
+        """Whether these values differ between its strata."""
+        return bool((by_stratum[self.shares > 0] != by_stratum[self.shares > 0][0]).any())
+
+    @property
+    def strata_differ(self) -> bool:
+        """Whether its strata differ in anything that is assumed."""
+        by_arm = (arm.values_or(self.control_values) for arm in (self.comparator, *self.treated_arms))
+        return any(map(self._differ, (self.control_values, *by_arm)))
+
+    @property
+    def arms_are_alike_at_edge(self) -> bool:
+        """Whether a patient adds the same variance in each of its arms, where its null just holds."""
+        return self.margin is None
+
+    @property
+    def is_non_inferiority(self) -> bool:
+        """Whether its margin allows some harm. One on the other side asks for more than superiority."""
+        return self.margin is not None and self.benefit(0) > 0
 
     @property
     @abstractmethod
@@ -121,6 +190,10 @@ class Comparison(ABC):
     @abstractmethod
     def statistic(self, month: float) -> Statistic:
         """The mean and the standard deviation of its z at this month."""
+
+    def closer_statistic(self, month: float) -> Statistic | None:
+        """The same by the direct approximation, if its endpoint could have that and does not."""
+        return None
 
     @abstractmethod
     def effect_at(self, z: float, information: float) -> float | None:
@@ -190,7 +263,7 @@ class Comparison(ABC):
 
     def control_part_at_edge(self, month: float) -> float:
         """The same if the effect is on the edge of the null hypothesis in every stratum."""
-        if self.margin is None:
+        if self.arms_are_alike_at_edge:
             return self.allocation / (1 + self.allocation)
         control, treated = self.variances(np.full(len(self.shares), self.edge), self.shares, month)
         return float(control / (control + treated))

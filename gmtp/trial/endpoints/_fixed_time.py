@@ -1,12 +1,14 @@
-"""What binary and continuous endpoints share: one result for each patient, after a fixed time."""
+"""What binary, continuous and count endpoints share: one result for each patient, after a fixed time."""
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from gmtp.common import _checks
 from gmtp.common._types import Alternative, Vector
+from gmtp.estimates._estimate_arithmetic import Scale
 from gmtp.trial._part_values import DELAY, LOST, number
 from gmtp.trial.endpoints._endpoint import Comparison, Endpoint
 
@@ -47,11 +49,24 @@ class FixedTimeEndpoint(Endpoint):
 class FixedTime(Comparison):
     """A result that each patient gives once, a fixed time after randomisation. Its strata are pooled."""
 
-    unit, scale = "patients", "difference"
+    unit = "patients"
+    scale: ClassVar[Scale] = "difference"
     no_margin = 0
     note_on_strata = "Rates and means are pooled over the strata."
 
     endpoint: FixedTimeEndpoint
+
+    @property
+    def delay(self) -> float:
+        return self.endpoint.delay
+
+    @property
+    def missing(self) -> float:
+        return self.endpoint.missing
+
+    @property
+    def lower_is_better(self) -> bool:
+        return self.endpoint.lower_is_better
 
     def pooled(self, by_stratum: Vector) -> float:
         """The mean over its strata. Equal values are kept exactly, lest "no effect" become a tiny one."""
@@ -63,28 +78,28 @@ class FixedTime(Comparison):
     @property
     def _with_result(self) -> Vector:
         """By stratum, the share of all patients who are in its two arms and give a result."""
-        return self.shares * (self.treated_share + self.control_share) * (1 - self.endpoint.missing)
+        return self.shares * (self.treated_share + self.control_share) * (1 - self.missing)
 
     @property
     def better(self) -> Alternative:
-        return "less" if self.endpoint.lower_is_better else "greater"
+        return "less" if self.lower_is_better else "greater"
 
     @property
     def _sign(self) -> int:
-        return -1 if self.endpoint.lower_is_better else 1
+        return -1 if self.lower_is_better else 1
 
     def by_stratum(self, month: float) -> Vector:
-        return self._with_result * self.accrual.enrolled(month - self.endpoint.delay)
+        return self._with_result * self.accrual.enrolled(month - self.delay)
 
     def month_of(self, information: float) -> float:
         patients = information / self._with_result.sum()
         if patients > self.accrual.total * (1 + 1e-9):
             return math.inf
-        return self.accrual.month_of(min(patients, self.accrual.total)) + self.endpoint.delay
+        return self.accrual.month_of(min(patients, self.accrual.total)) + self.delay
 
     @property
     def complete(self) -> float:
-        return self.accrual.end + self.endpoint.delay
+        return self.accrual.end + self.delay
 
     @property
     def edge(self) -> float:
