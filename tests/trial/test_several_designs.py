@@ -67,7 +67,7 @@ def test_each_design_has_the_power_that_it_has_alone(scenario):
     )
     assert row.split()[-2:] == ["–", "–"]
     assert comparison.to_frame()["estimate"].dtype == float
-    assert comparison.plot().get_legend_handles_labels()[1] == ["FDA", "EMA"]
+    assert [text.get_text() for text in comparison.plot().get_legend().get_texts()] == ["FDA", "EMA"]
 
 
 def test_a_design_that_ends_early_keeps_the_numbers_and_the_months_of_the_trial():
