@@ -1,6 +1,8 @@
 """The arguments of the command line."""
 
 import argparse
+import re
+import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -46,7 +48,12 @@ class _Parser(argparse.ArgumentParser):
 
 def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = build_parser()
-    options, others = parser.parse_known_args(arguments)
+    # argparse would take a list such as -114,-229 for an option.
+    words = [
+        f" {x}" if re.fullmatch(r"-[\d.]+,[-\d.,]*", x) else x
+        for x in (sys.argv[1:] if arguments is None else arguments)
+    ]
+    options, others = parser.parse_known_args(words)
     # PVALUES may be left out, so argparse gives it up once an option follows DESIGN.
     if len(others) == 1 and not others[0].startswith("-") and getattr(options, "p_values", "") is None:
         options.p_values = others.pop()

@@ -163,7 +163,10 @@ def _read_counts(values: Any, what: str, *, may_fall: bool = False) -> Counts:
         raise InputError(f"The {what} has no number. Give one for each analysis, or 0 for independence.")
     for k, x in enumerate(counts):
         if x is not None and x < before and not may_fall:
-            raise InputError(f"The {what} at analysis {k + 1} is {x:g}. It cannot fall below {before:g}.")
+            advice = " If it stands for a negative correlation, give of_contrasts=True." if x < 0 else ""
+            raise InputError(
+                f"The {what} at analysis {k + 1} is {x:g}. It cannot fall below {before:g}.{advice}"
+            )
         before = x or before
     return counts
 

@@ -30,8 +30,11 @@ def check_has_initial_level(design: Design, name: str) -> None:
 
 
 def at_initial_level(simulation: Simulation, scenario: Scenario, name: str) -> float:
-    """It obeys the futility boundaries of its own looks, and gets no help from other hypotheses."""
-    return float(_exits(simulation, scenario, name, {}).rejected.sum())
+    """It obeys the futility boundaries that depend on it alone, and gets no help from other hypotheses."""
+    rules = simulation.stopping.futility
+    shared = {k for other, k in rules if other != name}
+    alone = {k: p for (_, k), p in rules.items() if k not in shared}
+    return float(_exits(simulation, scenario, name, alone).rejected.sum())
 
 
 def all_measures(simulation: Simulation, scenario: Scenario) -> Vector:

@@ -55,6 +55,8 @@ class Estimates:
     targets: Mapping[int, float] = field(default_factory=dict)
     #: And by hypothesis, the least power at its initial level, with the power that it has there.
     at_initial_level: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    #: Whether that search kept the patients, and varied only the events.
+    keeps_patients: bool = False
     #: Whether the values are integrated, and not simulated.
     is_integrated: bool = False
     #: The analysis of the trial, from 0, at which the design ends.

@@ -116,7 +116,8 @@ class SampleSize(Frozen, Tabular):
         table, figures = table_data_of(self.power), core_of(self.power)
         target = f"The target is {targets_in_words(figures, figures.measures.names)}."
         if self.trial is not None:
-            title = f"Smallest trial, of {patients_in_words(core_of(self.trial))}"
+            what = "Fewest events, with" if figures.keeps_patients else "Smallest trial, of"
+            title = f"{what} {patients_in_words(core_of(self.trial))}"
             return replace(table, title=title, notes=[target, *table.notes[1:]])
         arms: dict[str, list[str]] = {}
         for name, treated in self.sample_size.items():
@@ -277,7 +278,8 @@ def _smallest_trial(
             min(by_arm.values()), (treated, control), planned, simulation, quiet, cautions, trial
         )
 
-    return smallest(candidate_of, targets, ladder.start, ladder.most, ladder.limit)
+    chosen, power = smallest(candidate_of, targets, ladder.start, ladder.most, ladder.limit)
+    return chosen, replace(power, keeps_patients=vary == "events")
 
 
 def _as_result(chosen: Candidate, power: Estimates) -> SampleSize:

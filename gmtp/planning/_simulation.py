@@ -341,10 +341,17 @@ class Simulation:
                 "stops for futility if that leaves nothing that could be rejected."
             )
         counts = {design.count for design in self.designs}
-        if len(counts) > 1 and (scenario.source is None or 1 in counts):
+        if len(counts) > 1 and scenario.source is None:
             notes.append(
                 f"The last analysis of every design counts as analysis {self.measures.interims + 1}, since "
                 "it has all the information. Interim analyses keep their numbers."
             )
+        elif len(counts) > 1 and 1 in counts:
+            notes.append(
+                f"A design with one analysis rejects at analysis {self.measures.interims + 1} here, whenever "
+                "its data are complete."
+            )
+        if self.stopping.futility and len(self._views) > 1:
+            notes.append("A design is stopped only by the futility boundaries of its own hypotheses.")
         cautions = [text for design in self.designs for text in design.description.cautions]
         return notes + as_warnings(dict.fromkeys([*scenario.warnings, *cautions]))

@@ -69,7 +69,7 @@ def smallest(
         )
 
     with progress("Searching for the sample size", None):
-        number = _first_enough(surplus, start, most)
+        number = _first_enough(surplus, start, most) or _enough_below(surplus, start)
     chosen = tried(number or most)
     assert chosen is not None
     power = replace(
@@ -92,6 +92,14 @@ def _gap(value: float, aim: float) -> float:
     if 0 < aim < 1 and 0 <= value <= 1 and gap:
         return math.copysign(abs(ndtri(np.clip(value, 1e-6, 1 - 1e-6)) - ndtri(aim)) + 1e-12, gap)
     return gap
+
+
+def _enough_below(surplus: Callable[[int], float], start: int) -> int | None:
+    """Where an effect wanes, more events can give less power. Then a smaller size may do, and no larger."""
+    for share in (0.85, 0.7, 0.55, 0.4, 0.3, 0.2):
+        if (size := int(share * start)) and surplus(size) >= 0:
+            return _first_enough(surplus, size, size)
+    return None
 
 
 def _first_enough(surplus: Callable[[int], float], start: int, most: int) -> int | None:

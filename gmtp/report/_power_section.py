@@ -54,7 +54,10 @@ def _power(share: float) -> str:
 def _target(subject: Subject, figures: Estimates) -> str:
     if not figures.reached:
         return ""
-    return f"It is the smallest size that gives {targets_in_words(figures, subject.labels)}."
+    targets = targets_in_words(figures, subject.labels)
+    if figures.keeps_patients:
+        return f"With these patients, the events are the fewest that give {targets}."
+    return f"It is the smallest size that gives {targets}."
 
 
 def _effects(subject: Subject, effects: TrueEffects, key: str) -> Iterator[Block]:

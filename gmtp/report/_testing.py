@@ -135,6 +135,12 @@ def _links(design: SequentialDesign) -> Iterator[Block]:
             "Two statistics have the correlation s / √(m·n), where m and n are their information, and s is "
             "the information that their hypotheses share at the earlier of the two analyses "
             f"({see('overlap')})."
+            + (
+                " Here s is no count of patients or events, but is set to give the correlation of the "
+                "contrasts."
+                if design.structure.contrasts
+                else ""
+            )
         )
         yield Table.of("Planned shared information", shared, key="overlap")
     if plain:

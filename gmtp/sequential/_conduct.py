@@ -8,6 +8,7 @@ import numpy as np
 
 from gmtp.common._errors import InputError, as_warnings, listed, warn
 from gmtp.sequential._amendment import amendments_in_words
+from gmtp.sequential._correlation_of_looks import IF_NOT_COUNTED, correlation_of
 from gmtp.sequential._departures import Departures, Stated, check_dropped, read_departures
 from gmtp.sequential._past import check_boundaries_stay, past_of_amended, with_past
 from gmtp.sequential._plan import Conduct, Plan, overtakes, trimmed
@@ -17,6 +18,8 @@ from gmtp.sequential._timetable import Timetable
 
 #: Information that differs from its plan by more than this factor gets a warning.
 FAR_FROM_PLAN = 1.5
+#: So much more correlation than there is adds about 0.0005 to a familywise error of 0.025.
+_NOTABLE_CORRELATION = 0.04
 
 
 def read_timetable(design: SequentialDesign, stated: Stated) -> tuple[Timetable, list[str]]:
@@ -163,6 +166,28 @@ def cautions_on(design: SequentialDesign, departures: Departures, timetable: Tim
                     f"ratio, but their correlation is still taken as {link:.4g}. If it comes from shared "
                     "patients or events, give the observed overlap."
                 )
+    return cautions + _more_correlated(design, departures, timetable)
+
+
+def _more_correlated(design: SequentialDesign, departures: Departures, timetable: Timetable) -> list[str]:
+    """Cautions on observed overlaps of contrasts that stand for clearly more correlation than planned."""
+    cautions, planned = [], design.planned
+    for i, j in sorted(design.structure.contrasts & departures.overlap.keys()):
+        for k in np.flatnonzero(
+            timetable.looks[[i, j]].all(axis=0) & planned.looks[[i, j]].all(axis=0)
+        ).tolist():
+            if k >= departures.present:
+                break
+            was, now = (
+                correlation_of([(i, k), (j, k)], x.schedules, x.links)[0, 1] for x in (planned, timetable)
+            )
+            if now > was + _NOTABLE_CORRELATION:
+                cautions.append(
+                    f"The overlap of {design.names[i]} and {design.names[j]} at analysis {k + 1} stands for "
+                    f"the correlation {now:.3f}, where {was:.3f} was planned. Too much correlation does not "
+                    f"keep the familywise error, so check it. {IF_NOT_COUNTED}"
+                )
+                break
     return cautions
 
 

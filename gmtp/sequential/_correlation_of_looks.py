@@ -21,8 +21,15 @@ from gmtp.sequential._schedule import Schedule
 
 #: Hypotheses times looks in one subset.
 MAX_CELLS = 40
+#: Where one statistic follows from others, the rounding of counts can take an eigenvalue so far below 0.
+_ROUNDED_COUNTS = 1e-9
 #: The pairs whose counts only stand for correlations.
 Contrasts: TypeAlias = Collection[tuple[int, int]]
+IF_NOT_COUNTED = (
+    "For pooled arms, an active comparator, unequal arms or a margin, that is no count of patients or "
+    "events: multiply the planned overlap by sqrt(g1 * g2), where each g is a hypothesis's observed "
+    "information over its planned one."
+)
 
 
 def needed(first: Schedule, second: Schedule) -> list[int]:
@@ -51,7 +58,10 @@ def checked_correlation(
             _check_counts(link, so_far[i], so_far[j], pair, is_of_contrasts=(i, j) in contrasts)
     cells = [(j, k) for j in members for k in so_far[j].analyses]
     matrix = correlation_of(cells, schedules, links)
-    if cells and is_negative(np.linalg.eigvalsh(matrix)[0], len(cells)):
+    least = np.linalg.eigvalsh(matrix)[0] if cells else 0.0
+    if is_negative(least, len(cells)) and least > -_ROUNDED_COUNTS:
+        return cells, (matrix - least * np.eye(len(cells))) / (1 - least)
+    if is_negative(least, len(cells)):
         raise InputError(
             f"No statistics can have the overlaps of {quoted(names[j] for j in members)} at analysis "
             f"{analysis + 1}. Two that each share much with a third must share much with each other."
@@ -206,7 +216,7 @@ def observed_links(
                 f"By analysis {together}, the information of {names[i]!r} and {names[j]!r} is not as "
                 f"planned, so their planned {'overlap' if isinstance(link, tuple) else 'correlation'} does "
                 "not hold. Give the information that they share, as overlap=gmtp.Overlap(...) (in the "
-                "command, --overlap)."
+                f"command, --overlap). {IF_NOT_COUNTED}"
             )
         if together < present and isinstance(link, tuple):
             assumed_from = max(together, len(trimmed(stated))) if isinstance(stated, tuple) else together

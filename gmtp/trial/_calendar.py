@@ -120,8 +120,8 @@ def _timing(
         if conditions[-1].month == math.inf and analysis.latest is None:
             raise InputError(
                 f"{name!r} never has {target:,.10g} {comparison.unit}: however long the trial runs, "
-                f"{comparison.information(math.inf):,.1f} can be expected. Lower the target, enrol more "
-                "patients, or give the analysis a latest month."
+                f"{math.floor(10 * comparison.information(math.inf) + 1e-9) / 10:,.1f} can be expected. "
+                "Lower the target, enrol more patients, or give the analysis a latest month."
             )
     if analysis.month is not None:
         conditions.append(Timing(analysis.month, f"month {analysis.month:g}"))

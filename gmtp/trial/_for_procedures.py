@@ -86,6 +86,8 @@ def overlap_of(model: TrialModel, *, whole: bool) -> Overlap:
     if whole:
         pairs = {pair: _of_whole_looks(model, pair, counts) for pair, counts in pairs.items()}
     are_shared = all(_could_be_shared(model, pair, counts) for pair, counts in overlaps(model).items())
+    comparisons = [model.comparison(name) for pair, counts in pairs.items() if counts for name in pair]
+    are_shared &= all(x.is_against_control and len(x.treated_arms) == 1 for x in comparisons)
     return Overlap({pair: counts or 0 for pair, counts in pairs.items()}, of_contrasts=not are_shared)
 
 

@@ -92,6 +92,6 @@ def _scaled(analysis: Analysis, factor: float, model: TrialModel) -> Analysis:
         comparison = model.comparison(name)
         targets[name] = math.ceil(target * factor * (1 - 1e-12))
         most = exact_count(comparison.information(math.inf) * factor)
-        if comparison.unit == "patients" and exact_count(target * factor) <= most < targets[name]:
-            targets[name] = math.floor(most)  # Rounding up would ask for a patient who is not there.
+        if exact_count(target * factor) <= most < targets[name]:
+            targets[name] = math.floor(most)  # Rounding up would ask for more than there will ever be.
     return replace(analysis, information=targets)

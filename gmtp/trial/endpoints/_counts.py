@@ -129,7 +129,8 @@ class RateRatio(FixedTime):
 
     @property
     def _variance_by_patient(self) -> Vector:
-        return 1 / self._means(self.effects, self.shares) + self.endpoint.dispersion
+        """That of the log of the mean count, for the comparator and for the treated."""
+        return self.variances(self.effects, self.shares, math.inf) * [1, self.allocation]
 
     @property
     def control_part(self) -> float:
@@ -165,3 +166,5 @@ class RateRatio(FixedTime):
             "log rate ratio is the sum over both arms of (1/mean + dispersion)/patients, at the assumed "
             "means."
         )
+        if any(x.why_variances_differ or x._differ(x.effects) for x in comparisons):  # noqa: SLF001
+            yield "The test is taken as not adjusted for strata, so their unlike rates add to that variance."
