@@ -95,6 +95,8 @@ NOT_RESULTS = [
     r"and 1 at the last look",
     r"sum to 1\b",
     r"so it is taken as 0\.",
+    # The twins have no direct approximation. tests/trial holds this gap to the two powers.
+    r"Schoenfeld's \w+ the power of \w+ by about 0\.\d\d",
 ]
 
 #: A table of a report is known by its caption. `COLUMNS` has the headings that are not special to it.
