@@ -1,9 +1,13 @@
 """The weighted Bonferroni test: section 2 of the paper."""
 
+from functools import partial
+
 import numpy as np
 
 from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._assumed_distribution import Model
+from gmtp.fast import _p_values_of_trials
+from gmtp.fast._p_values_of_trials import OfTrials
 from gmtp.fast._screens import BonferroniScreen
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn
 from gmtp.intersection._rule import Rule, Traits
@@ -43,6 +47,9 @@ class BonferroniRule(Rule):
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         return Estimate.exact(bonferroni_p(p, weights))
+
+    def for_trials(self, w: Vector) -> OfTrials:
+        return partial(_p_values_of_trials.bonferroni, w)
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
         return Estimate.exact(np.ones(weights.shape))

@@ -1,10 +1,13 @@
 """Groups of hypotheses, each with a rule of its own, joined by Bonferroni's inequality."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from gmtp.common._types import Indices, Matrix, Vector
+from gmtp.fast import _p_values_of_trials
+from gmtp.fast._p_values_of_trials import OfTrials
 from gmtp.fast._screens import GroupedScreen
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._rule import Rule, Traits
@@ -36,6 +39,10 @@ class _GroupedRule(Rule):
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         return joined_p([rule.p_values(p[at], weights[:, at], effort) for at, rule in self._parts])
+
+    def for_trials(self, w: Vector) -> OfTrials:
+        groups = [(at, rule.for_trials(w[at])) for at, rule in self._parts if w[at].any()]
+        return partial(_p_values_of_trials.joined, groups)
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
         """Equation (6)."""

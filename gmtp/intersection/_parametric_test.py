@@ -14,7 +14,9 @@ from gmtp.common._types import Indices, Matrix, Names, Vector
 from gmtp.distribution._assumed_distribution import Model
 from gmtp.distribution._joint import Correlation, JointDistribution, as_joint, describe
 from gmtp.distribution._overlap import Counts, Overlap
+from gmtp.fast import _p_values_of_trials
 from gmtp.fast._many_constants import many_constants
+from gmtp.fast._p_values_of_trials import OfTrials
 from gmtp.fast._screens import ParametricScreen
 from gmtp.intersection._bonferroni import BonferroniRule
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn, Definition
@@ -91,6 +93,9 @@ class CommonRule(Rule):
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         return parametric_p(p, weights, partial(self._probability, effort=effort))
+
+    def for_trials(self, w: Vector) -> OfTrials:
+        return _p_values_of_trials.Parametric(w, partial(self._probability, effort=Effort.STANDARD))
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
         first, inverse = distinct_rows(weights)

@@ -3,8 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from gmtp.common._types import Matrix, Vector
+from gmtp.fast._p_values_of_trials import OfTrials
 from gmtp.fast._screens import Screen
 from gmtp.method._bonferroni_test import weighted
 from gmtp.method._mixture_test import Gate
@@ -43,6 +47,13 @@ class Rule(ABC):
 
     @abstractmethod
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate: ...
+
+    def for_trials(self, w: Vector) -> OfTrials:
+        """A function that gives the p-value of one intersection, which has weight, in many trials."""
+        return partial(self._trial_by_trial, w)
+
+    def _trial_by_trial(self, w: Vector, p: Matrix) -> Vector:
+        return np.array([self.p_values(row, w[None], Effort.STANDARD).values[0] for row in p])
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
         """The constant ``c`` of each hypothesis in each intersection. Only for a rule that has levels."""

@@ -1,7 +1,11 @@
 """The weighted Simes test (Benjamini and Hochberg 1997)."""
 
+from functools import partial
+
 from gmtp.common._types import Matrix, Names, Vector
 from gmtp.distribution._assumed_distribution import Model
+from gmtp.fast import _p_values_of_trials
+from gmtp.fast._p_values_of_trials import OfTrials
 from gmtp.fast._screens import RankScreen
 from gmtp.intersection._intersection_test import BoundTest, BuiltIn
 from gmtp.intersection._rule import Rule, Traits
@@ -46,3 +50,6 @@ class _SimesRule(Rule):
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         return Estimate.exact(ranked_p(p, weights, simes_shares))
+
+    def for_trials(self, w: Vector) -> OfTrials:
+        return partial(_p_values_of_trials.simes, w)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from gmtp.common._types import Matrix, Names, Vector
+from gmtp.fast._p_values_of_trials import OfTrials
 from gmtp.fast._screens import ExhaustiveScreen
 from gmtp.intersection._common_c import COMMON_C
 from gmtp.intersection._intersection_test import Definition
@@ -59,6 +60,9 @@ class _FullLevelRule(Rule):
 
     def p_values(self, p: Vector, weights: Matrix, effort: Effort) -> Estimate:
         return self._common.p_values(p, weights / exhausting_divisor(weights), effort)
+
+    def for_trials(self, w: Vector) -> OfTrials:
+        return self._common.for_trials(w / exhausting_divisor(w[None])[0])
 
     def constants(self, weights: Matrix, alpha: float, effort: Effort) -> Estimate:
         total = exhausting_divisor(weights)
