@@ -1,3 +1,4 @@
+from . import adaptive as adaptive
 from . import catalog as catalog
 from . import effects as effects
 from . import estimates as estimates
@@ -15,9 +16,9 @@ from .distribution._known_correlations import nested_correlation as nested_corre
 from .distribution._known_correlations import shared_control_correlation as shared_control_correlation
 from .distribution._overlap import Overlap as Overlap
 from .editor._edit import edit as edit
-from .files.design._load import load as load
+from .files.design._opening import load as load
+from .files.design._opening import load_result as load_result
 from .files.design._r_code import to_r as to_r
-from .files.design._result_file import load_result as load_result
 from .files.design._save import save as save
 from .files.design._trial_file import load_trial as load_trial
 from .files.spreadsheets._analyses import read_analyses as read_analyses

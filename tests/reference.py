@@ -51,7 +51,7 @@ def every_call(file):
 
 
 def public_names():
-    homes = (gmtp, gmtp.catalog, gmtp.estimates, gmtp.spending, gmtp.trial)
+    homes = (gmtp, gmtp.adaptive, gmtp.catalog, gmtp.estimates, gmtp.spending, gmtp.trial)
     names = {name: getattr(home, name) for home in homes for name in home.__all__}
     return names | {"G": gmtp.GroupSequentialProcedure, "np": np, "ndtr": ndtr}
 

@@ -43,7 +43,7 @@ def test_every_public_name_is_in_exactly_one_group_of_the_reference():
     listed = re.findall(r"(?m)^   (\w[\w.]*)$", tables)  # A private class has ~ before its path.
     listed += re.findall(r"automodule:: gmtp\.(\w+)", tables)
     public = [name for name in gmtp.__all__ if name != "__version__"]
-    for module in ("catalog", "effects", "estimates", "examples", "spending", "trial"):
+    for module in ("adaptive", "catalog", "effects", "estimates", "examples", "spending", "trial"):
         public += [f"{module}.{name}" for name in getattr(gmtp, module).__all__]
     assert sorted(listed) == sorted(public)
 

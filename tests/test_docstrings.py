@@ -22,6 +22,7 @@ def test_every_public_name_has_an_example():
         getattr(home, name)
         for home in (
             gmtp,
+            gmtp.adaptive,
             gmtp.catalog,
             gmtp.examples,
             gmtp.effects,

@@ -15,7 +15,8 @@ from gmtp.numerics._quantiles import FAR
 from gmtp.optimization._gradient import Climb, Sample
 from gmtp.optimization._space import Space
 from gmtp.planning._blocks_of_trials import patterns
-from gmtp.planning._simulation import Scenario, Simulation
+from gmtp.planning._scenario import Scenario
+from gmtp.planning._simulation import Simulation
 from gmtp.planning._true_distribution import TrueDistribution
 from gmtp.procedure._design import Design
 

@@ -37,8 +37,9 @@ from gmtp.planning._planning_arguments import (
     ScenarioOrTrialsKeywords,
     Scenarios,
 )
+from gmtp.planning._scenario import Scenario
 from gmtp.planning._simulate_power import own_trials
-from gmtp.planning._simulation import Scenario, Simulation, as_executor
+from gmtp.planning._simulation import Simulation, as_executor
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._design import Design

@@ -14,10 +14,12 @@ from gmtp.common._types import Seed
 from gmtp.display import _charts
 from gmtp.display._table import Tabular
 from gmtp.display._table_data import NO_VALUE, Column, TableData
+from gmtp.planning._adapting import Rules, rules_for
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._planning_arguments import FutilityBounds, ScenarioKeywords, Scenarios
 from gmtp.planning._power_result import PowerResult, figure_column
-from gmtp.planning._simulation import TRIALS, Outcome, Simulation
+from gmtp.planning._scenario import Outcome
+from gmtp.planning._simulation import TRIALS, Simulation
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 
@@ -115,7 +117,7 @@ class DesignComparison(Frozen, Tabular):
         named = any(self.scenarios)
         for scenario, outcome in zip(self.scenarios, self._outcomes, strict=True):
             rows += [(scenario, *row) if named else row for row in _rows(outcome, self.designs)]
-            notes += [f"{scenario}: {note}" if named else note for note in _notes(outcome)]
+            notes += [f"{scenario}: {note}" if named else note for note in _notes(outcome, self.designs)]
         columns = [Column("measure"), Column("design")]
         if named:
             columns.insert(0, Column("scenario"))
@@ -140,8 +142,12 @@ def _rows(outcome: Outcome, designs: Sequence[str]) -> Iterator[tuple[Any, ...]]
             yield label, design, *(cells if k else [*cells[:2], None, None])
 
 
-def _notes(outcome: Outcome) -> list[str]:
+def _notes(outcome: Outcome, designs: Sequence[str]) -> list[str]:
     first = outcome.powers[0]
+    if outcome.measures.groups:
+        shared = [note for note in first.all_notes() if all(note in x.all_notes() for x in outcome.powers)]
+        by_design = zip(designs, outcome.powers, strict=True)
+        return shared + [f"{name}: {note}" for name, x in by_design for note in x.notes if note not in shared]
     if all(power.measures is outcome.measures for power in outcome.powers):
         return first.all_notes()
     nulls = tuple(dict.fromkeys(name for power in outcome.powers for name in power.nulls or ()))
@@ -159,6 +165,7 @@ def compare_designs(
     success: Success = None,
     stop: Criterion | None = None,
     futility: FutilityBounds | None = None,
+    adapt: Rules = None,
     n: int = TRIALS,
     rng: Seed = None,
     executor: Executor | None = None,
@@ -177,6 +184,8 @@ def compare_designs(
         For each name, a ``trial``, or the effects and the ``correlation``, as `simulate_power` takes them.
     success, stop, futility, n, rng, executor
         As for `simulate_power`.
+    adapt : Selection or mapping, optional
+        One rule for every design with two analyses, or rules for some designs by name. The others stay fixed.
     **shared
         Arguments for every scenario, unless it has its own value for them.
 
@@ -198,7 +207,9 @@ def compare_designs(
     >>> ax = comparison.plot("all")
     """
     procedures = read_designs(designs)
-    simulation = Simulation(list(procedures.values()), success, n, rng, executor, stop, futility)
+    simulation = Simulation(
+        list(procedures.values()), success, n, rng, executor, stop, futility, rules_for(adapt, procedures)
+    )
     cases, checked = read_scenarios(scenarios, shared), []
     for name, arguments in cases.items():
         with prefixed(f"In the scenario {name!r}" if name else ""):

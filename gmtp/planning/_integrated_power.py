@@ -9,7 +9,8 @@ from gmtp.common._errors import InputError
 from gmtp.common._types import Vector
 from gmtp.numerics import _crossing
 from gmtp.numerics._quantiles import thresholds
-from gmtp.planning._simulation import Scenario, Simulation
+from gmtp.planning._scenario import Scenario
+from gmtp.planning._simulation import Simulation
 from gmtp.procedure._design import Design
 from gmtp.sequential._sequential_design import SequentialDesign
 

@@ -15,25 +15,35 @@ OVERALL = ("at_least_one", "all", "expected_rejections", "familywise_error")
 class Measures:
     """The order of a vector of figures: the local powers, `OVERALL` and the success criteria.
 
-    With interim analyses there follow the local powers by each, and the chances to stop at each. Last
+    With interim analyses there follow the local powers by each. In adapted trials, there follow the chances
+    to select the ``groups`` and the information of each hypothesis. Then the chances to stop at each. Last
     come the chances to end at each for any reason. They serve the calendar of a trial, and have no keys.
     """
 
-    def __init__(self, names: Names, criteria: Names, interims: int = 0, stops: bool = False) -> None:
+    def __init__(
+        self, names: Names, criteria: Names, interims: int = 0, stops: bool = False, groups: Names = ()
+    ) -> None:
+        self.groups = groups
         self.names, self.criteria, self.interims, self.stops = names, criteria, interims, stops
         early = [f"{name} by analysis {k + 1}" for name in names for k in range(interims)]
         ends = []
         if stops:
             ends = [f"stop for {why} at analysis {k + 1}" for why in REASONS for k in range(interims)]
-        self.keys = (*names, *OVERALL, *criteria, *early, *ends)
+        adapted = [f"select {name}" for name in groups]
+        adapted += [f"expected information of {name}" for name in names if groups]
+        self.keys = (*names, *OVERALL, *criteria, *early, *adapted, *ends)
         self.labels = (
             *(f"reject {name}" for name in names),
             *(key.replace("_", " ") for key in OVERALL),
             *criteria,
             *(f"reject {key}" for key in early),
+            *adapted,
             *ends,
         )
         self.of_criteria = range(len(names) + len(OVERALL), len(names) + len(OVERALL) + len(criteria))
+        first = self.of_criteria.stop + len(early)
+        self.of_groups = range(first, first + len(groups))
+        self.of_information = range(self.of_groups.stop, first + len(adapted))
 
     @property
     def size(self) -> int:
@@ -69,10 +79,13 @@ class Measures:
         """The measures that a chart shows by default."""
         return [*range(len(self.names) + 2), *self.of_criteria]
 
-    def values(self, course: Course, nulls: Flags, criteria: Sequence[Vector]) -> Matrix:
+    def values(
+        self, course: Course, nulls: Flags, criteria: Sequence[Vector], adapted: Matrix | None = None
+    ) -> Matrix:
         """A row for each measure, and a column for each trial of the course.
 
-        ``criteria`` holds the values of each success criterion in those trials.
+        ``criteria`` holds the values of each success criterion in those trials, and ``adapted`` the rows
+        of the groups and the information.
         """
         history = course.rejected
         rejected = history[:, -1]
@@ -84,7 +97,18 @@ class Measures:
         ]
         early = history[:, :-1].T.reshape(-1, len(history))
         stops = course.stops.reshape(len(history), -1).T if self.stops else ()
-        return np.vstack([rejected.T, *overall, *criteria, early, *stops, course.ends.T], dtype=float)
+        return np.vstack(
+            [
+                rejected.T,
+                *overall,
+                *criteria,
+                early,
+                *(() if adapted is None else adapted),
+                *stops,
+                course.ends.T,
+            ],
+            dtype=float,
+        )
 
 
 class Moments:

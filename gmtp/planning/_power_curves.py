@@ -14,11 +14,13 @@ from gmtp.common._types import Seed
 from gmtp.display import _charts
 from gmtp.display._table import Tabular
 from gmtp.display._table_data import Column, TableData
+from gmtp.planning._adapting import Rules, rules_for
 from gmtp.planning._compare_designs import read_designs
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._planning_arguments import CurveKeywords, FutilityBounds
 from gmtp.planning._power_result import Estimates, PowerResult, figure_column
-from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
+from gmtp.planning._scenario import Scenario
+from gmtp.planning._simulation import SCENARIO, TRIALS, Simulation
 from gmtp.planning._timeline import all_names
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
@@ -168,6 +170,7 @@ def power_curve(
     success: Success = None,
     stop: Criterion | None = None,
     futility: FutilityBounds | None = None,
+    adapt: Rules = None,
     n: int = TRIALS,
     rng: Seed = None,
     executor: Executor | None = None,
@@ -186,6 +189,8 @@ def power_curve(
     values : sequence of numbers
     success, stop, futility, n, rng, executor
         As for `simulate_power`.
+    adapt : Selection or mapping, optional
+        One rule for every design with two analyses, or rules for some designs by name. The others stay fixed.
     **scenario
         A ``trial``, or the other effects and the ``correlation``. Each may be a function of the value, as in
         ``control_size=lambda size: size / 2``.
@@ -227,7 +232,9 @@ def power_curve(
     given: Mapping[str, object] = scenario
     if over in given and not callable(given[over]):
         raise InputError(f"{over} is to vary, but is also given as {brief(given[over])}.")
-    simulation = Simulation(list(designs.values()), success, n, rng, executor, stop, futility)
+    simulation = Simulation(
+        list(designs.values()), success, n, rng, executor, stop, futility, rules_for(adapt, designs)
+    )
 
     cautions: dict[str, None] = {}
 

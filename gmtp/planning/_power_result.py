@@ -57,6 +57,8 @@ class Estimates:
     at_initial_level: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     #: Whether that search kept the patients, and varied only the events.
     keeps_patients: bool = False
+    #: Whether a rule adapted its trials.
+    is_adapted: bool = False
     #: Whether the values are integrated, and not simulated.
     is_integrated: bool = False
     #: The analysis of the trial, from 0, at which the design ends.
@@ -88,8 +90,8 @@ class Estimates:
 
     @property
     def calendar(self) -> _expected_months.Calendar | None:
-        """When the trial is expected to end and to reject; `None` without a trial that has months."""
-        if self.trial is None or not self.trial.accrual.has_months:
+        """When the trial is expected to end and to reject; `None` without months, or if it is adapted."""
+        if self.trial is None or not self.trial.accrual.has_months or self.is_adapted:
             return None
         return _expected_months.expected(
             self.trial, self.by_analysis, self.values[len(self.measures.keys) :], self.last_analysis
@@ -189,6 +191,23 @@ class Figures(Shell[Estimates]):
     def stopping(self) -> dict[str, list[float]]:
         """The chance to stop at each interim analysis: for "success", by ``stop``, and for "futility"."""
         return dict(zip(REASONS, self._core.stopping.tolist(), strict=True))
+
+    @property
+    def selected(self) -> dict[str, float]:
+        """With ``adapt``: the chance that each group goes on, under the name of its first member."""
+        measures = self._core.measures
+        chances = _checks.by_name(self._core.values[measures.of_groups], measures.groups)
+        return {name: x for name, x in chances.items() if not np.isnan(x)}
+
+    @property
+    def expected_information(self) -> dict[str, float]:
+        """With ``adapt``: the mean information of each hypothesis when its testing ends."""
+        measures = self._core.measures
+        return (
+            _checks.by_name(self._core.values[measures.of_information], measures.names)
+            if measures.groups
+            else {}
+        )
 
     def _overall(self, key: str) -> float:
         return float(self._core.values[self._core.measures.overall(key)])

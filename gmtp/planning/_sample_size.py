@@ -9,12 +9,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from gmtp.adaptive._selection import Selection
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, listed
 from gmtp.common._frozen import Frozen, core_of, with_core, wrap
 from gmtp.common._types import OneOrEach, Seed, Vector
 from gmtp.display._table import Tabular, table_data_of
 from gmtp.display._table_data import TableData
+from gmtp.planning._adapting import rules_for
 from gmtp.planning._assumed_effects import from_sizes, read_effect_sizes, read_sizes
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._misfits import misfit_degrees, misfit_events
@@ -148,6 +150,7 @@ def sample_size(
     success: Success = None,
     stop: Criterion | None = None,
     futility: FutilityBounds | None = None,
+    adapt: Selection | None = None,
     n: int = TRIALS,
     rng: Seed = None,
     executor: Executor | None = None,
@@ -176,8 +179,8 @@ def sample_size(
         Without a trial: one of `gmtp.effects`, or the difference between the arms in standard deviations.
     allocation, control_allocation : number, mapping or sequence, default 1
         The treatment and the control arm of each hypothesis have these multiples of the size, rounded up.
-    correlation, success, stop, futility, n, rng, executor
-        As for `simulate_power`.
+    correlation, success, stop, futility, adapt, n, rng, executor
+        As for `simulate_power`. With ``adapt``, the size is the one that is planned, before any growth.
 
     Returns
     -------
@@ -199,7 +202,9 @@ def sample_size(
         return as_procedure(procedure(max(size, 2)) if callable(procedure) else procedure)
 
     def simulation_of(design: Design) -> Simulation:
-        return Simulation([design], success, n, seed, executor, stop, futility)
+        return Simulation(
+            [design], success, n, seed, executor, stop, futility, rules_for(adapt, {"": design})
+        )
 
     if trial is not None:
         given = {"allocation": allocation, "control_allocation": control_allocation}

@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmtp.adaptive._selection import Selection
 from gmtp.common import _checks
 from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of, wrap
 from gmtp.common._types import Flags, Matrix, Members, OneOrEach, Seed
+from gmtp.planning._adapting import rules_for
 from gmtp.planning._criteria import Criterion, Success
 from gmtp.planning._planning_arguments import EffectSizes, FutilityBounds, TrueCorrelation
 from gmtp.planning._power_result import PowerResult
-from gmtp.planning._simulation import SCENARIO, TRIALS, Scenario, Simulation
+from gmtp.planning._scenario import Scenario
+from gmtp.planning._simulation import SCENARIO, TRIALS, Simulation
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.trial._trial import Trial
@@ -35,6 +38,7 @@ def simulate_power(
     success: Success = None,
     stop: Criterion | None = None,
     futility: FutilityBounds | None = None,
+    adapt: Selection | None = None,
     n: int | None = None,
     rng: Seed = None,
     executor: Executor | None = None,
@@ -82,6 +86,9 @@ def simulate_power(
         that have a bound stand and are above it. This is non-binding: the bounds of the test stay as they
         are. The ``futility`` of `Looks` ends the testing of its own hypothesis, and is always obeyed. A
         trial also ends once nothing is left that could be rejected.
+    adapt : Selection, optional
+        A rule from `gmtp.adaptive` that chooses arms and the size at the interim of a design with two
+        analyses. The effects speak of the final information that was planned.
     n : int, default 100,000
         The number of trials, at most 10^10.
     rng : int or numpy.random.Generator, optional
@@ -94,7 +101,8 @@ def simulate_power(
     PowerResult
         With ``local``, ``at_least_one``, ``all``, ``expected_rejections``, ``familywise_error``, ``success``,
         ``by_analysis`` and ``stopping``, and their ``standard_errors``. With a trial it also has
-        ``patients``, ``events``, ``expected_month``, ``expected_patients`` and ``expected_events``.
+        ``patients``, ``events``, ``expected_month``, ``expected_patients`` and ``expected_events``. With
+        ``adapt`` it has ``selected`` and ``expected_information``, and no calendar.
 
     Examples
     --------
@@ -106,13 +114,16 @@ def simulate_power(
     design = core_of(as_procedure(procedure))
     values = marginal_power, noncentrality, effect_size, sample_size, control_size, correlation, trial
     arguments = dict(zip(SCENARIO, values, strict=True))
+    rules = rules_for(adapt, {"": design})
     if p_values is None:
         if true_nulls is not None:
             raise InputError("true_nulls goes with p_values. Otherwise the effects say which nulls are true.")
-        simulation = Simulation([design], success, TRIALS if n is None else n, rng, executor, stop, futility)
+        simulation = Simulation(
+            [design], success, TRIALS if n is None else n, rng, executor, stop, futility, rules
+        )
         return wrap(PowerResult, simulation.run([simulation.scenario(arguments)])[0].powers[0])
     p, nulls = own_trials(design, p_values, true_nulls, n, arguments)
-    simulation = Simulation([design], success, len(p), rng, executor, stop, futility)
+    simulation = Simulation([design], success, len(p), rng, executor, stop, futility, rules)
     return wrap(PowerResult, simulation.run([Scenario(p, nulls)])[0].powers[0])
 
 

@@ -1,9 +1,13 @@
 """What one design makes of many trials: its rejections by each analysis, and where futility would stop it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import ndtri
 
-from gmtp.common._types import Flags, Matrix, Names
+from gmtp.adaptive._selection import SelectionRule
+from gmtp.adaptive._simulated_stages import simulator_of
+from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.planning._stopping import Futility
 from gmtp.procedure._design import Design
 
@@ -13,6 +17,14 @@ def height(hypotheses: int, interims: int, tells_given_up: bool) -> int:
     return hypotheses * (2 * interims + 1 if tells_given_up else interims + 1) + interims
 
 
+class Adapted(NamedTuple):
+    """For a simulation in which some design has a rule: that of this one, if it has any."""
+
+    rule: SelectionRule | None
+    #: The mean of each second stage's own statistic, at its planned size.
+    own_means: Vector
+
+
 class SimulatedDesign:
     """Tests many trials by one design, and gives its decisions in a layout that all designs share.
 
@@ -20,6 +32,7 @@ class SimulatedDesign:
     ``tells_given_up``, there follow for each interim the hypotheses that their own futility boundaries have
     ended by then. The last analysis of a design has all the information, so it comes last however few
     analyses the design has, unless it ``keeps_numbers`` because they are those of a trial.
+    Where some design is ``adapted``, the last rows have the hypotheses that its own rule lets go on.
     ``rows`` gives each look of the design its place among the statistics that are drawn.
     """
 
@@ -33,13 +46,18 @@ class SimulatedDesign:
         futility: Futility,
         tells_given_up: bool,
         keeps_numbers: bool,
+        adapted: Adapted | None = None,
     ) -> None:
         self._rows = np.array(rows)
         self._back, self._keeps_numbers = (
             np.array([design.names.index(name) for name in names]),
             keeps_numbers,
         )
-        self._analyses, self._simulator = analyses, design.planning.simulator(trials)
+        self._analyses, self._adapted, self._names = analyses, adapted, design.names
+        if adapted is None or adapted.rule is None:
+            self._simulator = design.planning.simulator(trials)
+        else:
+            self._simulator = simulator_of(design, *adapted, trials)
         #: For each interim, its futility bounds: the row of the look, the hypothesis, and the p-value.
         self._futility: list[list[tuple[int, int, float]]] = [[] for _ in range(analyses - 1)]
         for row, (j, k) in enumerate(np.argwhere(design.planning.looks).tolist()):
@@ -88,4 +106,14 @@ class SimulatedDesign:
         if self._keeps_numbers:
             latest = rejected[-1]
         blocks = [*interims, *[latest] * (self._analyses - len(rejected)), rejected[-1]]
-        return np.concatenate([*(block[self._back] for block in blocks), futile, *lost[:, self._back]])
+        selected = (
+            [] if self._adapted is None else [self._selected(self._adapted.rule, of_design)[self._back]]
+        )
+        return np.concatenate(
+            [*(block[self._back] for block in blocks), futile, *lost[:, self._back], *selected]
+        )
+
+    def _selected(self, rule: SelectionRule | None, scores: Matrix) -> Flags:
+        if rule is None:
+            return np.ones((len(self._names), scores.shape[1]), dtype=bool)
+        return rule.selected(self._names, scores[[k == 0 for _, k in self._looks]])

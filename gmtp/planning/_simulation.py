@@ -3,25 +3,28 @@
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gmtp.adaptive._selection import SelectionRule
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, as_warnings, brief, listed, warn
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Matrix, Names, Vector
 from gmtp.planning import _blocks_of_trials
+from gmtp.planning._adapting import Adapting, own_means
 from gmtp.planning._assumed_effects import TrueEffects, read_effects
 from gmtp.planning._criteria import CheckedCriterion, read_criteria
 from gmtp.planning._from_trial import TrialScenario
 from gmtp.planning._measures import Measures, Moments
 from gmtp.planning._power_result import Estimates
 from gmtp.planning._rejections import UnknownHypothesis
-from gmtp.planning._simulated_design import SimulatedDesign, height
+from gmtp.planning._scenario import Outcome, Scenario
+from gmtp.planning._simulated_design import Adapted, SimulatedDesign, height
 from gmtp.planning._stopping import Stopping, read_stopping
 from gmtp.planning._timeline import all_looks, all_names, looks_of
 from gmtp.planning._true_distribution import TrueDistribution, true_distribution
@@ -41,40 +44,6 @@ SCENARIO = (
     "correlation",
     "trial",
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Scenario:
-    """Statistics to draw, with their noncentralities; or p-values that the user has drawn."""
-
-    trials: tuple[TrueDistribution, Vector] | Matrix
-    nulls: Flags | None
-    cautions: Sequence[str] = ()
-    effects: TrueEffects | None = None
-    #: Warnings that its sizes do not fit the designs.
-    misfits: Sequence[str] = ()
-    #: The `Trial` from which all this comes, if any.
-    source: TrialScenario | None = None
-
-    @property
-    def warnings(self) -> list[str]:
-        return [*self.cautions, *self.misfits]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """For each design its power, and that less the power of the first design, or else NaN."""
-
-    #: Those of all designs together.
-    measures: Measures
-    powers: list[Estimates]
-    differences: list[Estimates]
-
-    def aligned(self, figures: Estimates) -> tuple[Vector, Vector]:
-        """The values and the standard errors of one design, among the measures of all."""
-        aligned = np.full((2, self.measures.size), np.nan)
-        aligned[:, self.measures.places_of(figures.measures)] = figures.values, figures.errors
-        return aligned[0], aligned[1]
 
 
 class View(NamedTuple):
@@ -114,8 +83,11 @@ class Simulation:
         executor: Any,
         stop: Any = None,
         futility: Any = None,
+        rules: Sequence[SelectionRule | None] = (),
     ) -> None:
+        """``rules`` has for each design the one that adapts its trials, if any."""
         self.designs, self.names = designs, all_names(designs)
+        self.adapting = Adapting(designs, rules) if any(rules) else None
         self._executor = as_executor(executor)
         self._warned: set[str] = set()
         self._distributions: dict[float | str | None, TrueDistribution] = {}
@@ -125,7 +97,8 @@ class Simulation:
             read_stopping(stop, futility, designs, self.names),
             read_criteria(success, self.names),
         )
-        self.measures = Measures(self.names, tuple(criteria), interims, bool(self.stopping) or self._gives_up)
+        stops, groups = bool(self.stopping) or self._gives_up, self.adapting.leaders if self.adapting else ()
+        self.measures = Measures(self.names, tuple(criteria), interims, stops, groups)
         #: By the hypotheses of a design, in the order of the simulation.
         self._views = {self.names: View(self.measures, criteria, self.stopping)}
         for names in {self._names_of(design) for design in designs} - {self.names}:
@@ -223,14 +196,15 @@ class Simulation:
         """Add the measures of each design, and their differences from those of the first."""
         step = max(1, _FIGURES_AT_ONCE // (len(self.measures.keys) * len(self.designs)))
         views = [self._views[self._names_of(design)] for design in self.designs]
-        ends = np.cumsum(
-            [height(len(view.measures.names), self.measures.interims, self._gives_up) for view in views]
-        )
+        heights = [height(len(view.measures.names), self.measures.interims, self._gives_up) for view in views]
+        ends = np.cumsum(np.add(heights, len(self.names) if self.adapting else 0))
         for start in range(0, len(patterns.counts), step):
             by_design = np.split(patterns.rejected[start : start + step], ends[:-1], axis=1)
             values = np.full((len(views), self.measures.size, len(by_design[0])), np.nan)
             for number, (flags, design, view) in enumerate(zip(by_design, self.designs, views, strict=True)):
-                values[number, self.measures.places_of(view.measures)] = self.values(flags, design, scenario)
+                values[number, self.measures.places_of(view.measures)] = self.values(
+                    flags, design, scenario, number
+                )
             moments.add(np.array([values, values - values[0]]), patterns.counts[start : start + step])
 
     def rows(self, design: Design, source: TrialScenario | None) -> list[int]:
@@ -240,7 +214,9 @@ class Simulation:
         place = {look: i for i, look in enumerate(self.looks)}
         return [place[look] for look in looks_of(design)]
 
-    def simulated(self, design: Design, trials: int, source: TrialScenario | None = None) -> SimulatedDesign:
+    def simulated(
+        self, design: Design, trials: int, source: TrialScenario | None = None, adapted: Adapted | None = None
+    ) -> SimulatedDesign:
         design = design if source is None else source.design(design)
         return SimulatedDesign(
             design,
@@ -251,10 +227,14 @@ class Simulation:
             self.stopping.futility,
             tells_given_up=self._gives_up,
             keeps_numbers=source is not None and design.count > 1,
+            adapted=adapted,
         )
 
-    def values(self, flags: Flags, design: Design, scenario: Scenario) -> Matrix:
-        """A row for each measure of a design, and a column for each row of its simulated flags."""
+    def values(self, flags: Flags, design: Design, scenario: Scenario, number: int = 0) -> Matrix:
+        """A row for each measure of a design, and a column for each row of its simulated flags.
+
+        ``number`` is its place among the designs, by which it finds its rule.
+        """
         measures, criteria, stopping = self._views[names := self._names_of(design)]
         nulls = (
             np.zeros(len(names), dtype=bool)
@@ -262,11 +242,21 @@ class Simulation:
             else scenario.nulls[np.isin(self.names, names)]
         )
         needs_ends = self._gives_up or scenario.source is not None
-        course = stopping.apply(flags, names, measures.interims + 1, design, needs_ends=needs_ends)
+        if self.adapting is None:
+            course, more = (
+                stopping.apply(flags, names, measures.interims + 1, design, needs_ends=needs_ends),
+                None,
+            )
+        else:
+            flags, selected = np.split(flags, [-len(names)], axis=1)
+            # An adapted trial can give a level to any hypothesis that goes on, so it ends only by a rule.
+            course = stopping.apply(flags, names, 2, design, needs_ends=self.adapting.rules[number] is None)
+            given_up = flags[:, -len(names) :] if self._gives_up else np.zeros_like(selected)
+            more = self.adapting.values(number, selected, given_up, course, scenario.source)
         trial_has_interims = scenario.source is not None and scenario.source.model.count > 1
         skips_interims = trial_has_interims and not measures.interims
         return measures.values(
-            course, nulls, [self._met(x, course.rejected, skips_interims) for x in criteria.values()]
+            course, nulls, [self._met(x, course.rejected, skips_interims) for x in criteria.values()], more
         )
 
     def _met(self, criterion: CheckedCriterion, rejected: Flags, skips_interims: bool) -> Vector:
@@ -282,13 +272,29 @@ class Simulation:
     def _simulated(self) -> list[SimulatedDesign]:
         return [self.simulated(design, self.n) for design in self.designs]
 
+    def _adapted(self, design: Design, rule: SelectionRule | None, scenario: Scenario) -> SimulatedDesign:
+        if not isinstance(scenario.trials, tuple):
+            raise InputError(
+                "An adaptive design is simulated from effects or a trial, and not from p_values."
+            )
+        (distribution, noncentrality), source = scenario.trials, scenario.source
+        means = distribution.moments(noncentrality)[0][self.rows(design, source)]
+        if rule is not None:
+            means = own_means(design if source is None else source.design(design), means)
+        return self.simulated(design, self.n, source, Adapted(rule, means))
+
     def _starts(self, scenario: Scenario) -> range:
         """The first trial of each block."""
         looks = self.looks if scenario.source is None else scenario.source.looks
         return range(0, self.n, _blocks_of_trials.block_size(len(looks)))
 
     def _blocks_of(self, scenario: Scenario) -> Iterator[_blocks_of_trials.Block]:
-        if scenario.source is None:
+        if self.adapting is not None:
+            designs = [
+                self._adapted(x, rule, scenario)
+                for x, rule in zip(self.designs, self.adapting.rules, strict=True)
+            ]
+        elif scenario.source is None:
             designs = self._simulated
         else:
             designs = [self.simulated(design, self.n, scenario.source) for design in self.designs]
@@ -326,7 +332,8 @@ class Simulation:
             n=self.n,
             seed=self.seed if isinstance(scenario.trials, tuple) else None,
             title=f"Power: {design.description.title}",
-            notes=tuple(self._notes(scenario)),
+            notes=(*(self.adapting.notes(number) if self.adapting else ()), *self._notes(scenario)),
+            is_adapted=self.adapting is not None and self.adapting.rules[number] is not None,
             effects=scenario.effects,
             mark=design.description.mark,
             trial=model,

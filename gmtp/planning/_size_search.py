@@ -8,6 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.special import ndtri
 
+from gmtp.adaptive._combination_design import CombinationDesign
 from gmtp.common._errors import InputError, as_warnings, warn
 from gmtp.common._frozen import core_of
 from gmtp.common._progress import progress
@@ -15,7 +16,8 @@ from gmtp.common._types import Vector
 from gmtp.intersection._intersection_test import definition_of
 from gmtp.planning import _integrated_power
 from gmtp.planning._power_result import Estimates
-from gmtp.planning._simulation import Scenario, Simulation
+from gmtp.planning._scenario import Scenario
+from gmtp.planning._simulation import Simulation
 from gmtp.planning._targets import Targets, why_not
 from gmtp.procedure._base_procedure import Procedure
 from gmtp.procedure._design import Design
@@ -39,8 +41,10 @@ class Candidate:
 
     @cached_property
     def power(self) -> Estimates:
-        """That of the whole procedure. For one hypothesis it is integrated, unless the test is a user's."""
-        if len(self.simulation.names) > 1 or not definition_of(core_of(self.procedure).test).is_built_in:
+        """For one hypothesis it is integrated, unless it adapts or is a user's."""
+        design = core_of(self.procedure)
+        adapts = self.simulation.adapting is not None or isinstance(design, CombinationDesign)
+        if len(design.names) > 1 or adapts or not definition_of(design.test).is_built_in:
             return self.simulation.run([self.scenario])[0].powers[0]
         self.simulation.give_warnings([self.scenario])
         values = _integrated_power.all_measures(self.simulation, self.scenario)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from gmtp.adaptive._combination_design import CombinationDesign
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed
 from gmtp.common._types import Flags, Names
@@ -28,6 +29,10 @@ def read_targets(target: Any, measures: Measures, design: Design) -> Targets:
         )
     initial, keys = {}, {name + INITIAL: name for name in design.names if name + INITIAL not in measures.keys}
     for key in (key for key in target if key in keys):
+        if measures.groups or isinstance(design, CombinationDesign):
+            raise InputError(
+                f"An adaptive design has no power at an initial level. Take {keys[key]!r} as the target."
+            )
         check_has_initial_level(design, keys[key])
         initial[keys[key]] = aim = _checks.as_float(target[key], f"The target for {key!r}")
         if not 0 < aim < 1:
@@ -47,6 +52,8 @@ def _of_measures(target: Mapping[Any, Any], measures: Measures) -> dict[int, flo
         i, aim = measures.find(key), _checks.as_float(value, f"The target for {brief(key)}")
         if i == measures.overall("familywise_error"):
             raise InputError("The familywise error is no target: the procedure keeps it at or below alpha.")
+        if i in measures.of_groups or i in measures.of_information:
+            raise InputError(f"{brief(key)} is no target, as it is no power.")
         most = m if i == measures.overall("expected_rejections") else 1
         if i not in measures.of_criteria and not 0 < aim < most:
             raise InputError(
@@ -59,7 +66,8 @@ def _of_measures(target: Mapping[Any, Any], measures: Measures) -> dict[int, flo
 
 def targets_in_words(power: Estimates, names: Names) -> str:
     """Such as "a power of at least 90% for OS", with these names for the hypotheses."""
-    measures = Measures(names, power.measures.criteria, power.measures.interims, power.measures.stops)
+    groups = tuple(names[power.measures.names.index(name)] for name in power.measures.groups)
+    measures = Measures(names, power.measures.criteria, power.measures.interims, power.measures.stops, groups)
     phrases = []
     for i, aim in power.targets.items():
         key, chance = measures.keys[i], f"at least {100 * aim:.6g}%"
