@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from gmtp.adaptive._combination_design import CombinationDesign
 from gmtp.common._errors import listed
 from gmtp.common._frozen import core_of
+from gmtp.common._types import Matrix
 from gmtp.display import _clinical
 from gmtp.report._blocks import NOTHING, Block, Bullets, Table, see, sentences
 from gmtp.report._report_subject import Subject
@@ -69,6 +73,8 @@ def _calendar(subject: Subject, trial: TrialModel) -> Table:
 
 def _information(subject: Subject) -> Table:
     design, trial, planned = subject.design, subject.trial, subject.design.planning.planned_information
+    if isinstance(design, CombinationDesign):
+        planned = _of_both_stages(subject, design)
     rows = []
     for j, label in enumerate(subject.labels):
         row = {"Hypothesis": label}
@@ -93,13 +99,24 @@ def _information(subject: Subject) -> Table:
         )
     if not design.planning.looks.all():
         notes.append("A dash means that the hypothesis is not tested at that analysis.")
-    if planned is not None and (planned[design.planning.looks] % 1).any():
+    if (
+        isinstance(design, SequentialDesign)
+        and planned is not None
+        and (planned[design.planning.looks] % 1).any()
+    ):
         notes.append("Decimals are kept so that the boundaries can be reproduced.")
     is_amended = isinstance(design, SequentialDesign) and design.amendments
     caption = (
         "Information so far, and as planned since the amendment" if is_amended else "Planned information"
     )
     return Table.of(caption, rows, [sentences(*notes)] if notes else [], "information")
+
+
+def _of_both_stages(subject: Subject, design: CombinationDesign) -> Matrix:
+    """A combination test has one plan for all, but a trial knows the information of each hypothesis."""
+    if subject.trial is None:
+        return np.array([design.plan.information] * len(subject.names))
+    return subject.trial.information[[subject.trial.names.index(name) for name in subject.names], :2]
 
 
 def _spending(design: SequentialDesign) -> Iterator[Block]:

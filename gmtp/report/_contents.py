@@ -5,6 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib import metadata
 
+from gmtp.adaptive._adaptive_result import AdaptiveResult
+from gmtp.adaptive._combination_design import CombinationDesign
+from gmtp.adaptive._combination_result import CombinationResult
+from gmtp.adaptive._second_stage import file_of_stage
 from gmtp.common._errors import as_warnings, warn
 from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
@@ -15,7 +19,7 @@ from gmtp.procedure import _pictures
 from gmtp.procedure._base_result import BaseResult, file_of, origin_of
 from gmtp.procedure._confidence import Confidence
 from gmtp.procedure._design import SingleStage
-from gmtp.report import _testing
+from gmtp.report import _adaptive_section, _testing
 from gmtp.report._analyses_section import analyses
 from gmtp.report._appendix import appendix
 from gmtp.report._assumptions import assumptions
@@ -42,6 +46,8 @@ class Extras:
     size: Estimates | None
     confidence: Confidence | None
     intersections: bool
+    #: Whether a group sequential design may be adapted by its conditional error.
+    adaptive: bool
 
 
 def plan(subject: Subject, extras: Extras) -> list[Block]:
@@ -56,8 +62,9 @@ def plan(subject: Subject, extras: Extras) -> list[Block]:
         "Procedure": procedure(subject, _graph(subject, ())),
         "Analyses": analyses(subject),
         "Boundaries" if design.count > 1 else "Local levels": boundaries(subject)
-        if design.traits.uses_weights
+        if design.traits.uses_weights and not isinstance(design, CombinationDesign)
         else (),
+        "Adaptation": _adaptive_section.conditional_error_method(subject) if extras.adaptive else (),
         "Assumptions": () if subject.trial is None else assumptions(subject, subject.trial),
         **_planning(subject, extras),
         "Confidence bounds": () if extras.confidence is None else confidence(subject, extras.confidence),
@@ -71,7 +78,7 @@ def outcome(subject: Subject, result: BaseResult, extras: Extras) -> list[Block]
     cautions = [] if subject.trial is None else not_amended(core_of(subject.procedure), subject.trial)
     warn(cautions)
     sections: dict[str, Iterable[Block]] = {
-        "Results": results(subject, result),
+        "Results": _results(subject, result),
         "Confidence bounds": ()
         if extras.confidence is None
         else confidence(subject, extras.confidence, result),
@@ -80,6 +87,7 @@ def outcome(subject: Subject, result: BaseResult, extras: Extras) -> list[Block]
             *procedure(subject, _graph(subject, result.rejected), in_brief=True),
             *map(subject.labelled, as_warnings(cautions)),
             *analyses(subject, in_brief=True),
+            *(_adaptive_section.conditional_error_method(subject) if extras.adaptive else ()),
         ],
         "Assumptions": assumptions(subject, subject.trial)
         if subject.trial is not None and has_planning
@@ -87,6 +95,14 @@ def outcome(subject: Subject, result: BaseResult, extras: Extras) -> list[Block]
         **_planning(subject, extras),
     }
     return _document(subject, sections, result, extras)
+
+
+def _results(subject: Subject, result: BaseResult) -> Iterator[Block]:
+    if isinstance(result, AdaptiveResult):
+        return _adaptive_section.adapted_results(subject, result)
+    if isinstance(result, CombinationResult):
+        return _adaptive_section.interim_results(subject, result)
+    return results(subject, result)
 
 
 def procedure(subject: Subject, graph: Picture | None, *, in_brief: bool = False) -> Iterator[Block]:
@@ -97,6 +113,8 @@ def procedure(subject: Subject, graph: Picture | None, *, in_brief: bool = False
         yield from [first, *filter(None, [graph]), *rest]
     if isinstance(design, SequentialDesign):
         yield from _testing.across_analyses(design)
+    elif isinstance(design, CombinationDesign):
+        yield from _adaptive_section.combination_test(subject, design)
     elif isinstance(design, SingleStage):
         yield from _testing.at_one_analysis(design)
 
@@ -144,6 +162,10 @@ def _provenance(subject: Subject, result: BaseResult | None) -> Iterator[str]:
         "File of results": None if origin is None else origin.file,
         "Result file": None if result is None else file_of(result),
     }
+    if isinstance(result, AdaptiveResult):
+        first = origin_of(result.stage.interim)
+        files["File of interim results"] = None if first is None else first.file
+        files["Adapted design"] = file_of_stage(result.stage)
     for what, file in files.items():
         if file is not None:
             yield f"{what} {file.name}, SHA-256 {file.sha256}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gmtp.adaptive._combination_design import CombinationDesign
 from gmtp.common._errors import listed
 from gmtp.display import _clinical
 from gmtp.procedure import _pictures
@@ -30,7 +31,7 @@ def claim(subject: Subject) -> str:
         method = "a weighted single-step test after Dunnett (1955)"
     elif not design.scheme.own_graph or not design.traits.uses_weights:
         method = "a closed test procedure"
-    elif not subject.is_stepwise:
+    elif not subject.is_stepwise or isinstance(design, CombinationDesign):
         method = "a closed test procedure whose weights come from a graph, as in Bretz et al. (2009)"
     elif design.count > 1:
         method = f"the graphical procedure of {_references.across_analyses(design)}"

@@ -1,5 +1,6 @@
 """The methods section of an analysis plan, as plain text."""
 
+from gmtp.common import _checks
 from gmtp.common._errors import as_warnings
 from gmtp.common._frozen import core_of
 from gmtp.common._progress import progress
@@ -8,6 +9,7 @@ from gmtp.display._table_data import Column, TableData
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.report import _contents
+from gmtp.report._adaptive_section import conditional_error_method, uses_conditional_error
 from gmtp.report._analyses_section import analyses
 from gmtp.report._assumptions import assumptions
 from gmtp.report._blocks import Block, Bullets, Captioned, Table, numbered
@@ -18,7 +20,7 @@ from gmtp.trial._trial import Trial, as_trial
 
 
 @progress("Writing the methods", None)
-def methods_text(procedure: Procedure[Design], *, trial: Trial | None = None) -> str:
+def methods_text(procedure: Procedure[Design], *, trial: Trial | None = None, adaptive: bool = False) -> str:
     """The methods section of an analysis plan, as plain text: all that is needed to rebuild the design.
 
     It gives the hypotheses, their initial levels, how these pass on, the test and its assumptions, the looks
@@ -29,6 +31,9 @@ def methods_text(procedure: Procedure[Design], *, trial: Trial | None = None) ->
     procedure : procedure
     trial : Trial, optional
         Adds the null hypotheses with their margins, the timing of the analyses, and the assumptions.
+    adaptive : bool, default False
+        For a group sequential design with two analyses: state that its interim may adapt the trial, by the
+        conditional error method.
 
     Examples
     --------
@@ -37,6 +42,8 @@ def methods_text(procedure: Procedure[Design], *, trial: Trial | None = None) ->
     """
     subject = Subject(as_procedure(procedure), None if trial is None else core_of(as_trial(trial)))
     blocks: list[Block] = [*hypotheses(subject), *_contents.procedure(subject, None), *analyses(subject)]
+    if uses_conditional_error(subject.design, _checks.as_flag(adaptive, "adaptive")):
+        blocks += conditional_error_method(subject)
     if subject.trial is not None:
         blocks += assumptions(subject, subject.trial)
     blocks += as_warnings(subject.design.description.cautions)

@@ -124,6 +124,13 @@ def _overall(subject: Subject, figures: Estimates, key: str) -> Table:
         rows.append([f"Familywise error rate, with true null hypotheses for {nulls}", error])
     for criterion, i in zip(measures.criteria, measures.of_criteria, strict=True):
         rows.append([f"Mean of the criterion “{criterion}”", _clinical.places(values[i], 3)])
+    for name, i in zip(measures.groups, measures.of_groups, strict=True):
+        if not np.isnan(values[i]):
+            rows.append(
+                [f"Chance to select {subject.label(name)} at the interim", _clinical.percent(values[i])]
+            )
+    for name, i in zip(measures.names, measures.of_information, strict=False):
+        rows.append([f"Expected information of {subject.label(name)}", _clinical.places(values[i], 0)])
     for reason, chances in zip(REASONS, figures.stopping, strict=True):
         if chances.any():
             rows += [

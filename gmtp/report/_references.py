@@ -20,6 +20,27 @@ _SOURCES = {
         "Anderson KM, Guo Z, Zhao J, Sun LZ (2022). A unified framework for weighted parametric "
         "group sequential design. Biometrical Journal 64, 1219-1239."
     ),
+    "Bauer and Posch (2004)": (
+        "Bauer P, Posch M (2004). Letter to the editor: Modification of the sample size and the schedule of "
+        "interim analyses in survival trials based on data inspections. Statistics in Medicine 23, 1333-1334."
+    ),
+    "Bretz et al. (2006)": (
+        "Bretz F, Schmidli H, König F, Racine A, Maurer W (2006). Confirmatory seamless phase II/III "
+        "clinical trials with hypotheses selection at interim: general concepts. Biometrical Journal 48, "
+        "623-634."
+    ),
+    "Klinglmueller et al. (2014)": (
+        "Klinglmueller F, Posch M, Koenig F (2014). Adaptive graph-based multiple testing procedures. "
+        "Pharmaceutical Statistics 13, 345-356."
+    ),
+    "Lehmacher and Wassmer (1999)": (
+        "Lehmacher W, Wassmer G (1999). Adaptive sample size calculations in group sequential trials. "
+        "Biometrics 55, 1286-1290."
+    ),
+    "Mehta et al. (2025)": (
+        "Mehta C, Mukhopadhyay A, Posch M (2025). Graph based, adaptive, multiarm, multiple endpoint, "
+        "two-stage designs. Statistics in Medicine."
+    ),
     "Benjamini and Hochberg (1997)": (
         "Benjamini Y, Hochberg Y (1997). Multiple hypotheses testing with weights. Scandinavian "
         "Journal of Statistics 24, 407-418."

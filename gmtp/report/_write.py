@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
+from gmtp.adaptive._adaptive_result import AdaptiveResult
 from gmtp.common import _checks
 from gmtp.common._atomic_write import write_atomically
 from gmtp.common._errors import InputError, brief
@@ -19,6 +20,7 @@ from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._confidence import Confidence, mark_of
 from gmtp.procedure._design import Design
 from gmtp.report import _contents
+from gmtp.report._adaptive_section import uses_conditional_error
 from gmtp.report._blocks import Block
 from gmtp.report._html import html_page
 from gmtp.report._report_subject import Subject
@@ -44,6 +46,7 @@ def write_report(
     sample_size: SampleSize | None = None,
     confidence: Confidence | None = None,
     intersections: bool = False,
+    adaptive: bool = False,
     paper: Literal["a4", "letter"] = "a4",
     template: FilePath | None = None,
 ) -> None:
@@ -66,6 +69,9 @@ def write_report(
         What `simulate_power`, `sample_size` and ``confidence_bounds`` gave for this procedure.
     intersections : bool, default False
         Add an appendix with all intersections, for up to 12 hypotheses.
+    adaptive : bool, default False
+        For a group sequential design with two analyses: state that its interim may adapt the trial, by the
+        conditional error method. That is said anyway of an adapted result, or of power with ``adapt``.
     paper : {"a4", "letter"}, default "a4"
         For Word. The HTML prints on either.
     template : str or Path, optional
@@ -83,11 +89,17 @@ def write_report(
     result = subject if isinstance(subject, BaseResult) else None
     procedure = result.procedure if result else as_procedure(subject, "The subject of the report")
     design = core_of(procedure)
+    of_power = _figures(design, power, PowerResult, "Power", "simulate_power")
+    of_size = _figures(design, sample_size, SampleSize, "Sample size", "sample_size")
+    was_adapted = isinstance(result, AdaptiveResult) or any(x and x.is_adapted for x in (of_power, of_size))
+    if isinstance(result, AdaptiveResult) and confidence is not None:
+        raise InputError("gmtp has no confidence bounds that allow for an adaptation.")
     extras = _contents.Extras(
-        _figures(design, power, PowerResult, "Power", "simulate_power"),
-        _figures(design, sample_size, SampleSize, "Sample size", "sample_size"),
+        of_power,
+        of_size,
         _confidence(design, confidence),
         _checks.as_flag(intersections, "intersections"),
+        uses_conditional_error(design, _checks.as_flag(adaptive, "adaptive") or was_adapted),
     )
     about = Subject(procedure, _one_trial(trial, extras))
     with file_settings():
