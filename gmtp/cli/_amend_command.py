@@ -12,7 +12,7 @@ from gmtp.common._frozen import core_of
 from gmtp.display._table import table_data_of
 from gmtp.distribution._overlap import Overlap
 from gmtp.files.design._design_entries import design_text
-from gmtp.files.design._load import load
+from gmtp.files.design._load import load_procedure
 from gmtp.sequential._earlier import differences
 from gmtp.sequential._looks import Looks
 from gmtp.sequential._sequential_description import amendments
@@ -75,7 +75,7 @@ def _from_design(result: SequentialResult, options: Namespace) -> tuple[dict[str
     """The looks and the overlaps of a copy of the design that was edited."""
     if options.futility or options.overlap:
         raise InputError("--futility and --overlap cannot stand beside --design, which gives those.")
-    proposed, used = load(options.design), core_of(result.procedure)
+    proposed, used = load_procedure(options.design), core_of(result.procedure)
     if not isinstance(proposed, GroupSequentialProcedure):
         raise InputError(f"{options.design} has no [looks].")
     if different := differences(core_of(proposed), used):

@@ -6,6 +6,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from gmtp.adaptive._adaptive_result import AdaptiveResult
+from gmtp.adaptive._combination_procedure import CombinationProcedure
+from gmtp.adaptive._combination_result import CombinationResult
 from gmtp.cli._output import Output, about
 from gmtp.cli._results_file import about_estimates
 from gmtp.cli._subject import Given, given_in
@@ -15,7 +18,7 @@ from gmtp.common._errors import InputError, listed, warn
 from gmtp.common._frozen import core_of
 from gmtp.common._types import Names
 from gmtp.display._table import table_data_of
-from gmtp.files.design._result_file import load_design_or_result
+from gmtp.files.design._opening import load_design_or_result
 from gmtp.procedure._base_result import origin_of
 from gmtp.procedure._confidence import Confidence
 from gmtp.procedure._result import Result
@@ -26,6 +29,8 @@ from gmtp.trial._trial import Trial
 
 def confidence_of(given: Given, options: Namespace) -> Confidence:
     procedure, trial, result = given
+    if isinstance(procedure, CombinationProcedure) or isinstance(result, CombinationResult | AdaptiveResult):
+        raise InputError("gmtp has no confidence bounds that allow for an adaptation.")
     origin = None if result is None else origin_of(result)
     is_typed = bool(options.estimate or options.standard_error)
     if result is not None and result.estimates and (not is_typed or (origin and origin.is_stated)):

@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, cast
 
+from gmtp.adaptive._combination_procedure import CombinationProcedure
+from gmtp.adaptive._second_stage import SecondStage
+from gmtp.cli._adapt_command import about_stage
 from gmtp.cli._output import Output, about
 from gmtp.cli._trial_option import refuse_beside_trial, trial_of
 from gmtp.cli._values import departures_of, series, values, values_of
@@ -14,7 +17,8 @@ from gmtp.common._errors import InputError
 from gmtp.common._frozen import core_of
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import TableData
-from gmtp.files.design._load import load
+from gmtp.files.design._load import load_procedure
+from gmtp.files.design._opening import load
 from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._procedure_tables import one_intersection
 from gmtp.procedure._single_step import SingleStepDunnett
@@ -26,10 +30,19 @@ from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 
 _TRIAL_SETS = ("hazard_ratio", "allocation", "margin")
 _OTHER_LEVELS = ("intersection", "weights")
+_OF_A_PLAN = (*_TRIAL_SETS, *_OTHER_LEVELS, "trial", "observed", "skipped", "final", "dropped", "overlap")
 
 
 def run_levels(options: Namespace) -> Output:
     procedure, key = load(options.design), "weights" if options.weights else "levels"
+    if isinstance(procedure, SecondStage):
+        if given := [flag for flag in _OF_A_PLAN if getattr(options, flag) not in (None, False, [])]:
+            raise InputError(
+                f"An adapted design has one table of levels. Leave out --{given[0].replace('_', '-')}."
+            )
+        return Output([table_data_of(procedure.intersections_table())], about_stage(procedure))
+    if isinstance(procedure, CombinationProcedure) and not options.weights:
+        core_of(procedure).description.boundaries()  # It has none, and says so.
     departures = departures_of(options, procedure.names)
     if options.observed:
         if not all("=" in word for word in options.observed):
@@ -94,6 +107,8 @@ def _records(table: TableData) -> Iterator[dict[str, Any]]:
 
 def run_check(options: Namespace) -> Output:
     procedure = load(options.design)
+    if isinstance(procedure, SecondStage):
+        return Output([table_data_of(procedure)], about_stage(procedure))
     design = core_of(procedure)
     data = {
         "hypotheses": list(procedure.names),
@@ -101,7 +116,7 @@ def run_check(options: Namespace) -> Output:
         **about(procedure),
     }
     findings = design.description.findings()
-    if not isinstance(procedure, SingleStepDunnett):
+    if not isinstance(procedure, SingleStepDunnett | CombinationProcedure):
         consonant = (
             procedure.consonance.holds
             if isinstance(procedure, ClosedProcedure)
@@ -115,6 +130,6 @@ def run_check(options: Namespace) -> Output:
 
 
 def run_methods(options: Namespace) -> Output:
-    trial = trial_of(options, procedure := load(options.design))
-    text = methods_text(procedure, trial=trial)
+    trial = trial_of(options, procedure := load_procedure(options.design))
+    text = methods_text(procedure, trial=trial, adaptive=options.adaptive)
     return Output([text], {"text": text, **about(procedure, trial)})

@@ -5,6 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from gmtp.adaptive._adaptive_result import AdaptiveResult
+from gmtp.adaptive._second_stage import SecondStage
+from gmtp.adaptive._stage_pictures import before_and_after
 from gmtp.cli._bounds_command import confidence_of
 from gmtp.cli._output import Output, about, check_spares_inputs, content_of
 from gmtp.cli._planning import check_trial_stands_alone, power_of, size_of
@@ -13,17 +16,15 @@ from gmtp.cli._subject import Given, given_in
 from gmtp.common._errors import InputError, brief, warn
 from gmtp.common._frozen import core_of
 from gmtp.display.diagram import _diagram
-from gmtp.files.design._result_file import load_design_or_result
+from gmtp.files.design._opening import load_design_or_result
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_procedure import Procedure
-from gmtp.procedure._base_result import stages_of
+from gmtp.procedure._base_result import BaseResult, stages_of
 from gmtp.procedure._design import Design
-from gmtp.procedure._result import Result
 from gmtp.report._write import check_target, write_report
 from gmtp.sequential._boundary_tables import bounds_figure
 from gmtp.sequential._sequential_design import SequentialDesign
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
-from gmtp.sequential._sequential_result import SequentialResult
 from gmtp.trial._design_in_trial import conducted, misfits
 from gmtp.trial._trial import Trial
 
@@ -36,9 +37,18 @@ def run_plot(options: Namespace) -> Output:
     kind = target.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf", "tex"):
         raise InputError(f"The output {brief(target.name)} must end in .png, .svg, .pdf or .tex.")
-    procedure, trial, result = given_in(options, load_design_or_result(options.design))
+    loaded = load_design_or_result(options.design)
+    if isinstance(loaded, SecondStage) and options.p_values is None:
+        procedure, trial, result = Given(loaded.interim.procedure, None, None)
+    else:
+        procedure, trial, result = given_in(options, loaded)
     look: dict[str, Any] = {"alpha": procedure.alpha if options.levels else None, "size": options.size}
-    if options.estimates:
+    is_adapted = isinstance(loaded, SecondStage) or isinstance(result, AdaptiveResult)
+    if is_adapted and (options.bounds or options.steps or options.estimates):
+        raise InputError("An adapted trial is drawn as its graph, without --bounds, --steps or --estimates.")
+    if isinstance(loaded, SecondStage) and result is None:
+        files = _diagram.files(before_and_after(core_of(loaded), **look), kind, options.dpi)
+    elif options.estimates:
         if kind == "tex" or options.bounds or options.steps or options.levels or options.size:
             raise InputError(
                 "--estimates needs .png, .svg or .pdf, and no --bounds, --steps, --levels or --size."
@@ -100,6 +110,7 @@ def run_report(options: Namespace) -> Output:
         paper=options.paper,
         template=options.template,
         trial=shown_trial,
+        adaptive=options.adaptive,
     )
     return _wrote({str(target): content_of(write, target)}, procedure, trial, result)
 
@@ -127,7 +138,7 @@ def _wrote(
     files: dict[str, bytes],
     procedure: Procedure[Design],
     trial: Trial | None,
-    result: Result | SequentialResult | None,
+    result: BaseResult | None,
 ) -> Output:
     """The output that writes these files, and lists them."""
     paths = list(files)

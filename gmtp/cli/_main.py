@@ -22,6 +22,7 @@ _HOMES = {
     "test": "test_command",
     "bounds": "bounds_command",
     "amend": "amend_command",
+    "adapt": "adapt_command",
     "example": "example",
     "power": "planning",
     "size": "planning",

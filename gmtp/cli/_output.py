@@ -73,7 +73,7 @@ def _check_spares_record(path: str, content: str | bytes) -> None:
         return
     with open(path, "rb") as stream:
         old = stream.read(MAX_BYTES)
-    is_result = re.search(rb"(?m)^result_format\b", old[:1000].replace(b"\0", b""))
+    is_result = re.search(rb"(?m)^(result_format|checksum)\b", old[:1000].replace(b"\0", b""))
     if is_result and old != (content.encode() if isinstance(content, str) else content):
         raise InputError(
             f"{path} is the record of another analysis. Choose another name, or remove it first."
@@ -100,7 +100,7 @@ def content_of(write: Callable[[Path], None], target: FilePath) -> bytes:
 
 def check_spares_inputs(target: FilePath, options: Namespace, flag: str) -> None:
     """Refuse to write over a file that the command reads."""
-    for key in ("design", "trial", "p_values", "earlier", "result"):
+    for key in ("design", "trial", "p_values", "earlier", "result", "graph", "test"):
         source = getattr(options, key, None)
         if source and os.path.exists(target) and os.path.exists(source) and os.path.samefile(target, source):
             raise InputError(f"The output {target} would overwrite an input. Choose another with {flag}.")

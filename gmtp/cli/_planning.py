@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gmtp.adaptive._selection import Selection
 from gmtp.cli._output import Output, about, check_spares_inputs
 from gmtp.cli._trial_option import analyses_of, refuse_beside_trial, trial_of
 from gmtp.cli._values import series, values, values_of
@@ -17,7 +18,7 @@ from gmtp.common._types import Names
 from gmtp.display._table import table_data_of
 from gmtp.display._table_data import TableData
 from gmtp.files.design._design_entries import design_text
-from gmtp.files.design._load import load
+from gmtp.files.design._load import load_procedure
 from gmtp.files.design._trial_file import trial_text
 from gmtp.files.spreadsheets._cells import is_number
 from gmtp.files.spreadsheets._matrices import read_correlation
@@ -45,13 +46,13 @@ _TRIAL_SETS = (
 
 
 def run_power(options: Namespace) -> Output:
-    trial = trial_of(options, procedure := load(options.design))
+    trial = trial_of(options, procedure := load_procedure(options.design))
     power = power_of(procedure, options, trial)
     return Output([table_data_of(power)], _data(power) | about(procedure, trial))
 
 
 def run_size(options: Namespace) -> Output:
-    procedure = load(options.design)
+    procedure = load_procedure(options.design)
     trial = trial_of(options, procedure, is_plan_kept=False)
     targets = _files_to_save(options)
     size = size_of(procedure, options, trial)
@@ -137,9 +138,17 @@ def _simulation(procedure: Procedure[Design], options: Namespace) -> dict[str, A
         },
         "stop": criterion("all", options.stop_after, "--stop-after") if options.stop_after else None,
         "futility": values(options.futility, "--futility", series) if options.futility else None,
+        "adapt": _selection(options),
         "n": options.trials,
         "rng": options.seed,
     }
+
+
+def _selection(options: Namespace) -> Selection | None:
+    rule = {key: value for key in ("best", "below", "growth") if (value := getattr(options, key)) is not None}
+    if rule and not options.select:
+        raise InputError("--best, --below and --growth need --select, once for each arm.")
+    return Selection(options.select, **rule) if options.select else None
 
 
 def _data(power: PowerResult) -> dict[str, Any]:
@@ -147,6 +156,8 @@ def _data(power: PowerResult) -> dict[str, Any]:
     keys = ["local", *OVERALL, "success"]
     if core_of(power).measures.interims:
         keys += ["by_analysis", "stopping"]
+    if core_of(power).measures.groups:
+        keys += ["selected", "expected_information"]
     estimates, errors = (
         {key: getattr(figures, key) for key in keys} for figures in (power, power.standard_errors)
     )

@@ -3,6 +3,10 @@
 from argparse import Namespace
 from typing import cast
 
+from gmtp.adaptive._adaptive_result import AdaptiveResult
+from gmtp.adaptive._combination_procedure import CombinationProcedure
+from gmtp.adaptive._combination_result import CombinationResult
+from gmtp.cli._adapt_command import about_stage
 from gmtp.cli._output import Output, about, check_spares_inputs
 from gmtp.cli._results_file import about_estimates
 from gmtp.cli._subject import given_in
@@ -11,7 +15,8 @@ from gmtp.common._errors import InputError, quoted
 from gmtp.common._frozen import core_of
 from gmtp.display._table import TabledDict, table_data_of
 from gmtp.display._table_data import TableData
-from gmtp.files.design._result_file import load_design_or_result, result_text
+from gmtp.files.design._opening import load_design_or_result
+from gmtp.files.design._result_file import result_text
 from gmtp.procedure._base_result import origin_of
 from gmtp.procedure._closed_procedure import ClosedProcedure
 from gmtp.procedure._procedure_tables import all_p_values
@@ -29,11 +34,8 @@ def run_test(options: Namespace) -> Output:
     procedure, trial, result = given_in(options, load_design_or_result(options.design))
     if result is None:
         raise InputError("The following arguments are required: PVALUES. See 'gmtp test --help'.")
-    extra_keys = ("reason",) if isinstance(result, Result) else ("rejected_at", "repeated_p", "analysis")
-    data = {
-        key: getattr(result, key)
-        for key in ("adjusted_p", "rejected", "method", *extra_keys, "p", "numerical_error")
-    }
+    data = {key: getattr(result, key) for key in _keys_of(result)}
+    data |= about_stage(result.stage) if isinstance(result, AdaptiveResult) else {}
     origin = origin_of(result)
     data |= {"p_values_from": origin.place if origin else None, **about(procedure, trial)}
     data |= {"dates": result.dates} if any(result.dates) else {}
@@ -41,7 +43,9 @@ def run_test(options: Namespace) -> Output:
     tables = {"decisions": table_data_of(result)}
     if isinstance(result, SequentialResult):
         tables["looks"] = table_data_of(result.looks_table())
-    elif isinstance(procedure, ClosedProcedure):
+    elif isinstance(result, AdaptiveResult):
+        tables["intersections"] = table_data_of(result.stage.intersections_table())
+    elif isinstance(result, Result) and isinstance(procedure, ClosedProcedure):
         tables["intersections"] = all_p_values(core_of(procedure), compared_p(result))
     if options.table not in tables:
         raise InputError(f"This design has no table of {options.table}. It has {quoted(tables)}.")
@@ -54,7 +58,9 @@ def run_test(options: Namespace) -> Output:
         shown.append(table_data_of(adjusted))
     if options.conditional_power is not None:
         if not isinstance(result, SequentialResult):
-            raise InputError("--conditional-power needs a design with [looks].")
+            raise InputError(
+                "--conditional-power needs a design with [looks]. For an adaptive one, see 'gmtp adapt'."
+            )
         basis, seen = _conditional_power(history_of(result), trial, options.conditional_power)
         data["conditional_power"], data["conditional_power_basis"] = seen.power, basis
         data["waiting"] = {name: None if x is None else x._asdict() for name, x in seen.waiting.items()}
@@ -73,6 +79,20 @@ def run_test(options: Namespace) -> Output:
         return Output([*shown, *explanations.values()], data)
     parts: list[str | TableData] = [*shown, *explanations.values(), f"Wrote {options.save}"]
     return Output(parts, data | {"output": options.save}, files={options.save: result_text(result)})
+
+
+def _keys_of(result: Result | SequentialResult | CombinationResult | AdaptiveResult) -> list[str]:
+    """The attributes of a result that its JSON has."""
+    if isinstance(result, AdaptiveResult):
+        adjusted = ["adjusted_p"] if isinstance(result.procedure, CombinationProcedure) else []
+        return [*adjusted, "rejected", "rejected_at", "second_stage_p", "cumulative_p", "numerical_error"]
+    if isinstance(result, Result):
+        more = ["reason"]
+    elif isinstance(result, SequentialResult):
+        more = ["rejected_at", "repeated_p", "analysis"]
+    else:
+        more = ["rejected_at", "analysis"]
+    return ["adjusted_p", "rejected", "method", *more, "p", "numerical_error"]
 
 
 def _conditional_power(

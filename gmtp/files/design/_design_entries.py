@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gmtp.adaptive._combination_procedure import CombinationProcedure
 from gmtp.common._errors import DesignWarning, InputError
 from gmtp.common._frozen import core_of
 from gmtp.common._numbers import Number, to_text
@@ -56,19 +57,26 @@ def design_entries(procedure: Procedure[Design]) -> dict[str, Any]:
     elif design.stated_two_sided is not None:
         document["two_sided"] = design.stated_two_sided
     if type(procedure) is SingleStepDunnett:
-        document["weights"] = _scheme(design.scheme, graph)["weights"]
+        document["weights"] = scheme_entries(design.scheme, graph)["weights"]
         document["test"] = {"kind": _load.SINGLE_STEP, **_joint(procedure.joint)}
     elif type(procedure) is ClosedProcedure and test.families:
         document["mixture"] = test.families
     elif type(procedure) is ClosedProcedure:
-        document |= {**_scheme(design.scheme, graph), "test": _test(test)}
+        document |= {**scheme_entries(design.scheme, graph), "test": entries_of_test(test)}
     elif type(procedure) is GroupSequentialProcedure:
         looks = {
             name: Inline(_looks_section.written(core_of(of_hypothesis)))
             for name, of_hypothesis in procedure.looks.items()
         }
-        document |= {**_scheme(design.scheme, graph), "looks": looks, "test": _test(test)}
+        document |= {**scheme_entries(design.scheme, graph), "looks": looks, "test": entries_of_test(test)}
         document |= _conduct_section.amendments_written(core_of(procedure))
+    elif type(procedure) is CombinationProcedure:
+        stages = _looks_section.written(core_of(procedure.looks))
+        document |= {
+            **scheme_entries(design.scheme, graph),
+            "combination": stages,
+            "test": entries_of_test(test),
+        }
     else:
         raise _own_class(type(procedure).__name__)
     document["format"], _ = _load.least_format(document)  # So older versions open what they can.
@@ -93,11 +101,11 @@ def _exact(number: Number) -> float | str:
     return int(number) if isinstance(number, Fraction) and number.denominator == 1 else to_text(number)
 
 
-def _scheme(scheme: Weights, graph: BaseGraph | None) -> dict[str, Any]:
+def scheme_entries(scheme: Weights, graph: BaseGraph | None) -> dict[str, Any]:
     """The entries of a file for a weighting scheme: its graph if it has one, or else its table."""
     names, local = scheme.names, scheme.local
     if isinstance(local, NormalizedWeights):
-        return {"normalized": True, **_scheme(replace(scheme, local=local.inner), graph)}
+        return {"normalized": True, **scheme_entries(replace(scheme, local=local.inner), graph)}
     if isinstance(local, ProportionalWeights):
         return {"proportional": dict(zip(names, map(readable, local.weights.tolist()), strict=True))}
     if isinstance(graph, EntangledGraph):
@@ -152,14 +160,15 @@ def _layout(graph: BaseGraph) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value}
 
 
-def _test(test: Definition) -> dict[str, Any]:
+def entries_of_test(test: Definition) -> dict[str, Any]:
     """The entries of [test]."""
     if test.kind is None or test.families:
         raise _own_class(f"The {test.title}")
     entries: dict[str, Any] = {"kind": test.kind}
     if test.kind == "mixed":
         entries["group"] = [
-            {"hypotheses": list(group), **_test(of_group)} for group, of_group in test.groups.items()
+            {"hypotheses": list(group), **entries_of_test(of_group)}
+            for group, of_group in test.groups.items()
         ]
     if test.joint is not None:
         entries |= _joint(test.joint)

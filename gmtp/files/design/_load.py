@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from gmtp.adaptive._combination_procedure import CombinationProcedure
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief
 from gmtp.common._frozen import core_of, with_core
@@ -33,7 +34,9 @@ from gmtp.weighting._graph_diagram import GraphDiagram
 from gmtp.weighting._graph_input import from_levels
 from gmtp.weighting._scheme import WeightingScheme
 
-AnyProcedure: TypeAlias = ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure
+AnyProcedure: TypeAlias = (
+    ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure | CombinationProcedure
+)
 
 FORMAT = 4
 #: The keys at the top that format 1 lacks.
@@ -57,24 +60,8 @@ _MAX_NESTING = 10
 
 
 @progress("Reading", None)
-def load(path: FilePath) -> ClosedProcedure | SingleStepDunnett | GroupSequentialProcedure:
-    """Read a procedure from a design file. No code is ever run from it.
-
-    Parameters
-    ----------
-    path : str or Path
-        A TOML file of at most 10 MiB.
-
-    Returns
-    -------
-    ClosedProcedure, SingleStepDunnett or GroupSequentialProcedure
-
-    Examples
-    --------
-    >>> gmtp.save(gmtp.ClosedProcedure(gmtp.examples.bauer()), "design.toml")
-    >>> gmtp.load("design.toml").graph == gmtp.examples.bauer()
-    True
-    """
+def load_procedure(path: FilePath) -> AnyProcedure:
+    """The procedure of a design file that was not adapted."""
     with _text.reading(path) as data:
         procedure = build(_text.interpret(data, _toml.parse))
     return from_file(procedure, _text.fingerprint(path, data))
@@ -97,6 +84,11 @@ def build(document: dict[str, Any]) -> AnyProcedure:
             "This is a result file, not a design file. Read it with gmtp.load_result (in the command, give "
             "it as --earlier, beside a design and the new results)."
         )
+    if "adaptation" in document:
+        raise InputError(
+            "This design was adapted at its interim. It serves 'gmtp test', 'form', 'levels', 'check', "
+            "'plot' and 'report'. For anything else, give the design as it was planned."
+        )
     # The format comes first: a newer file may well have keys that are unknown here.
     if (version := _checks.as_integer(document.get("format", FORMAT), "The format")) > FORMAT:
         raise InputError(
@@ -106,7 +98,7 @@ def build(document: dict[str, Any]) -> AnyProcedure:
     design = Section(
         document,
         "the design",
-        ("format", "alpha", *_SCHEME, "two_sided", *_SEQUENTIAL, *_AMENDED, "test", "mixture"),
+        ("format", "alpha", *_SCHEME, "two_sided", *_SEQUENTIAL, *_AMENDED, "test", "mixture", "combination"),
     )
     for key in ("format", "alpha"):
         if key not in design:
@@ -119,9 +111,11 @@ def build(document: dict[str, Any]) -> AnyProcedure:
     alpha = _checks.as_real(design["alpha"], "alpha")
     test = Section(design.get("test", {"kind": "bonferroni"}), "[test]", _TEST)
     if "mixture" in design:
-        design.forbid([*_SCHEME, *_SEQUENTIAL, *_AMENDED, "test"], "[mixture]")
+        design.forbid([*_SCHEME, *_SEQUENTIAL, *_AMENDED, "test", "combination"], "[mixture]")
         plan = _families(Section(design["mixture"], "[mixture]", Families._fields))
         return mixture_procedure(plan, alpha, design.get("two_sided"))
+    if "combination" in design:
+        return _combination(design, test, alpha)
     if "looks" in design:
         return _sequential(design, test, alpha)
     design.forbid([*_SEQUENTIAL, *_AMENDED], "a design without [looks]")
@@ -139,8 +133,9 @@ def build(document: dict[str, Any]) -> AnyProcedure:
 
 def least_format(document: dict[str, Any]) -> tuple[int, str]:
     """The oldest format that has all that a design uses, and what rules out an older one."""
-    if "amendment" in document:
-        return 4, "The key 'amendment'"
+    for key in ("amendment", "combination"):
+        if key in document:
+            return 4, f"The key {key!r}"
     if _has_contrasts(document.get("test")):
         return 4, "The key 'of_contrasts'"
     if _looks_section.leaves_a_time_open(document.get("looks")):
@@ -186,6 +181,26 @@ def _sequential(design: Section, test: Section, alpha: float) -> GroupSequential
     return stored_procedure(
         scheme, _looks_section.read(design["looks"]), _test(test, "test"), alpha, **options
     )
+
+
+def _combination(design: Section, test: Section, alpha: float) -> CombinationProcedure:
+    design.forbid([*_SEQUENTIAL, *_AMENDED], "[combination]")
+    if test["kind"] == SINGLE_STEP:
+        raise InputError("A design with [combination] needs a closed test, not the single-step test.")
+    looks = _looks_section.read_one(design["combination"], "[combination]")
+    two_sided = design.get("two_sided", False)
+    return CombinationProcedure(
+        _scheme(design, alpha), looks, _test(test, "test"), alpha=alpha, two_sided=two_sided
+    )
+
+
+def scheme_in(table: Any, alpha: float) -> WeightingScheme:
+    """The weighting scheme of a table that has only such keys."""
+    return _scheme(Section(table, "the new scheme", _SCHEME), alpha)
+
+
+def intersection_test_in(table: Any) -> IntersectionTest:
+    return _test(Section(table, "the new test", _TEST), "test")
 
 
 def _scheme(design: Section, alpha: float) -> WeightingScheme:

@@ -39,11 +39,11 @@ def with_nan(values: Any) -> Any:
 def read(table: Any) -> Looks | dict[str, Looks]:
     """The looks that all hypotheses share, or those of each by name."""
     if isinstance(table, dict) and table and all(isinstance(entries, dict) for entries in table.values()):
-        return {name: _one(entries, f"the looks of {name!r}") for name, entries in table.items()}
-    return _one(table, "[looks]")
+        return {name: read_one(entries, f"the looks of {name!r}") for name, entries in table.items()}
+    return read_one(table, "[looks]")
 
 
-def _one(table: Any, where: str) -> Looks:
+def read_one(table: Any, where: str) -> Looks:
     """The `Looks` of one table."""
     section = Section(table, where, _KEYS)
     with section.named_in_errors():

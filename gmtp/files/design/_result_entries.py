@@ -2,13 +2,17 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from gmtp.adaptive._combination_procedure import CombinationProcedure
+from gmtp.adaptive._combination_result import CombinationResult, interim_of, results_of
+from gmtp.adaptive._stage_results import StageResults
 from gmtp.common import _checks
 from gmtp.common._errors import DesignWarning, NumericalWarning
 from gmtp.common._frozen import core_of
+from gmtp.common._types import Names
 from gmtp.distribution._overlap import Overlap
 from gmtp.estimates._difference_and_ratio import Difference, Ratio, StatedEstimate
 from gmtp.estimates._given_estimates import GivenEstimates
@@ -19,7 +23,7 @@ from gmtp.files.design._section import Section
 from gmtp.files.design._toml import Inline
 from gmtp.procedure import _result
 from gmtp.procedure._base_result import cautions_of, origin_of, p_values_of, with_sources
-from gmtp.procedure._design import FileMark
+from gmtp.procedure._design import Design, FileMark
 from gmtp.procedure._explanation import deciding_level
 from gmtp.procedure._p_value_input import Origin
 from gmtp.procedure._result import Result, adjustment_of
@@ -30,6 +34,9 @@ from gmtp.sequential._departures import Departures, read_overlap
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.sequential._sequential_result import SequentialResult, history_of
 
+#: The result of one test, on a design as it was planned or amended.
+Analysed: TypeAlias = Result | SequentialResult | CombinationResult
+
 KEYS = ("method", "dates", "warnings", "hypotheses", "overlap", "design_file", "results_file", "design")
 #: The keys of a hypothesis that say what was decided.
 DECIDED = ("level", "boundary", "adjusted_p", "rejected_at")
@@ -37,7 +44,7 @@ _OF_HYPOTHESIS = ("p", "benefit", "estimates", *_conduct_section.KEYS, *DECIDED)
 _OF_ESTIMATE = ("scale", "value", "better", "null", "se", "interval", "confidence", "df", "p", "sides")
 
 
-def entries_of(result: Result | SequentialResult) -> dict[str, Any]:
+def entries_of(result: Analysed) -> dict[str, Any]:
     design, origin = core_of(result.procedure), origin_of(result)
     hypotheses = {name: _data(result, j) | decided(result, j) for j, name in enumerate(design.names)}
     entries: dict[str, Any] = {
@@ -53,27 +60,57 @@ def entries_of(result: Result | SequentialResult) -> dict[str, Any]:
         ]
     if design.file:
         entries["design_file"] = design.file._asdict()
-    if origin:
-        entries["results_file"] = origin.file._asdict() | {
+    return entries | origin_entries(origin) | {"design": design_entries(result.procedure)}
+
+
+def origin_entries(origin: Origin | None) -> dict[str, Any]:
+    if origin is None:
+        return {}
+    return {
+        "results_file": origin.file._asdict()
+        | {
             "place": origin.place,
             "is_table_of_estimates": origin.is_stated,
             "remarks": list(origin.remarks),
             "warnings": list(origin.cautions),
         }
-    return entries | {"design": design_entries(result.procedure)}
+    }
 
 
-def _data(result: Result | SequentialResult, j: int) -> dict[str, Any]:
+def _data(result: Analysed, j: int) -> dict[str, Any]:
     """The results of hypothesis j in lists by analysis, and how its looks went."""
-    values = p_values_of(result)
+    if isinstance(result, CombinationResult):
+        return stage_data(results_of(result), j)
+    entries = _value_entries(p_values_of(result), j)
+    if isinstance(result, SequentialResult):
+        entries |= _conduct_section.written(history_of(result).data.stated.conducts[j])
+    return entries
+
+
+def _value_entries(values: PValues, j: int) -> dict[str, Any]:
     entries: dict[str, Any] = {"p": np.atleast_1d(values.stated[j]).tolist()}
     if values.harm is not None:
         entries["benefit"] = (~np.atleast_1d(values.harm[j])).tolist()
     if values.estimates:
         entries["estimates"] = list(map(_estimate_entries, values.estimates.rows[j]))
-    if isinstance(result, SequentialResult):
-        entries |= _conduct_section.written(history_of(result).data.stated.conducts[j])
     return entries
+
+
+def stage_data(results: StageResults, j: int) -> dict[str, Any]:
+    """The result of hypothesis j in one stage of an adaptive design, and that stage's own information."""
+    amount = results.information.get(results.design.names[j])
+    return _value_entries(results.values, j) | ({} if amount is None else {"information": with_nan([amount])})
+
+
+def stage_results(file: Section, design: Design, date: str | None) -> StageResults:
+    """The inverse of `stage_data`, for all hypotheses of a design."""
+    sections = _sections(file, design.names)
+    values = _of_one_analysis(_values(sections, design.two_sided), design.names)
+    by_name = zip(design.names, sections, strict=True)
+    information = {
+        name: float(section["information"][0]) for name, section in by_name if "information" in section
+    }
+    return StageResults(design, values, information, date, _origin(file, (date,)), list(file["warnings"]))
 
 
 def _estimate_entries(estimate: StatedEstimate | None) -> Inline:
@@ -83,9 +120,13 @@ def _estimate_entries(estimate: StatedEstimate | None) -> Inline:
     return Inline({key: list(x) if key == "interval" else x for key, x in values.items() if x is not None})
 
 
-def decided(result: Result | SequentialResult, j: int) -> dict[str, Any]:
+def decided(result: Analysed, j: int) -> dict[str, Any]:
     """What hypothesis j was compared with, and the analysis at which it was rejected, if it was."""
     name = result.procedure.names[j]
+    if isinstance(result, CombinationResult):
+        return {"adjusted_p": result.adjusted_p[name]} | (
+            {"rejected_at": 1} if name in result.rejected else {}
+        )
     if isinstance(result, Result):
         design = core_of(result.procedure)
         level = deciding_level(design, p_values_of(result).compared, adjustment_of(result), j)
@@ -101,7 +142,7 @@ def decided(result: Result | SequentialResult, j: int) -> dict[str, Any]:
     return entries | ({"rejected_at": result.rejected_at[name]} if name in result.rejected else {})
 
 
-def tested_again(file: Section) -> Result | SequentialResult:
+def tested_again(file: Section) -> Analysed:
     """The result that this version of gmtp gives for the design and the data of a file."""
     with warnings.catch_warnings():  # They were given when it was tested, and the result prints them.
         warnings.simplefilter("ignore", DesignWarning)
@@ -109,16 +150,25 @@ def tested_again(file: Section) -> Result | SequentialResult:
         procedure = _load.build(file["design"])
         if "design_file" in file:
             procedure = _load.from_file(procedure, FileMark(**file["design_file"]))
-        table = Section(file["hypotheses"], "[hypotheses]", procedure.names)
-        sections = [
-            Section(table[name], f"the hypothesis {name!r}", _OF_HYPOTHESIS) for name in procedure.names
-        ]
+        sections = _sections(file, procedure.names)
         values, dates = _values(sections, procedure.two_sided), tuple(date or None for date in file["dates"])
         if isinstance(procedure, GroupSequentialProcedure):
             result: Any = _across_analyses(procedure, file, sections, values, dates)
+        elif isinstance(procedure, CombinationProcedure):
+            result = interim_of(procedure, stage_results(file, core_of(procedure).one_stage, dates[0]))
         else:
             result = _at_one_analysis(procedure, values, file["method"])
     return with_sources(result, _origin(file, dates), file["warnings"])
+
+
+def _sections(file: Section, names: Names) -> list[Section]:
+    table = Section(file["hypotheses"], "[hypotheses]", names)
+    return [Section(table[name], f"the hypothesis {name!r}", _OF_HYPOTHESIS) for name in names]
+
+
+def _of_one_analysis(values: PValues, names: Names) -> PValues:
+    stated = _checks.as_probabilities(values.stated[:, 0], names)
+    return replace(values, stated=stated, harm=None if values.harm is None else values.harm[:, 0])
 
 
 def _values(sections: list[Section], sides: Any) -> PValues:
@@ -151,8 +201,7 @@ def _across_analyses(
 
 def _at_one_analysis(procedure: Any, values: PValues, method: str) -> Result:
     design = core_of(procedure)
-    stated = _checks.as_probabilities(values.stated[:, 0], design.names)
-    values = replace(values, stated=stated, harm=None if values.harm is None else values.harm[:, 0])
+    values = _of_one_analysis(values, design.names)
     adjustment, reason = design.decide(values.compared)
     if method == "closure" and adjustment.order is not None:
         adjustment, reason = design.decide(values.compared, method)
