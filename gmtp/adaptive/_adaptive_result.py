@@ -203,7 +203,7 @@ def explain_outcome(result: AdaptiveResult, j: int, names: Names) -> list[str]:
         return _stage_tables.needs(stage, j, names)
     cumulative = stage.cumulative(own_p)[j]
     own, both = (_clinical.p_equals(p_in_words(stage.design, x)) for x in (own_p[j], cumulative))
-    row = deciding_row(result, j)
+    row = stage.furthest(stage.blocking(j), own_p)
     where = intersection_in_words(stage.members[row], names)
     error = _clinical.boundary(stage.conditional_errors.values[row])
     return [
@@ -218,12 +218,6 @@ def explain_outcome(result: AdaptiveResult, j: int, names: Names) -> list[str]:
 def p_in_words(design: Design, one_sided: float) -> str:
     p, favours_control = as_stated(design, one_sided)
     return _clinical.p_value(p) + (", in favour of control" if favours_control else "")
-
-
-def deciding_row(result: AdaptiveResult, j: int) -> int:
-    """The open intersection with hypothesis j that is furthest from being rejected."""
-    stage = core_of(result.stage)
-    return int(np.where(stage.blocking(j), stage.closeness(own_p_of(result)), -1).argmax())
 
 
 def own_p_of(result: AdaptiveResult) -> Vector:

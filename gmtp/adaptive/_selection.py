@@ -49,7 +49,9 @@ class SelectionRule:
             conditions.append(f"below {self.below:g}, one-sided")
         sentences = ["At the interim, every hypothesis goes on."]
         if conditions:
-            sentences = [f"Of {leaders}, one goes on if its interim p-value is {' and '.join(conditions)}."]
+            sentences = [
+                f"Each of {leaders} goes on only if its interim p-value is {' and '.join(conditions)}."
+            ]
             sentences += [
                 f"{listed(rest)} go{'es' * (len(rest) == 1)} with {first}."
                 for first, *rest in self.groups

@@ -171,6 +171,12 @@ class Stage(Uncached, ABC):
     def assumptions(self) -> list[str]:
         """What the test of the second stage takes its statistics to be."""
 
+    def furthest(self, rows: Flags, own_p: Vector) -> int:
+        """Of these intersections, the one that is furthest from rejection; of equal ones, the smallest."""
+        closeness = np.where(rows, self.closeness(own_p), -1)
+        as_far = np.flatnonzero(np.isclose(closeness, closeness.max(), rtol=1e-9, atol=0))
+        return int(min(as_far, key=lambda row: self.members[row].sum()))
+
     def blocking(self, j: int) -> Flags:
         """The open intersections with hypothesis j."""
         return self.is_open & self.members[:, j]

@@ -9,7 +9,7 @@ from gmtp.common._frozen import core_of
 from gmtp.common._intersections import label
 from gmtp.common._types import Flags, Names
 from gmtp.display import _clinical
-from gmtp.display._format import amount, as_level, fixed
+from gmtp.display._format import amount, as_level
 from gmtp.display._table_data import NO_VALUE, Column, TableData, TableRow
 from gmtp.intersection._intersection_test import definition_of
 from gmtp.procedure._design import Design
@@ -33,7 +33,7 @@ def with_side(p: float, favours_control: bool) -> float | str:
 
 
 def p_text(p: float | str) -> str:
-    return p if isinstance(p, str) else fixed(p, 4)
+    return p if isinstance(p, str) else _clinical.p_value(p)
 
 
 def intersection_in_words(members: Flags, names: Names) -> str:
@@ -97,8 +97,8 @@ def stage_table(stage: Stage, cautions: list[str]) -> TableData:
         Column("interim"),
         Column("new information", amount),
         Column("total", amount),
-        Column("own p needed", as_level),
-        Column("cumulative p needed", as_level),
+        Column("own p needed", _clinical.sure_boundary),
+        Column("cumulative p needed", _clinical.sure_boundary),
     ]
     notes = [
         " ".join(changes(stage, stage.names)),
@@ -159,7 +159,7 @@ def needs(stage: Stage, j: int, names: Names) -> list[str]:
         own, cumulative = (_clinical.sure_boundary(x) for x in _needed(stage, j))
         alone = np.ones(len(names))
         alone[j] = stage.needed(j)
-        row = np.where(has_level, stage.closeness(alone), -1).argmax()
+        row = stage.furthest(has_level, alone)
         lines += [
             f"{'Once its turn comes, ' if lines else ''}{name} is rejected, whatever the others show, if its "
             f"own p-value in the second stage is at or below {own}.",

@@ -130,7 +130,8 @@ def known_correlation_of(model: TrialModel) -> KnownCorrelation:
     if model.count > 1:
         raise InputError(
             f"The trial has {model.count} analyses, and its correlations differ between them. Use "
-            "trial.overlap(), in a GroupSequentialProcedure."
+            "trial.overlap(), in a GroupSequentialProcedure. A CombinationProcedure takes the correlations "
+            "within a stage, as gmtp.shared_control_correlation gives them."
         )
     _check_known(model)
     warn([*overstated(model), *resting_on_assumptions(model)])
