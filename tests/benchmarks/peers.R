@@ -123,6 +123,34 @@ wpgsd_decisions <- function() {
   sapply(decisions[c("H1", "H2", "H3")], function(column) match("Success", column, nomatch = 0))
 }
 
+# A job of 100,000 trials that is too slow to run in full. `measure` scales the time of fewer trials up.
+scaled <- function(simulate, trials) structure(function() simulate(trials), scale = 1e5 / trials)
+
+# The design of best_of_three() in workloads.py. The answer is the power for each dose, then for at least one.
+dose_effects <- c(0.2, 0.3, 0.4)
+
+rpact_selection <- function(trials) {
+  design <- rpact::getDesignInverseNormal(informationRates = c(0.5, 1), typeOfDesign = "asOF")
+  result <- rpact::getSimulationMultiArmMeans(
+    design, activeArms = 3, typeOfShape = "userDefined", effectMatrix = rbind(dose_effects), stDev = 1,
+    plannedSubjects = c(70, 140), intersectionTest = "Dunnett", typeOfSelection = "best",
+    maxNumberOfIterations = trials, seed = 1
+  )
+  c(colSums(result$rejectedArmsPerStage[, 1, ]), result$rejectAtLeastOne)
+}
+
+# It is given the p-values of each stage, and no patients, as that is all that gmtp draws.
+adagraph_selection <- function(trials) {
+  design <- adagraph::cer_design(
+    rep(1 / 3, 3), (1 - diag(3)) / 2, alpha = 0.025, correlation = equicorrelated(3), t = 0.5,
+    alpha_spending = 2 * pnorm(qnorm(0.0125) / sqrt(0.5))
+  )
+  stage <- function(n, design) pnorm(-mvtnorm::rmvnorm(n, dose_effects * sqrt(70 / 2), equicorrelated(3)))
+  keep_best <- function(interim) adagraph::cer_drop_hypotheses(interim, order(interim$p_values_interim)[-1])
+  result <- adagraph::sim_trial(design, trials, 1, keep_best, stage, stage, final_combined = FALSE)
+  colMeans(result[c("rej_1", "rej_2", "rej_3", "rej_any")])
+}
+
 # Each job is named for the packages that it needs.
 jobs_of <- function(workload) {
   switch(workload,
@@ -142,7 +170,9 @@ jobs_of <- function(workload) {
     ),
     sequential6 = sequential_jobs(dense(6), c(100, 200, 300), outer(p_values(6), c(4, 2, 1))),
     overlap3_levels = list(wpgsd = wpgsd_levels),
-    overlap3_test = list(wpgsd = wpgsd_decisions)
+    overlap3_test = list(wpgsd = wpgsd_decisions),
+    select3_combination = list(rpact = scaled(rpact_selection, 10000)),
+    select3_conditional = list(adagraph = scaled(adagraph_selection, 5000))
   )
 }
 
@@ -155,7 +185,7 @@ measure <- function(job) {
     answer <- job()
     times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
   }
-  c(min(times), answer)
+  c(min(times) * max(1, attr(job, "scale")), answer)
 }
 
 loads <- function(package) suppressMessages(requireNamespace(package, quietly = TRUE))
@@ -164,7 +194,7 @@ print_fields <- function(...) cat(paste(c(...), collapse = "\t"), "\n", sep = ""
 workload <- commandArgs(TRUE)
 if (length(workload) == 0) {
   print_fields("R", format(getRversion()))
-  for (package in c("lrstat", "graphicalMCP", "gsDesign", "rpact", "gMCPLite", "wpgsd", "mvtnorm")) {
+  for (package in c("lrstat", "graphicalMCP", "gsDesign", "rpact", "gMCPLite", "wpgsd", "adagraph", "mvtnorm")) {
     print_fields(package, if (loads(package)) format(packageVersion(package)) else NA)
   }
 } else {

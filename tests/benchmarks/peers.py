@@ -22,6 +22,10 @@ def local_power(result):
     return list(result.local.values())
 
 
+def local_and_any_power(result):
+    return [*local_power(result), result.at_least_one]
+
+
 def local_levels(result):
     return [level for intersection in result for levels in intersection.values() for level in levels]
 
@@ -42,6 +46,8 @@ ANSWERS = {
     "power8_bonferroni": (local_power, 0.01),  # 4.5 standard errors of a difference, at most
     "power8_simes": (local_power, 0.01),
     "power8_parametric": (local_power, 0.01),
+    "select3_combination": (local_and_any_power, 0.023),  # 4.5 standard errors, with rpact's 10,000 trials
+    "select3_conditional": (local_and_any_power, 0.032),  # The same with adagraph's 5,000
 }
 
 

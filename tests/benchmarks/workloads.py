@@ -90,6 +90,18 @@ def power_without_edges(_):
     return gmtp.simulate_power(procedure, marginal_power=0.8, correlation=0.5, n=1000, rng=1)
 
 
+def by_conditional_error(graph, looks, test):
+    return gmtp.GroupSequentialProcedure(graph, looks, test, spending="shared")
+
+
+def best_of_three(_, method):
+    """Doses with effects of 0.2, 0.3 and 0.4 standard deviations, and 70 patients to an arm in each stage."""
+    procedure = method(gmtp.catalog.holm(3), gmtp.Looks([70, 140]), gmtp.SubsetParametric(0.5))
+    rule = gmtp.adaptive.Selection(procedure.names, best=1)
+    means = np.array([0.2, 0.3, 0.4]) * np.sqrt(140 / 2)
+    return gmtp.simulate_power(procedure, noncentrality=means, correlation=0.5, adapt=rule, n=100_000, rng=1)
+
+
 def trial_table(_):
     trial = studies.trial_of("oncology")
     return list(trial.bounds_table(studies.procedure_of("oncology", trial)))
@@ -152,6 +164,15 @@ WORKLOADS = {
     "power30_bonferroni": Workload(30, partial(power, make_test=gmtp.Bonferroni), 400, "Bonferroni on 30"),
     "power200_no_edges": Workload(2, power_without_edges, 20, "1,000 trials of 200 without edges"),
     "sequential_power6": Workload(6, sequential_power, 15, "6 with three looks"),
+    "select3_combination": Workload(
+        2,
+        partial(best_of_three, method=gmtp.adaptive.CombinationProcedure),
+        30,
+        "The best of three doses goes on, with Dunnett's test, by combination",
+    ),
+    "select3_conditional": Workload(
+        2, partial(best_of_three, method=by_conditional_error), 100, "The same by conditional error"
+    ),
     "trial_table": Workload(
         2,
         trial_table,
