@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gmtp.common._progress import progress
+from gmtp.validation._adaptive_cases import ADAPTIVE
 from gmtp.validation._boundary_cases import BOUNDARIES
 from gmtp.validation._case import Case, Family, Source
 from gmtp.validation._graph_cases import GRAPHS
@@ -13,7 +14,7 @@ from gmtp.validation._parametric_cases import PARAMETRIC
 from gmtp.validation._planning_cases import PLANNING
 from gmtp.validation._stepwise_cases import STEPWISE
 
-FAMILIES = (GRAPHS, STEPWISE, PARAMETRIC, BOUNDARIES, ACROSS_ANALYSES, PLANNING)
+FAMILIES = (GRAPHS, STEPWISE, PARAMETRIC, BOUNDARIES, ACROSS_ANALYSES, PLANNING, ADAPTIVE)
 
 
 class Check(NamedTuple):

@@ -25,7 +25,16 @@ GSDESIGN = Source(
 )
 RPACT = Source(
     "rpact 4.4.0",
-    "Computed with getDesignGroupSequential, getEventProbabilities and getPowerSurvival in this R package.",
+    "Computed with getDesignGroupSequential, getEventProbabilities, getPowerSurvival, "
+    "getConditionalRejectionProbabilities, getRepeatedPValues and getSimulationMultiArmMeans in this R "
+    "package.",
+)
+ADAGRAPH = Source(
+    "adagraph 0.3.0",
+    "Computed with cer_design, cer_interim_test, cer_drop_hypotheses, cer_adapt and cer_final_test in this R "
+    "package (commit dcc9c53), with roots to 1e-12 and 4,096 steps in Miwa's algorithm. It calls gMCPLite "
+    "for the weights of the intersections and for the blocks of a correlation matrix. Those two functions "
+    "were replaced by plain ones in R, which share no code with gmtp.",
 )
 GMCP = Source(
     "gMCP 0.8-17",

@@ -2,8 +2,8 @@
 #
 #     Rscript peers.R GMCP GRAPHICALMCP MEDIANA
 #
-# gsDesign, rpact and mvtnorm must be installed. The arguments are folders with the sources of the other
-# three packages, which are read as they are, so that neither Java nor a compiler is needed.
+# gsDesign, rpact, adagraph and mvtnorm must be installed. The arguments are folders with the sources of the
+# other three packages, which are read as they are, so that neither Java nor a compiler is needed.
 suppressMessages({library(gsDesign); library(mvtnorm)})
 folders <- commandArgs(trailingOnly = TRUE)
 show <- function(name, x) cat(name, ":", format(unname(unlist(x)), digits = 10), "\n")
@@ -194,3 +194,59 @@ successive <- rbind(c(0, 0.5, 0.5, 0), c(0.5, 0, 0, 0.5), c(0, 1, 0, 0), c(1, 0,
 show("across analyses", graph_test_shortcut(graph_create(c(0.5, 0.5, 0, 0), successive), sequential)$outputs$adjusted_p)
 ring <- 0.7 * diag(40)[c(2:40, 1), ] + 0.3 * diag(40)[c(40, 1:39), ]
 show("ring", graph_update(graph_create(rep(1 / 40, 40), ring), 2:6)$updated_graph$hypotheses[c(1, 7)])
+
+# Adaptive designs: the combination test in rpact. It starts from data, and these have the wanted p-values.
+first_stage <- c(0.21, 0.04, 0.03)
+second_stage <- c(NA, 0.06, 0.011)
+inverse_normal <- rpact::getDesignInverseNormal(informationRates = c(0.4, 1), typeOfDesign = "asOF", tolerance = 1e-10)
+arm_of <- function(j, p) {
+  n <- ifelse(is.na(p), NA, c(60, 90))
+  setNames(list(n, -qnorm(p) * sqrt(2 / n), n / n), paste0(c("n", "means", "stDevs"), j))
+}
+arms <- Map(arm_of, 1:4, Map(c, c(first_stage, 0.5), c(second_stage, 0.5))) # The last is the control.
+doses <- do.call(rpact::getDataset, do.call(c, arms))
+for (test in c("Bonferroni", "Simes", "Dunnett")) {
+  stages <- rpact::getStageResults(inverse_normal, doses, intersectionTest = test, normalApproximation = TRUE)
+  show(paste(test, "least conditional error"), rpact::getConditionalRejectionProbabilities(stages)[, 1])
+  show(paste(test, "adjusted p"), rpact::getRepeatedPValues(stages, tolerance = 1e-9)[, 2])
+}
+
+# The conditional error method in adagraph, with more accuracy than its defaults give.
+options(adagraph.precision = 1e-12, adagraph.miwa_steps = 4096)
+show("adagraph", format(packageVersion("adagraph")))
+show_intersections <- function(name, design, values) for (row in c(7, 6, 3)) {
+  show(paste(name, paste(which(design$hyp_matrix[row, ] == 1), collapse = "")), as.matrix(values)[row, ])
+}
+interim_of <- function(weights, correlation, spent) {
+  proportional <- outer(1 / (1 - weights), weights) * (1 - diag(3))
+  planned <- adagraph::cer_design(weights, proportional, 0.025, correlation, t = 0.4, alpha_spending = spent)
+  adagraph::cer_interim_test(planned, first_stage)
+}
+interims <- list(
+  Bonferroni = interim_of(rep(1 / 3, 3), NA, 0.025 * 0.4^2),
+  Dunnett = interim_of(c(0.2, 0.3, 0.5), equal(3), 2 * pnorm(qnorm(0.0125) / sqrt(0.4)))
+)
+for (test in names(interims)) {
+  interim <- interims[[test]]
+  dropped <- adagraph::cer_drop_hypotheses(interim, 1)
+  larger <- adagraph::cer_adapt(dropped, t = 60 / 240)
+  redrawn <- adagraph::cer_adapt(larger, c(0, 0.75, 0.25), rbind(0, c(0, 0, 1), c(0, 1, 0)))
+  show_intersections(paste(test, "conditional error of"), interim, interim$cer_vec)
+  show_intersections(paste(test, "without H1, levels in"), dropped, dropped$ad_bounds_2)
+  show_intersections(paste(test, "and a new size, levels in"), larger, larger$ad_bounds_2)
+  show_intersections(paste(test, "and a new graph, levels in"), redrawn, redrawn$ad_bounds_2)
+  final <- adagraph::cer_final_test(redrawn, second_stage, combined = FALSE)
+  show(paste(test, "cumulative p"), final$p_values_final)
+  show(paste(test, "rejected"), final$rej)
+}
+
+# The best of three doses goes on. This takes some minutes.
+selection <- rpact::getSimulationMultiArmMeans(
+  rpact::getDesignInverseNormal(informationRates = c(0.5, 1), typeOfDesign = "asOF"),
+  activeArms = 3, typeOfShape = "userDefined", effectMatrix = rbind(c(0.2, 0.3, 0.4)), stDev = 1,
+  plannedSubjects = c(70, 140), intersectionTest = "Dunnett", typeOfSelection = "best",
+  maxNumberOfIterations = 2e5, seed = 1
+)
+show("selection, at least one", selection$rejectAtLeastOne)
+show("selection, at the interim", selection$rejectedArmsPerStage[1, 1, ])
+show("selection, by dose", colSums(selection$rejectedArmsPerStage[, 1, ]))

@@ -14,10 +14,11 @@ from pathlib import Path
 import pytest
 
 import gmtp
+from gmtp.adaptive import _combination_design
 from gmtp.cli import _validate, main
 from gmtp.fast import _all_weights
 from gmtp.fast._many_removals import LazyRemoval
-from gmtp.method import _algorithm1
+from gmtp.method import _algorithm1, _conditional_error
 from gmtp.method import _spending_functions as formulas
 from gmtp.numerics._crossing import Paths
 from gmtp.numerics._infinitesimals import coefficients
@@ -176,6 +177,20 @@ def test_a_wrong_formula_for_events_is_noticed(monkeypatch, misses):
     right = Accrual.events
     monkeypatch.setattr(Accrual, "events", lambda *arguments: right(*arguments) * SLIGHTLY_MORE)
     assert {"Survival trial, events: month 18", "Survival trial, month: look 3"} <= misses()
+
+
+@pytest.mark.slow
+def test_a_wrong_conditional_error_is_noticed(monkeypatch, misses):
+    right = _conditional_error.own_levels
+    monkeypatch.setattr(_conditional_error, "own_levels", lambda *given: right(*given) / SLIGHTLY_MORE)
+    assert {"Conditional error, Bonferroni: H1, H2, H3", "Conditional error, Dunnett: H2, H3"} <= misses()
+
+
+@pytest.mark.slow
+def test_a_wrong_inverse_normal_combination_is_noticed(monkeypatch, misses):
+    right = _combination_design.combined_p
+    monkeypatch.setattr(_combination_design, "combined_p", lambda *given: right(*given) / SLIGHTLY_MORE)
+    assert {"Combination, Simes, adjusted p: H2", "Combination, Dunnett, adjusted p: H3"} <= misses()
 
 
 def test_an_error_or_nan_is_a_miss_and_later_cases_still_run(faulty, capsys):
