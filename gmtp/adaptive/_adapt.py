@@ -11,7 +11,7 @@ from gmtp.adaptive._by_combination import ByCombination
 from gmtp.adaptive._by_conditional_error import ByConditionalError
 from gmtp.adaptive._combination_result import CombinationResult, as_interim
 from gmtp.adaptive._planned_stages import PlannedStages, check_can_adapt, with_those_alone
-from gmtp.adaptive._second_stage import SecondStage, read_information
+from gmtp.adaptive._second_stage import SecondStage, check_by_name, read_information
 from gmtp.adaptive._stage import Interim, Stage
 from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, listed, prefixed, quoted, warn
@@ -19,6 +19,7 @@ from gmtp.common._frozen import core_of, wrap
 from gmtp.common._progress import progress
 from gmtp.common._types import Flags, Members, Names, OneOrEach, Vector
 from gmtp.distribution._correlation import is_negative
+from gmtp.distribution._overlap import Links
 from gmtp.intersection._intersection_test import IntersectionTest, across_analyses, as_test, bind, refuse_rows
 from gmtp.numerics._union import Subset
 from gmtp.procedure._base_procedure import as_scheme
@@ -90,9 +91,18 @@ def adapt(
             f"The interim is {brief(interim)}. It must be the result of the first analysis of a "
             "GroupSequentialProcedure or a CombinationProcedure."
         )
+    is_reordered = _is_reordered(keep, stage)
+    check_by_name(is_reordered, information)
     cautions += _without_chance(stage)
     warn(cautions)
-    return wrap(SecondStage, stage, _cautions=cautions)
+    return wrap(SecondStage, stage, _cautions=cautions, _is_reordered=is_reordered)
+
+
+def _is_reordered(keep: Any, stage: Stage) -> bool:
+    if not isinstance(keep, list | tuple):
+        return False
+    kept = _checks.names_in(stage.kept, stage.names)
+    return tuple(name for name in keep if name in kept) != kept
 
 
 def _by_conditional_error(
@@ -132,7 +142,7 @@ def _by_conditional_error(
         subsets, cautions = planned.subsets, _out_of_step(planned.subsets, interim, kept, totals)
     else:
         with prefixed("For the test of the second stage"):
-            subsets, cautions = _subsets_of(test, interim, kept, totals), []
+            subsets, cautions = _subsets_of(test, interim, kept, totals, data.timetable.links), []
     return ByConditionalError(interim, kept, totals, scheme, test, planned, subsets), cautions
 
 
@@ -147,13 +157,20 @@ def _by_combination(
         bound, columns = _on_all_or_kept(lambda names: bind(test or design.test, names), interim, kept)
         if bound.model.two_sided.any() or not bound.rule.traits.uses_weights:
             raise InputError("It must be a one-sided test that takes weights.")
-        stage = ByCombination(interim, kept, totals, scheme, test, bound, np.array(columns))
+        stage = ByCombination(interim, kept, totals, scheme, test, np.array(columns))
         names = tuple(design.names[j] for j in columns)
         refuse_rows(bound.rule, stage.weights[:, columns], (stage.members & kept)[:, columns], names)
+    is_unstated = np.isnan(read_information(information, interim, kept, np.full(len(kept), np.nan)))
+    cautions = [
+        f"{design.names[j]} had the information {interim.information[j]:g} at the interim, where the looks "
+        f"have {design.plan.at(0):g}. So its total is taken as {totals[j]:.4g}, in proportion. Give adapt "
+        "its real total."
+        for j in np.flatnonzero(kept & is_unstated & (interim.planned != design.plan.final))
+    ]
     if test is not None:
-        return stage, []
+        return stage, cautions
     subsets = [Subset(at, subset.correlation, None, False) for at, subset in design.model.subsets]
-    cautions = _out_of_step(subsets, interim, kept, totals)
+    cautions += _out_of_step(subsets, interim, kept, totals)
     if (np.isfinite(design.model.df) & kept & (totals - interim.information != interim.information)).any():
         cautions.append(
             "The test has degrees of freedom, but the second stage is not as large as the first. Give adapt "
@@ -204,7 +221,9 @@ def _on_all_or_kept(
     return bound_to(_checks.names_in(kept, names)), np.flatnonzero(kept).tolist()
 
 
-def _subsets_of(test: IntersectionTest, interim: Interim, kept: Flags, totals: Vector) -> list[Subset]:
+def _subsets_of(
+    test: IntersectionTest, interim: Interim, kept: Flags, totals: Vector, so_far: Links
+) -> list[Subset]:
     """The subsets of a new test, with the correlations of the second stage's own statistics."""
     names, added = interim.design.names, totals - interim.information
     structure, columns = _on_all_or_kept(lambda some: across_analyses(test, some, False), interim, kept)
@@ -217,6 +236,9 @@ def _subsets_of(test: IntersectionTest, interim: Interim, kept: Flags, totals: V
             where = f"The overlap of {quoted((names[i], names[j]))}"
             if len(link) != 2 or link[0] is None or link[1] is None:
                 raise InputError(f"{where} needs two counts: that of the interim, and the new total.")
+            before = so_far.get((min(i, j), max(i, j)))
+            if isinstance(before, tuple) and before[0] is not None and abs(before[0] - link[0]) > 0.5:
+                raise InputError(f"{where} starts with {link[0]:g}, but it was {before[0]:g} at the interim.")
             shared = link[1] - link[0]
             most = np.sqrt(added[i] * added[j]) if (a, b) in structure.contrasts else min(added[i], added[j])
             if abs(shared) > most * (1 + _checks.EXCESS):
@@ -255,11 +277,11 @@ def _out_of_step(subsets: list[Subset], interim: Interim, kept: Flags, totals: V
 
 def _without_chance(stage: Stage) -> list[str]:
     """A caution on hypotheses that go on, and that no result can reject."""
-    is_hopeless = stage.is_open & ~stage.has_weight.any(axis=1)
+    is_hopeless = stage.is_open & (~stage.has_weight.any(axis=1) | (stage.conditional_errors.values == 0))
     names = _checks.names_in(stage.kept & stage.members[is_hopeless].any(axis=0), stage.names)
     if not names:
         return []
     return [
-        f"No result can reject {listed(names)}, since no weight reaches an intersection that blocks "
-        f"{'it' if len(names) == 1 else 'them'}. Check the graph."
+        f"No result can reject {listed(names)}: {'it is' if len(names) == 1 else 'each is'} in an "
+        "intersection that has no weight or no conditional error left. See intersections_table."
     ]

@@ -13,7 +13,7 @@ from gmtp.common._errors import InputError, listed
 from gmtp.common._reaching import reaches
 from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
 from gmtp.display import _clinical
-from gmtp.intersection._intersection_test import BoundTest
+from gmtp.intersection._intersection_test import BoundTest, bind
 from gmtp.method._closure import adjusted_p_values
 from gmtp.method._inverse_normal import combined_p, conditional_error
 from gmtp.numerics._quantiles import FAR
@@ -25,8 +25,7 @@ _SOLVED_TO = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class ByCombination(Stage):
-    #: The test of the second stage, and the hypotheses that it is bound to.
-    bound: BoundTest
+    #: The hypotheses of which the test of the second stage speaks.
     columns: Indices
 
     method = "the inverse normal combination test"
@@ -34,6 +33,14 @@ class ByCombination(Stage):
     @property
     def design(self) -> CombinationDesign:
         return cast(CombinationDesign, self.interim.design)
+
+    @cached_property
+    def bound(self) -> BoundTest:
+        return bind(self.test or self.design.test, tuple(self.names[j] for j in self.columns))
+
+    @property
+    def uses_correlations(self) -> bool:
+        return any(len(at) > 1 for at, _ in self.bound.model.subsets)
 
     @cached_property
     def first(self) -> Estimate:

@@ -30,10 +30,22 @@ class ByConditionalError(Stage):
         interim, planned = self.interim, self.planned
         first, final = planned.boundaries(self.members)
         # One that has no statistic yet has no conditional error either, as nothing is known of its data.
-        final = np.where(planned.has_both_looks, final, 0)
-        errors = conditional_error(unions_of(planned.subsets), interim.z, final, planned.fractions)
-        has_crossed = (planned.looks_back & reaches(interim.p, first)).any(axis=1)
-        return Estimate(np.where(has_crossed, 1, errors.values), np.where(has_crossed, 0, errors.errors))
+        at_plan, at_most = (
+            conditional_error(
+                unions_of(planned.subsets),
+                interim.z,
+                np.where(planned.has_both_looks, x, 0),
+                planned.fractions,
+            )
+            for x in (final.values, final.values + final.errors)
+        )
+        errors = at_plan.errors + abs(at_most.values - at_plan.values)
+        has_crossed = (planned.looks_back & reaches(interim.p, first.values)).any(axis=1)
+        return Estimate(np.where(has_crossed, 1, at_plan.values), np.where(has_crossed, 0, errors))
+
+    @property
+    def uses_correlations(self) -> bool:
+        return any(self.kept[subset.indices].sum() > 1 for subset in self.subsets)
 
     @cached_property
     def shape(self) -> Matrix:
@@ -42,7 +54,7 @@ class ByConditionalError(Stage):
             return self.weights_among(self.members & self.kept)
         # A hypothesis whose looks were over anyway is not dropped, so it keeps its weight.
         _, final = self.planned.boundaries(self.members & (self.kept | self.planned.is_finished))
-        return np.where(self.kept, final, 0)
+        return np.where(self.kept, final.values, 0)
 
     @property
     def has_weight(self) -> Flags:

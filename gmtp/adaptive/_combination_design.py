@@ -45,7 +45,7 @@ class CombinationDesign(Design):
     @cached_property
     def one_stage(self) -> ClosedDesign:
         """The test of one stage."""
-        return ClosedDesign(self.scheme, self.test, self.alpha, bool(self.for_benefit) and "benefit")
+        return ClosedDesign(self.scheme, self.test, self.alpha, "benefit" if self.for_benefit else False)
 
     @cached_property
     def with_its_looks(self) -> SequentialDesign:

@@ -22,9 +22,15 @@ from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._estimates_input import cautions_on_estimates
 from gmtp.procedure._sides import PValues, scaled_p_values
 from gmtp.sequential._adjusted_by_analysis import on_side_of_decision
+from gmtp.sequential._plan import Plan
 
 if TYPE_CHECKING:
     from gmtp.adaptive._combination_procedure import CombinationProcedure
+
+#: Hypotheses whose information at the interim differs by less than this share have one planned size.
+_ALIKE = 0.1
+#: Information that is off its plan by more than this factor is not that of which the looks speak.
+_OFF_PLAN = 1.5
 
 
 class CombinationResult(BaseResult):
@@ -183,6 +189,12 @@ def as_interim(result: CombinationResult) -> Interim:
     design, results = core_of(result.procedure), results_of(result)
     plan = design.plan
     information = np.array([results.information.get(name, plan.at(0)) for name in design.names])
-    # Where the interim has overtaken the plan, the second stage still adds what it was planned to.
-    planned = np.where(information < plan.final, plan.final, information + plan.final - plan.at(0))
-    return Interim(result, results.values.one_sided, information, planned)
+    return Interim(result, results.values.one_sided, information, _planned_totals(plan, information))
+
+
+def _planned_totals(plan: Plan, information: Vector) -> Vector:
+    """The looks are those of the main hypotheses. One of another size is planned in proportion."""
+    shares = information / plan.at(0)
+    main = shares[abs(np.log(shares)).argmin()]
+    is_main = (abs(shares / main - 1) <= _ALIKE) & (1 / _OFF_PLAN <= main <= _OFF_PLAN)
+    return np.where(is_main & (information < plan.final), plan.final, shares * plan.final)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 #: The search for a size ends at this multiple of the planned total.
 _LARGEST = 100
+#: A smaller planned total is no count of patients or events.
+_LEAST_COUNT = 10
 _CHANCE = "{:.4f}".format
 _NO_HELP = "Each is the chance of a result that rejects whatever the other hypotheses show."
 
@@ -54,14 +56,25 @@ def _read_effects(stage: Stage, noncentrality: Any) -> tuple[Vector, str]:
     interim = stage.interim
     if noncentrality is None:
         return interim.z * np.sqrt(interim.planned / interim.information), "the observed trend"
-    if _checks.is_named(noncentrality):  # Those of a trial are lists by look.
-        noncentrality = {
-            name: np.ravel(x)[-1] if isinstance(x, list) and x else x for name, x in noncentrality.items()
-        }
+    if _checks.is_named(noncentrality):
+        noncentrality = {name: _of_second_stage(stage, name, x) for name, x in noncentrality.items()}
     given = by_kept(noncentrality, interim, stage.kept, "noncentrality")
     if missing := [name for name in _checks.names_in(stage.kept, stage.names) if name not in given]:
         raise InputError(f"The noncentrality of {quoted(missing)} is missing.")
     return np.array([given.get(name, np.nan) for name in stage.names]), "the given noncentralities"
+
+
+def _of_second_stage(stage: Stage, name: str, means: Any) -> Any:
+    """From a mean for each look: the constant effect that would give the second stage its mean."""
+    if _checks.is_scalar(means) or name not in _checks.names_in(stage.kept, stage.names):
+        return means
+    what = f"The noncentrality of {name!r}"
+    by_look = [_checks.as_float(x, what) for x in _checks.as_list(means, what)]
+    if len(by_look) != 2:
+        raise InputError(f"{what} must be one number, or one for each of its two looks.")
+    planning = stage.design.planning
+    first, final = planning.fractions[np.nonzero(planning.looks)[0] == stage.names.index(name)]
+    return (by_look[1] - math.sqrt(first / final) * by_look[0]) / (1 - first / final)
 
 
 def _power_in_turn(stage: Stage, j: int, effects: Vector) -> float:
@@ -78,11 +91,13 @@ def conditional_powers(stage: Stage, noncentrality: Any) -> TabledDict:
         name, power = stage.names[j], _power_in_turn(stage, j, effects)
         powers[name] = 0.0 if stage.waits(j) else power
         shown = (NO_VALUE, power) if stage.waits(j) else (power, None)
-        rows.append((name, float(stage.information[j]), float(effects[j]), *shown))
+        planned = float(stage.interim.planned[j])
+        rows.append((name, float(stage.information[j]), float(effects[j]), planned, *shown))
     columns = [
         Column("hypothesis"),
         Column("total information", amount),
         Column("noncentrality", "{:.3f}".format),
+        Column("at the information", amount),
         Column("conditional power", _CHANCE),
         Column("once its turn comes", _CHANCE),
     ]
@@ -107,6 +122,11 @@ def _grown(stage: Stage, j: int, total: float) -> Stage:
 def information_for(stage: Stage, target: Any, noncentrality: Any) -> TabledDict:
     if not 0 < (aim := _checks.as_float(target, "The target")) < 1:
         raise InputError(f"The target is {aim:g}. It must be a conditional power above 0 and below 1.")
+    if (stage.interim.planned[stage.kept] < _LEAST_COUNT).any():
+        raise InputError(
+            "The size is found in whole patients or events, and these looks are in fractions. Give the looks "
+            "in counts, or try sizes with conditional_power(information=...)."
+        )
     (effects, basis), totals, rows = _read_effects(stage, noncentrality), {}, []
     for j in np.flatnonzero(stage.kept).tolist():
         total = totals[stage.names[j]] = _least_total(stage, j, effects, aim)

@@ -13,6 +13,7 @@ from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.method._conditional_error import correlation_of_second_stage
 from gmtp.method._parametric_tests import SubsetUnion
 from gmtp.numerics._union import Subset
+from gmtp.numerics._with_error import Estimate
 from gmtp.procedure._sides import TO_CLAIM_ONLY_BENEFIT
 from gmtp.sequential._correlation_of_looks import correlation_of
 from gmtp.sequential._sequential_design import SequentialDesign
@@ -71,13 +72,13 @@ class PlannedStages(Uncached):
     def fractions(self) -> Vector:
         return np.nan_to_num(self.information[0] / self.information[1])
 
-    def boundaries(self, members: Flags) -> tuple[Matrix, Matrix]:
+    def boundaries(self, members: Flags) -> tuple[Estimate, Estimate]:
         """The interim and the final boundaries of these intersections, which may be empty."""
-        levels, rows = np.zeros((*members.shape, 2)), members.any(axis=1)
+        levels, rows = np.zeros((2, *members.shape, 2)), members.any(axis=1)
         if rows.any():
             weights = self.design.weights.rows(members[rows])
-            levels[rows] = self.timetable.levels(weights, self.design.alpha).values / self.design.scale
-        return levels[..., 0], levels[..., 1]
+            levels[:, rows] = np.array(self.timetable.levels(weights, self.design.alpha)) / self.design.scale
+        return Estimate(*levels[..., 0]), Estimate(*levels[..., 1])
 
     @cached_property
     def subsets(self) -> list[Subset]:

@@ -43,6 +43,8 @@ class SecondStage(Shell[Stage], Tabular):
     """
 
     _cautions: list[str]
+    #: Whether ``keep`` named the hypotheses in another order than the graph's.
+    _is_reordered = False
     #: The file that it was read from, if any.
     _file: FileMark | None = None
 
@@ -149,6 +151,7 @@ class SecondStage(Shell[Stage], Tabular):
         >>> stage.test({"H2": 0.02}).rejected
         ('H2',)
         """
+        check_by_name(self._is_reordered, p, benefit)
         return result_of(self, read_second_stage(self._core, p, benefit, date))
 
     @progress("Explaining", None)
@@ -178,7 +181,9 @@ class SecondStage(Shell[Stage], Tabular):
         ----------
         noncentrality : number or mapping, optional
             The mean of each statistic at the final information that was *planned*. By default the observed
-            trend, which overstates the effect of an arm that was chosen for its result.
+            trend, which overstates the effect of an arm that was chosen for its result. By name, it may be a
+            mean for each look, as ``trial.noncentrality`` is. The second stage then keeps the effect that
+            these give it, whatever its size.
         information : number or mapping, optional
             Another total information than that of this stage.
 
@@ -189,6 +194,7 @@ class SecondStage(Shell[Stage], Tabular):
         >>> [round(stage.conditional_power(2.5, information=n)["H2"], 2) for n in (140, 280)]
         [0.6, 0.94]
         """
+        check_by_name(self._is_reordered, noncentrality, information)
         stage = self._core
         if information is not None:
             stage = stage.resized(read_information(information, stage.interim, stage.kept, stage.information))
@@ -215,6 +221,7 @@ class SecondStage(Shell[Stage], Tabular):
         >>> gmtp.adaptive.adapt(procedure.test([[0.4], [0.05]]), keep=["H2"]).information_for(0.9, 2.5)["H2"]
         246
         """
+        check_by_name(self._is_reordered, noncentrality)
         return _new_size.information_for(self._core, target, noncentrality)
 
     @progress("Drawing", None)
@@ -241,6 +248,7 @@ class SecondStage(Shell[Stage], Tabular):
         >>> procedure = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), gmtp.Looks([70, 140]))
         >>> ax = gmtp.adaptive.adapt(procedure.test([[0.4], [0.05]])).plot_conditional_power(2.5)
         """
+        check_by_name(self._is_reordered, noncentrality)
         return _new_size.plot(self._core, noncentrality, information, ax)
 
     def plot(
@@ -274,12 +282,24 @@ class SecondStage(Shell[Stage], Tabular):
         return stage.interim.result, tuple(self.information.items()), scheme, stage.test
 
 
+def check_by_name(is_reordered: bool, *given: Any) -> None:
+    if is_reordered and any(not (x is None or _checks.is_scalar(x) or _checks.is_named(x)) for x in given):
+        raise InputError(
+            "keep has another order than the graph, so a list could be meant in either. Give the values by "
+            "name (in the command, as NAME=X)."
+        )
+
+
 def read_information(information: Any, interim: Interim, kept: Flags, otherwise: Vector) -> Vector:
     """The total information of the hypotheses that go on, and NaN for the others."""
     totals, names = np.where(kept, otherwise, np.nan), interim.design.names
     if information is None:
         return totals
     given = _new_size.by_kept(information, interim, kept, "information")
+    if _checks.is_named(information) and len(given) < kept.sum():
+        dropped = _checks.names_in(interim.standing & ~kept, names)
+        if idle := [name for name in information.keys() if name in dropped]:  # noqa: SIM118
+            raise InputError(f"There is new information for {quoted(idle)}, which would not go on.")
     for name, total in given.items():
         j = names.index(name)
         if overtakes(interim.information[j], total):

@@ -39,7 +39,7 @@ class SelectionRule:
             selected[[names.index(name) for name in group]] = chosen
         return selected
 
-    def in_words(self) -> str:
+    def in_words(self, names: Names) -> str:
         leaders, conditions = listed(self.leaders), []
         if self.best is not None:
             conditions.append(
@@ -52,11 +52,11 @@ class SelectionRule:
             sentences = [
                 f"Each of {leaders} goes on only if its interim p-value is {' and '.join(conditions)}."
             ]
-            sentences += [
-                f"{listed(rest)} go{'es' * (len(rest) == 1)} with {first}."
-                for first, *rest in self.groups
-                if rest
-            ]
+            for first, *rest in self.groups:
+                if rest:
+                    sentences.append(f"{listed(rest)} {'goes' if len(rest) == 1 else 'go'} with {first}.")
+            if others := [name for name in names if not any(name in group for group in self.groups)]:
+                sentences.append(f"Whatever is chosen, the trial goes on with {listed(others)}.")
         if self.growth != 1:
             sentences.append(f"The second stage has {self.growth:g} times its planned information.")
         return " ".join(sentences)

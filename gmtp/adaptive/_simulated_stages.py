@@ -144,7 +144,7 @@ class _ConditionalTrials(_AdaptedTrials):
                 "conditional error is not known. Give each hypothesis a look there."
             )
         self._as_planned, self._subsets = design.planning.simulator(trials), planned.subsets
-        self._interim, self._final = planned.boundaries(self._members)
+        self._interim, self._final = (x.values for x in planned.boundaries(self._members))
         self._looks_back, self._is_finished = planned.looks_back, planned.is_finished
         self._new_t = self._t / (self._t + self._growth * (1 - self._t))
 

@@ -140,6 +140,11 @@ class Stage(Uncached, ABC):
         """Intersections by hypotheses: the members whose p-values can reject."""
 
     @property
+    @abstractmethod
+    def uses_correlations(self) -> bool:
+        """Whether the test of the second stage counts on any."""
+
+    @property
     def has_levels(self) -> bool:
         """Whether its test rejects exactly if some p-value reaches a level."""
         return True

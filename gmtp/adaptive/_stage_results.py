@@ -27,6 +27,8 @@ from gmtp.weighting._scheme import WeightingScheme
 OWN_NOT_CUMULATIVE = (
     "The second stage takes results from its new patients alone, and never those of all patients so far."
 )
+#: The shares by which a second stage may miss its size without a warning.
+_MISSED, _MISSED_WITH_CORRELATIONS = 0.1, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +149,7 @@ def read_second_stage(stage: Stage, p: Any, benefit: Any, date: Any) -> StageRes
     read = _read(design_for(stage.design, stage.kept), p, results, benefit, information, dates)
     _check_same_hypotheses(stage, read)
     cautions = [
-        *_look_cumulative(stage, read),
+        *(_look_cumulative(stage, read) or _missed_size(stage, read)),
         *_dates.out_of_order([stage.interim.result.dates[0], read.date]),
     ]
     return replace(read, cautions=[*read.cautions, *cautions])
@@ -166,6 +168,24 @@ def _check_same_hypotheses(stage: Stage, read: StageResults) -> None:
                     f"The estimates of {name!r} differ in {what!r}: {getattr(first, what)} in the first "
                     f"stage, and {getattr(second, what)} in the second. Both must test the same hypothesis."
                 )
+
+
+def _missed_size(stage: Stage, read: StageResults) -> list[str]:
+    """A caution if the second stage has other information than was fixed for it."""
+    fixed = _checks.by_name(stage.information - stage.interim.information, stage.names, stage.kept)
+    allowed = _MISSED_WITH_CORRELATIONS if stage.uses_correlations else _MISSED
+    missed = [
+        f"{name} has {_clinical.count(observed)}, where {_clinical.count(fixed[name])} was fixed"
+        for name, observed in read.information.items()
+        if abs(observed / fixed[name] - 1) > allowed
+    ]
+    if not missed:
+        return []
+    risk = " It holds only if the new patients have at least the correlations that it assumes."
+    return [
+        f"The second stage missed its size: {listed(missed)}. The test and the cumulative p-values still "
+        f"weigh the stages as was fixed.{risk if stage.uses_correlations else ''}"
+    ]
 
 
 def _look_cumulative(stage: Stage, read: StageResults) -> list[str]:

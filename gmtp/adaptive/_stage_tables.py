@@ -29,7 +29,7 @@ def as_stated(design: Design, one_sided: float) -> tuple[float, bool]:
 
 def with_side(p: float, favours_control: bool) -> float | str:
     """A cell for a two-sided p-value, which says so if it favours the control."""
-    return f"{p:.4f}, for control" if favours_control else p
+    return f"{_clinical.p_value(p)}, for control" if favours_control else p
 
 
 def p_text(p: float | str) -> str:
@@ -55,6 +55,8 @@ def changes(stage: Stage, names: Names) -> list[str]:
     interim, sentences = stage.interim, []
     if dropped := _checks.names_in(stage.is_dropped, names):
         sentences.append(f"{listed(dropped)} {'was' if len(dropped) == 1 else 'were'} dropped.")
+    if promoted := _promoted(stage, names):
+        sentences.append(f"The weight passed to {listed(promoted)}, which had none before.")
     resized: dict[tuple[float, float], list[str]] = {}
     for j in np.flatnonzero(stage.kept & (stage.information != interim.planned)).tolist():
         resized.setdefault((interim.planned[j], stage.information[j]), []).append(names[j])
@@ -71,6 +73,15 @@ def changes(stage: Stage, names: Names) -> list[str]:
     if stage.test is not None:
         sentences.append(f"The second stage has a new test, the {definition_of(stage.test).title}.")
     return sentences or ["Nothing was changed."]
+
+
+def _promoted(stage: Stage, names: Names) -> Names:
+    """The hypotheses whose gates in the planned graph were dropped."""
+    if stage.scheme is not None:
+        return ()
+    standing = stage.interim.standing
+    before, after = stage.weights_among(np.array([standing, standing & ~stage.is_dropped]))
+    return _checks.names_in(stage.kept & (before == 0) & (after > 0), names)
 
 
 def _needed(stage: Stage, j: int) -> tuple[float, float]:

@@ -41,6 +41,7 @@ def _of_second_stage(stage: SecondStage, model: TrialModel | None) -> Form:
     rows = form_of(design.with_its_looks if isinstance(design, CombinationDesign) else design, model)
     return [
         {heading: text for heading, text in row.items() if heading != "analysis"}
+        | {"comment": "From the new patients alone: not cumulative"}
         for row in rows
         if row["analysis"] == "2" and row["hypothesis"] in stage.kept
     ]

@@ -79,7 +79,7 @@ def _estimates(path: str, design: Design, model: TrialModel | None, options: Nam
     try:
         check_analyses_fit(results, design.count)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     if design.count == 1 and (missing := [name for name in design.names if name not in results]):
         raise InputError(f"{path}: There is no result for {quoted(missing)}.")
     return results

@@ -18,6 +18,7 @@ from gmtp.files.design._opening import load_result
 from gmtp.files.design._result_file import Record
 from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._closed_procedure import ClosedProcedure
+from gmtp.procedure._p_value_input import InterimResultsError
 from gmtp.procedure._result import Result
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 from gmtp.sequential._sequential_result import SequentialResult
@@ -72,7 +73,13 @@ def _second_stage(options: Namespace, stage: SecondStage) -> Given:
             f"{OWN_NOT_CUMULATIVE} If {options.p_values} has such results, confirm it with "
             "--new-patients-only."
         )
-    results = results_in_file(design_for(core.design, core.kept), None, options)
+    try:
+        results = results_in_file(design_for(core.design, core.kept), None, options)
+    except InterimResultsError:
+        raise InputError(
+            f"{options.p_values} has results by analysis, which are cumulative. {OWN_NOT_CUMULATIVE} Analyse "
+            f"those patients by themselves, and fill in the table of 'gmtp form {options.design}'."
+        ) from None
     return Given(procedure, trial_of(options, procedure), stage.test(results))
 
 

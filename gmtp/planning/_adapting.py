@@ -76,15 +76,31 @@ class Adapting:
 
     def notes(self, number: int) -> list[str]:
         notes = [
-            "The information of a hypothesis ends at the interim if it is rejected there, or does not go on."
+            "The information of a hypothesis ends at the interim if it is rejected there, or does not go on. "
+            "It is in the unit of the trial, or without one in that of the looks, whatever size is assumed."
         ]
         if (rule := self.rules[number]) is None:
             return notes
         is_combined = isinstance(self.designs[number], CombinationDesign)
         return [
-            rule.in_words() + ("" if is_combined else " The test is adapted by its conditional error."),
+            rule.in_words(self.names)
+            + ("" if is_combined else " The test is adapted by its conditional error."),
             *notes,
         ]
+
+    @property
+    def may_select_none(self) -> bool:
+        return any(rule is not None and rule.below is not None for rule in self.rules)
+
+    def with_ends(self, number: int, selected: Flags, given_up: Flags, course: Course) -> Course:
+        """An adapted trial ends if nothing goes on: for futility, unless all it chose is rejected."""
+        design = self.designs[number]
+        has_look = design.planning.looks[[design.names.index(name) for name in self.names], 1]
+        standing = selected & has_look & ~course.rejected[:, 0]
+        ends = ~(standing & ~given_up).any(axis=1) & ~course.ends[:, 0]
+        stops = course.stops.copy()
+        stops[:, 1, 0] |= ends & (standing.any(axis=1) | ~(selected & has_look).any(axis=1))
+        return Course(course.rejected, stops, course.ends | ends[:, None])
 
     def values(
         self, number: int, selected: Flags, given_up: Flags, course: Course, source: TrialScenario | None
@@ -95,8 +111,9 @@ class Adapting:
         """
         design, rule, names = self.designs[number], self.rules[number], self.names
         chosen = np.full((len(self.leaders), len(selected)), np.nan)
-        for name in rule.leaders if rule else ():
-            chosen[self.leaders.index(name)] = selected[:, names.index(name)]
+        if rule is not None:
+            for name in rule.leaders:
+                chosen[self.leaders.index(name)] = (selected & ~given_up)[:, names.index(name)]
         goes_on = selected & ~given_up & ~course.rejected[:, 0] & ~course.ends[:, :1]
         first, final = self._information(design, source)
         added = (1 if rule is None else rule.growth) * (final - first)

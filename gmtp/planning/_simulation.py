@@ -98,6 +98,7 @@ class Simulation:
             read_criteria(success, self.names),
         )
         stops, groups = bool(self.stopping) or self._gives_up, self.adapting.leaders if self.adapting else ()
+        stops |= self.adapting is not None and self.adapting.may_select_none
         self.measures = Measures(self.names, tuple(criteria), interims, stops, groups)
         #: By the hypotheses of a design, in the order of the simulation.
         self._views = {self.names: View(self.measures, criteria, self.stopping)}
@@ -249,9 +250,11 @@ class Simulation:
             )
         else:
             flags, selected = np.split(flags, [-len(names)], axis=1)
-            # An adapted trial can give a level to any hypothesis that goes on, so it ends only by a rule.
-            course = stopping.apply(flags, names, 2, design, needs_ends=self.adapting.rules[number] is None)
+            is_fixed = self.adapting.rules[number] is None
+            course = stopping.apply(flags, names, 2, design, needs_ends=is_fixed)
             given_up = flags[:, -len(names) :] if self._gives_up else np.zeros_like(selected)
+            if not is_fixed:
+                course = self.adapting.with_ends(number, selected, given_up, course)
             more = self.adapting.values(number, selected, given_up, course, scenario.source)
         trial_has_interims = scenario.source is not None and scenario.source.model.count > 1
         skips_interims = trial_has_interims and not measures.interims

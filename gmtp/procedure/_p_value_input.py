@@ -28,6 +28,10 @@ Alternatives: TypeAlias = Alternative | Mapping[str, Alternative] | Sequence[Alt
 _USE_LOOKS = "Test them by a design with interim looks: a GroupSequentialProcedure, or [looks] in its file."
 
 
+class InterimResultsError(InputError):
+    """Results of an interim analysis were given to a design with only one."""
+
+
 @dataclass(frozen=True)
 class Origin:
     """What a file says about its p-values."""
@@ -138,7 +142,7 @@ def check_analyses_fit(p: object, analyses: int) -> None:
     if not isinstance(p, FromFile) or p.origin is None:
         return
     if analyses == 1 and p.origin.interim:
-        raise InputError(
+        raise InterimResultsError(
             f"These are interim results, since {p.origin.interim}. But the design has one analysis, and "
             f"would give them all of alpha. {_USE_LOOKS}"
         )
