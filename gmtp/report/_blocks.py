@@ -31,6 +31,8 @@ class Picture(NamedTuple):
     figure: "Figure"
     #: The name by which the text refers to it.
     key: str = ""
+    #: What it shows, for a reader who cannot see it. If it is empty, the caption serves.
+    description: str = ""
 
 
 class Table(NamedTuple):
