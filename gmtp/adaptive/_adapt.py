@@ -277,11 +277,11 @@ def _out_of_step(subsets: list[Subset], interim: Interim, kept: Flags, totals: V
 
 def _without_chance(stage: Stage) -> list[str]:
     """A caution on hypotheses that go on, and that no result can reject."""
-    is_hopeless = stage.is_open & (~stage.has_weight.any(axis=1) | (stage.conditional_errors.values == 0))
+    is_hopeless = stage.is_open & ~stage.has_weight.any(axis=1)
     names = _checks.names_in(stage.kept & stage.members[is_hopeless].any(axis=0), stage.names)
     if not names:
         return []
     return [
-        f"No result can reject {listed(names)}: {'it is' if len(names) == 1 else 'each is'} in an "
-        "intersection that has no weight or no conditional error left. See intersections_table."
+        f"No result can reject {listed(names)}, since no weight reaches an intersection that blocks "
+        f"{'it' if len(names) == 1 else 'them'}. Check the graph."
     ]

@@ -118,6 +118,9 @@ def stage_table(stage: Stage, cautions: list[str]) -> TableData:
     ]
     if any(map(stage.waits, np.flatnonzero(stage.kept).tolist())):
         notes.append("A hypothesis with a dash must wait until another passes on its weight.")
+    is_spent = stage.members[stage.conditional_errors.values == 0].any(axis=0)
+    if spent := _checks.names_in(stage.kept & is_spent, stage.names):
+        notes.append(f"No result can reject {listed(spent)}: an intersection has no conditional error left.")
     if design.for_benefit:
         notes.append(_ABOVE_ONE)
     return TableData(

@@ -132,8 +132,9 @@ def test_a_hypothesis_that_loses_its_gate_is_named():
 
 
 def test_a_first_stage_without_evidence_is_said_to_leave_no_chance():
-    with pytest.warns(DesignWarning, match="No result can reject H1 and H2"):
+    assert "No result can reject H1 and H2" in str(
         adapt(CombinationProcedure(holm(2), LOOKS).test([0.6, 0.7]))
+    )
 
 
 @pytest.mark.parametrize(("interim", "patients"), [(INTERIM, 50), (INTERIMS[1], 65)])

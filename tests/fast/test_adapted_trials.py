@@ -41,7 +41,6 @@ def test_the_p_values_of_many_trials_are_those_of_each(test):
     assert np.minimum(rule.for_trials(weights)(p), 1) == pytest.approx(np.minimum(each, 1), rel=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore:No result can reject")
 @pytest.mark.parametrize("options", [{"best": 1, "growth": 2}, {"below": 0.1, "growth": 0.5}], ids=str)
 @mostly_slow("design", DESIGNS, quick=())
 def test_simulated_decisions_are_those_of_adapt(design, options):
