@@ -184,9 +184,9 @@ class AdaptiveResult(BaseResult):
         table = TableData(title, columns, rows, notes=[*notes, *self._notes()])
         return table if adjusted else table.without("adjusted p")
 
-    def _notes(self) -> list[str]:
+    def _technical_notes(self) -> list[str]:
         """Those of any result, but the numerical error of an adjusted p-value only if there are any."""
-        notes = super()._notes()
+        notes = super()._technical_notes()
         return notes[1:] if self._adjusted_if_any is None and self.numerical_error else notes
 
     def _key(self) -> object:

@@ -121,11 +121,12 @@ class ByCombination(Stage):
         second = self.second(own_p, self.weights_among(design.members & self.kept))
         return adjusted_p_values(design.members, design.least_alpha(first, second)).p
 
+    def combined(self, own_p: Vector) -> Vector:
+        """The p-value of each intersection, from both stages."""
+        return combined_p(self.first.values, self.second(own_p, self.weights).values, self.design.fraction)
+
     def closeness(self, own_p: Vector) -> Vector:
-        combined = combined_p(
-            self.first.values, self.second(own_p, self.weights).values, self.design.fraction
-        )
-        return np.where(self.is_open, combined / max(self.design.nominal[1], 1e-300), 0)
+        return np.where(self.is_open, self.combined(own_p) / max(self.design.nominal[1], 1e-300), 0)
 
     def comparison(self, row: int, own_p: Vector, names: Names) -> list[str]:
         design, first = self.design, self.first.values[[row]]

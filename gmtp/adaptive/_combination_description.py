@@ -33,15 +33,16 @@ class CombinationDescription(Description["CombinationDesign"]):
 
     def weights_and_boundaries(self) -> list[str]:
         design, plan = self.design, self.design.plan
-        first, total = (_clinical.count(x) for x in (plan.at(0), plan.final))
+        first, total = (_clinical.whole(x) for x in (plan.at(0), plan.final))
         w1, w2 = (_clinical.places(x**0.5, 4) for x in (design.fraction, 1 - design.fraction))
         b1, b2 = map(_clinical.boundary, design.nominal)
         rule = spending_rule(plan).split(" The spending time")[0]
         return [
-            f"The interim is planned at the information {first} of {total}. So the normal statistics of the "
-            f"two stages are combined with the weights {w1} and {w2}, whatever their sizes become.",
-            f"An intersection is rejected if its one-sided p-value is at or below {b1} in the first stage, "
-            f"or its combined one is at or below {b2}. These boundaries are from {rule}",
+            f"The interim analysis is planned at an information of {first} out of {total}. The normal "
+            f"statistics of the two stages are therefore combined with the fixed weights {w1} and {w2}, "
+            "whatever their sample sizes become.",
+            f"An intersection hypothesis is rejected if its one-sided p-value is at or below {b1} in the "
+            f"first stage, or if its combined p-value is at or below {b2}. These boundaries are from {rule}",
         ]
 
     def boundaries(self, most_solved: int = MOST_SOLVED) -> list[list[Boundary]]:

@@ -181,6 +181,11 @@ def interim_of(procedure: "CombinationProcedure", results: StageResults) -> Comb
     return result
 
 
+def first_stage_of(result: CombinationResult) -> tuple[Vector, Vector]:
+    """The one-sided p-values of the hypotheses, and those of all intersections."""
+    return result._results.values.one_sided, result._first.values  # noqa: SLF001
+
+
 def results_of(result: CombinationResult) -> StageResults:
     return result._results  # noqa: SLF001
 

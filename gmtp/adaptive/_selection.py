@@ -47,18 +47,20 @@ class SelectionRule:
             )
         if self.below is not None:
             conditions.append(f"below {self.below:g}, one-sided")
-        sentences = ["At the interim, every hypothesis goes on."]
+        sentences = ["At the interim analysis, every hypothesis continues."]
         if conditions:
             sentences = [
-                f"Each of {leaders} goes on only if its interim p-value is {' and '.join(conditions)}."
+                f"Each of {leaders} continues only if its interim p-value is {' and '.join(conditions)}."
             ]
             for first, *rest in self.groups:
                 if rest:
-                    sentences.append(f"{listed(rest)} {'goes' if len(rest) == 1 else 'go'} with {first}.")
+                    sentences.append(
+                        f"{listed(rest)} {'continues' if len(rest) == 1 else 'continue'} with {first}."
+                    )
             if others := [name for name in names if not any(name in group for group in self.groups)]:
-                sentences.append(f"Whatever is chosen, the trial goes on with {listed(others)}.")
+                sentences.append(f"Whatever is selected, the trial continues with {listed(others)}.")
         if self.growth != 1:
-            sentences.append(f"The second stage has {self.growth:g} times its planned information.")
+            sentences.append(f"The second stage has {self.growth:.4g} times its planned information.")
         return " ".join(sentences)
 
 

@@ -56,14 +56,14 @@ def changes(stage: Stage, names: Names) -> list[str]:
     if dropped := _checks.names_in(stage.is_dropped, names):
         sentences.append(f"{listed(dropped)} {'was' if len(dropped) == 1 else 'were'} dropped.")
     if promoted := _promoted(stage, names):
-        sentences.append(f"The weight passed to {listed(promoted)}, which had none before.")
+        sentences.append(f"The weight was reallocated to {listed(promoted)}, which had none before.")
     resized: dict[tuple[float, float], list[str]] = {}
     for j in np.flatnonzero(stage.kept & (stage.information != interim.planned)).tolist():
         resized.setdefault((interim.planned[j], stage.information[j]), []).append(names[j])
     for (old, new), among in resized.items():
         sentences.append(
             f"The total information of {listed(among)} was {'raised' if new > old else 'lowered'} from "
-            f"{_clinical.count(old)} to {_clinical.count(new)}."
+            f"{_clinical.whole(old)} to {_clinical.whole(new)}."
         )
     if stage.scheme is not None:
         weights = stage.weights_among(stage.kept[None])[0]

@@ -128,8 +128,13 @@ def count(value: float) -> str:
     return places(value, 1)
 
 
-def in_words(whole: int) -> str:
-    return _NUMBERS.split()[whole] if whole <= 12 else f"{whole:,}"
+def whole(value: float) -> str:
+    """Patients or events as a report gives them. A small amount may be a fraction, and keeps its digits."""
+    return number(value) if abs(value) < 20 else places(math.floor(value + 0.5), 0)
+
+
+def in_words(integer: int) -> str:
+    return _NUMBERS.split()[integer] if integer <= 12 else f"{integer:,}"
 
 
 def analysis_in_words(k: int, analyses: int) -> str:

@@ -11,7 +11,6 @@ from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.display import _clinical
 from gmtp.display._charts import COLOURS, axes_with_rows
 from gmtp.display._escape import plain
-from gmtp.display.diagram import _diagram
 from gmtp.display.diagram._shapes import FAINT, INK, PAPER
 
 if TYPE_CHECKING:
@@ -72,8 +71,13 @@ def plot(forest: Forest, names: Sequence[str], title: str, ax: "Axes | None") ->
     return ax
 
 
-def figure(forest: Forest, labels: Sequence[str], panels: Mapping[str, Sequence[int]] | None) -> "Figure":
-    """As wide as a page. Each of ``panels`` has an axis with that label, in the units of its rows."""
+def figure(
+    forest: Forest, labels: Sequence[str], panels: Mapping[str, Sequence[int]] | None, sheet: "Figure | None"
+) -> "Figure":
+    """As wide as a page. Each of ``panels`` has an axis with that label, in the units of its rows.
+
+    Without a ``sheet`` to draw on, pyplot gives one.
+    """
     from gmtp.display.diagram._matplotlib import figure_of, literal
 
     groups = {"": range(len(labels))} if panels is None else panels
@@ -81,7 +85,7 @@ def figure(forest: Forest, labels: Sequence[str], panels: Mapping[str, Sequence[
         raise ValueError("Each row of a forest plot must stand in exactly one panel.")
     texts = [_filled(label, 30) for label in labels]
     row_height = 0.1 + 0.14 * max(text.count("\n") + 1 for text in texts)
-    sheet = figure_of(_diagram.blank(), (6.5, 0.3 + 0.55 * len(groups) + row_height * len(labels)))
+    sheet = figure_of(sheet, (6.5, 0.3 + 0.55 * len(groups) + row_height * len(labels)))
     heights = [len(rows) for rows in groups.values()]
     axes = sheet.subplots(len(groups), squeeze=False, height_ratios=heights).ravel()
     for ax, (heading, rows) in zip(axes, groups.items(), strict=True):

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 MOST_DRAWN = 24
 
 
-def estimates_figure(rows: Sequence[tuple[str, Reading, bool]], measures: Sequence[str] = ()) -> "Figure":
+def estimates_figure(
+    rows: Sequence[tuple[str, Reading, bool]], measures: Sequence[str] = (), sheet: "Figure | None" = None
+) -> "Figure":
     """A row for each label, estimate and decision. Rows with the same measure and direction share an axis.
 
     Without ``measures`` all ratios do, and each difference has its own, as their units are not known.
@@ -38,4 +40,4 @@ def estimates_figure(rows: Sequence[tuple[str, Reading, bool]], measures: Sequen
         np.array([x.scale == "ratio" for x in estimates]),
         list(map(_estimate_words.in_brief, estimates)),
     )
-    return _forest.figure(forest, labels, panels)
+    return _forest.figure(forest, labels, panels, sheet)

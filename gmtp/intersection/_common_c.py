@@ -6,7 +6,7 @@ from gmtp.numerics._union import Subset
 
 COMMON_C = (
     "The common-c test of Xi et al. (2017) multiplies all Bonferroni levels by one constant. It "
-    "is the largest at which the chances to reject, summed over the subsets with known "
+    "is the largest at which the probabilities of rejection, summed over the subsets with known "
     "correlations, equal alpha times the sum of the weights."
 )
 

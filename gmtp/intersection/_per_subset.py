@@ -31,7 +31,8 @@ class SubsetParametric(Parametric, kind="subset"):
     _method = (
         "The per-subset test of Xi et al. (2017) multiplies the Bonferroni levels of each subset "
         "with known correlations by a constant of its own. It is the largest at which the "
-        "subset's chance to reject equals alpha times the sum of its weights."
+        "subset's probability of rejection, under its null hypotheses, equals "
+        "alpha times the sum of its weights."
     )
 
     def _rule(self, subsets: list[Subset], m: int) -> Rule:

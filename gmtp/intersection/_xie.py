@@ -36,7 +36,7 @@ class XieExhaustive(Parametric, kind="xie"):
     _title = "exhaustive parametric test of Xie"
     _method = (
         "The exhaustive test, as in Xi et al. (2017), multiplies all Bonferroni levels by one "
-        "constant. It is the largest at which the chances to reject, summed over the subsets "
+        "constant. It is the largest at which the probabilities of rejection, summed over the subsets "
         "with known correlations, equal alpha."
     )
     _remarks = ("The weights of each intersection are raised to sum to 1.",)

@@ -74,17 +74,17 @@ class Adapting:
         """The first members of all groups."""
         return tuple(dict.fromkeys(name for rule in self.rules if rule for name in rule.leaders))
 
-    def notes(self, number: int) -> list[str]:
+    def notes(self, number: int, has_trial: bool) -> list[str]:
         notes = [
-            "The information of a hypothesis ends at the interim if it is rejected there, or does not go on. "
-            "It is in the unit of the trial, or without one in that of the looks, whatever size is assumed."
+            "The information for a hypothesis ends at the interim analysis if it is rejected there, or does "
+            "not continue." + ("" if has_trial else " It is in the unit of the planned information.")
         ]
         if (rule := self.rules[number]) is None:
             return notes
         is_combined = isinstance(self.designs[number], CombinationDesign)
         return [
-            rule.in_words(self.names)
-            + ("" if is_combined else " The test is adapted by its conditional error."),
+            f"The simulation assumes the following rule. {rule.in_words(self.names)}"
+            + ("" if is_combined else " The test is adapted by the conditional error method."),
             *notes,
         ]
 

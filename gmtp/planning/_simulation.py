@@ -335,7 +335,10 @@ class Simulation:
             n=self.n,
             seed=self.seed if isinstance(scenario.trials, tuple) else None,
             title=f"Power: {design.description.title}",
-            notes=(*(self.adapting.notes(number) if self.adapting else ()), *self._notes(scenario)),
+            notes=(
+                *(self.adapting.notes(number, model is not None) if self.adapting else ()),
+                *self._notes(scenario),
+            ),
             is_adapted=self.adapting is not None and self.adapting.rules[number] is not None,
             effects=scenario.effects,
             mark=design.description.mark,

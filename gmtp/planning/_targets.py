@@ -76,9 +76,9 @@ def targets_in_words(power: Estimates, names: Names) -> str:
         elif i == measures.overall("expected_rejections"):
             phrases.append(f"at least {aim:.6g} expected rejections")
         elif i in (measures.overall("at_least_one"), measures.overall("all")):
-            phrases.append(f"a chance of {chance} to reject {measures.labels[i]}")
+            phrases.append(f"a probability of {chance} to reject {measures.labels[i]}")
         elif measures.labels[i].startswith("stop"):
-            phrases.append(f"a chance of {chance} to {key}")
+            phrases.append(f"a probability of {chance} to {key}")
         else:
             phrases.append(f"a power of {chance} for {key}")
     for name, (aim, _) in power.at_initial_level.items():

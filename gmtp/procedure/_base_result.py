@@ -182,16 +182,21 @@ class BaseResult(Frozen, Tabular, ABC):
 
     def _notes(self) -> list[str]:
         """For the foot of its table: the numerical error, the source of the p-values, and all warnings."""
-        notes, cautions = [], core_of(self.procedure).description.cautions
+        return [*self._technical_notes(), *self._warnings()]
+
+    def _technical_notes(self) -> list[str]:
+        notes = []
         if self.numerical_error:
             notes.append(
                 "The numerical error of an adjusted p-value is at most "
                 f"{significant(self.numerical_error, 2)}."
             )
-        if self._origin:
-            notes += self._origin.notes
-            cautions += self._origin.cautions
-        return [*notes, *self._doubts, *as_warnings([*cautions, *self._cautions])]
+        return [*notes, *(self._origin.notes if self._origin else ())]
+
+    def _warnings(self) -> list[str]:
+        cautions = core_of(self.procedure).description.cautions
+        of_file = self._origin.cautions if self._origin else ()
+        return [*self._doubts, *as_warnings([*cautions, *of_file, *self._cautions])]
 
 
 def origin_of(result: BaseResult) -> Origin | None:
@@ -233,8 +238,12 @@ def explanation_of(result: BaseResult, j: int, unit: str) -> list[str]:
     return result._explanation(j, unit)  # noqa: SLF001
 
 
-def notes_of(result: BaseResult) -> list[str]:
-    return result._notes()  # noqa: SLF001
+def technical_notes_of(result: BaseResult) -> list[str]:
+    return result._technical_notes()  # noqa: SLF001
+
+
+def warnings_of(result: BaseResult) -> list[str]:
+    return result._warnings()  # noqa: SLF001
 
 
 def relabelled(result: BaseResult, design: Design) -> BaseResult:

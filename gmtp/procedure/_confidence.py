@@ -7,6 +7,7 @@ from gmtp.display import _forest
 from gmtp.display._forest import Forest
 from gmtp.display._table import Tabular
 from gmtp.display._table_data import TableData
+from gmtp.display.diagram import _diagram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,4 +86,4 @@ def forest_figure(
     ``panels`` maps the label of each axis to its rows, which share their units. With `None`, all rows have
     one axis, as in `Confidence.plot`.
     """
-    return _forest.figure(confidence._forest, labels, panels)  # noqa: SLF001
+    return _forest.figure(confidence._forest, labels, panels, _diagram.blank())  # noqa: SLF001

@@ -16,7 +16,7 @@ from gmtp.procedure._sides import sides_in_words
 _MOST_LINES = 30
 
 
-class _Intersection:
+class TestedIntersection:
     """One intersection, with its members' p-values beside their levels or, failing those, their weights."""
 
     def __init__(self, design: SingleStage, p: Vector, members: Flags) -> None:
@@ -70,7 +70,7 @@ def explain(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> l
         return [
             first,
             _p_and_level(
-                design, _Intersection(design, p, adjustment.attained[j]), j, "its fixed local level"
+                design, TestedIntersection(design, p, adjustment.attained[j]), j, "its fixed local level"
             ),
         ]
     if rejected[j] and adjustment.order is not None:
@@ -89,7 +89,7 @@ def explain(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> l
     if gate := _closed_gate(design, rejected, j):
         return [first, gate]
     if adjustment.order is not None:
-        return [first, *_blocked(design, _Intersection(design, p, ~rejected), j)]
+        return [first, *_blocked(design, TestedIntersection(design, p, ~rejected), j)]
     lines = [first, *_blocked(design, _blocker(design, p, adjustment, j), j)]
     if design.traits.uses_weights:
         lines += _surprises(design, p, rejected, j)
@@ -98,31 +98,34 @@ def explain(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> l
 
 def deciding_level(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> float | None:
     """The local level that `explain` sets beside the p-value of hypothesis j; `None` if the test has none."""
-    if not design.traits.has_levels:
-        return None
+    return deciding_intersection(design, p, adjustment, j).level(j) if design.traits.has_levels else None
+
+
+def deciding_intersection(
+    design: SingleStage, p: Vector, adjustment: Adjustment, j: int
+) -> TestedIntersection:
+    """The one in which hypothesis j reaches its level, or else the one that blocks it."""
     rejected = adjustment.rejected(design.alpha)
     if not design.passes_weight:
-        at = _Intersection(design, p, adjustment.attained[j])
-    elif adjustment.order is None:
-        at = _blocker(design, p, adjustment, j)
-        if rejected[j]:
-            at = _where_it_reaches(design, p, _deciding(design, p, adjustment.attained[j], j), j)
-    elif rejected[j]:
+        return TestedIntersection(design, p, adjustment.attained[j])
+    if adjustment.order is None and rejected[j]:
+        return _where_it_reaches(design, p, _deciding(design, p, adjustment.attained[j], j), j)
+    if adjustment.order is None:
+        return _blocker(design, p, adjustment, j)
+    if rejected[j]:
         order = adjustment.steps(design.alpha)
-        at = _Intersection(design, p, _rejection_steps.chain(order, len(p))[order.index(j)])
-    else:
-        at = _Intersection(design, p, ~rejected)
-    return at.level(j)
+        return TestedIntersection(design, p, _rejection_steps.chain(order, len(p))[order.index(j)])
+    return TestedIntersection(design, p, ~rejected)
 
 
-def _where_it_reaches(design: SingleStage, p: Vector, at: _Intersection, j: int) -> _Intersection:
+def _where_it_reaches(design: SingleStage, p: Vector, at: TestedIntersection, j: int) -> TestedIntersection:
     """For a rejected hypothesis, an intersection that its own p-value rejects."""
     while at.reached().any() and not at.reached()[j]:
-        at = _Intersection(design, p, at.members & ~at.reached())
+        at = TestedIntersection(design, p, at.members & ~at.reached())
     return at
 
 
-def _p_and_level(design: SingleStage, at: _Intersection, j: int, what: str) -> str:
+def _p_and_level(design: SingleStage, at: TestedIntersection, j: int, what: str) -> str:
     if at.p[j] > 1:  # See `PValues.compared`.
         return "Only a result that favours the treatment can reach a level."
     p, level = against(at.p[j], at.level(j))
@@ -148,13 +151,13 @@ def _closed_gate(design: SingleStage, rejected: Flags, j: int) -> str:
 def _by_step(design: SingleStage, p: Vector, order: list[int], j: int) -> list[str]:
     """The lines on the step of the shortcut that rejects hypothesis j."""
     names, step = design.names, order.index(j)
-    at = _Intersection(design, p, _rejection_steps.chain(order, len(names))[step])
+    at = TestedIntersection(design, p, _rejection_steps.chain(order, len(names))[step])
     after = f", after {listed(names[k] for k in order[:step])}" if step else ""
     start = f"It was rejected at step {step + 1}{after}, with the weight {share(at.weights[j])}."
     return [f"{start} {_p_and_level(design, at, j, 'its local level')}"]
 
 
-def _blocked(design: SingleStage, at: _Intersection, j: int) -> list[str]:
+def _blocked(design: SingleStage, at: TestedIntersection, j: int) -> list[str]:
     """The lines on the intersection that keeps hypothesis j from being rejected."""
     if not at.weights.any():
         why = "which has no weight"
@@ -165,29 +168,29 @@ def _blocked(design: SingleStage, at: _Intersection, j: int) -> list[str]:
     return [f"It was blocked by {at}, {why}:", *at.lines(j)]
 
 
-def _blocker(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> _Intersection:
+def _blocker(design: SingleStage, p: Vector, adjustment: Adjustment, j: int) -> TestedIntersection:
     """All that are not rejected, if that intersection stands; else the one with the largest p-value."""
     left = ~adjustment.rejected(design.alpha)
-    if design.traits.has_levels and left[j] and not _Intersection(design, p, left).reached().any():
+    if design.traits.has_levels and left[j] and not TestedIntersection(design, p, left).reached().any():
         return _deciding(design, p, left, j)
     return _deciding(design, p, adjustment.attained[j], j)
 
 
-def _deciding(design: SingleStage, p: Vector, attained: Flags, j: int) -> _Intersection:
+def _deciding(design: SingleStage, p: Vector, attained: Flags, j: int) -> TestedIntersection:
     """This intersection, without members that change nothing."""
     members = attained.copy()
     weights = design.weights.of(members)[0]
     for k in np.flatnonzero(members & (weights == 0)):
         members[k] = k == j
         members[k] |= not ties(design.weights.of(members)[0], weights).all()
-    return _Intersection(design, p, members)
+    return TestedIntersection(design, p, members)
 
 
 def _surprises(design: SingleStage, p: Vector, rejected: Flags, j: int) -> list[str]:
     """What a reader who expects the shortcut would take for an error."""
     names = design.names
     everyone = np.ones(len(p), dtype=bool)
-    whole = _Intersection(design, p, everyone)
+    whole = TestedIntersection(design, p, everyone)
     lines = []
     if whole.reached()[j]:
         lines.append(
@@ -203,7 +206,7 @@ def _surprises(design: SingleStage, p: Vector, rejected: Flags, j: int) -> list[
             f"That is not an error: a hypothesis is rejected when every intersection that holds it "
             f"is, through the p-value of any member, and the intersection above does not hold {names[k]}."
         )
-        others = _Intersection(design, p, np.arange(len(p)) != j)
+        others = TestedIntersection(design, p, np.arange(len(p)) != j)
         if others.reached().any():
             carrier = int(others.reached().argmax())
             lines.append(

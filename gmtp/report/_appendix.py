@@ -1,4 +1,4 @@
-"""The table of all intersections."""
+"""The appendices: the exact figures of a design, and the table of all intersections."""
 
 from collections.abc import Iterator
 
@@ -9,13 +9,42 @@ from gmtp.display import _clinical
 from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._closed_design import ClosedDesign
 from gmtp.procedure._result import Result, compared_p
-from gmtp.report._blocks import Block, Table
+from gmtp.report._analyses_section import has_rounded_information, information_table
+from gmtp.report._blocks import NOTHING, Block, Table
 from gmtp.report._report_subject import Subject
+from gmtp.report._testing import shared_information
+from gmtp.sequential._plan import Series
+from gmtp.sequential._sequential_description import spending_rule
+from gmtp.sequential._sequential_design import SequentialDesign
 
 _MOST_IN_APPENDIX = 12  # hypotheses
 
 
-def appendix(subject: Subject, result: BaseResult | None) -> Iterator[Block]:
+def exact_figures(subject: Subject) -> Iterator[Block]:
+    """What the text rounds or leaves out, and is needed to compute the same boundaries."""
+    design = subject.design
+    if not isinstance(design, SequentialDesign):
+        return
+    if has_rounded_information(design):
+        yield information_table(subject, is_exact=True)
+    if rows := shared_information(design.structure.links, design.names, design.count):
+        caption = "Shared information" if design.amendments else "Planned shared information"
+        yield Table.of(caption, rows, key="overlap")
+    rows = [
+        {"Hypothesis": name} | {f"Analysis {k + 1}": _time(plan.time, k) for k in range(design.count)}
+        for name, plan in zip(design.names, design.plans, strict=True)
+        if isinstance(plan.time, tuple) and spending_rule(plan) != spending_rule(plan, digits=4)
+    ]
+    if rows:
+        yield Table.of("Fixed spending times, unrounded", rows)
+
+
+def _time(times: Series, k: int) -> str:
+    time = times[k] if k < len(times) else None
+    return NOTHING if time is None else _clinical.number(time, 10)
+
+
+def all_intersections(subject: Subject, result: BaseResult | None) -> Iterator[Block]:
     design, m = subject.design, len(subject.names)
     if m > _MOST_IN_APPENDIX:
         raise InputError(
@@ -37,7 +66,7 @@ def appendix(subject: Subject, result: BaseResult | None) -> Iterator[Block]:
             rows, design.intersection_p_values(compared_p(result), weights).values, strict=True
         ):
             row.append(_clinical.p_beside(p, design.alpha))
-    note = "A row is an intersection. A hypothesis outside it has an empty cell."
+    note = "Each row is an intersection hypothesis. The cells of the hypotheses outside it are empty."
     if not design.passes_weight:
         note += " The single-step test uses only the first row."
     yield Table(f"{caption} of the intersections", headings, rows, [note])

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from gmtp.adaptive._combination_design import CombinationDesign
 from gmtp.common._checks import names_in
 from gmtp.common._errors import InputError, as_warnings, listed
 from gmtp.common._frozen import core_of
@@ -22,30 +24,49 @@ from gmtp.trial._trial_model import TrialModel
 from gmtp.trial.endpoints._endpoint import Comparison
 
 _MOST_SOLVED = 512  # sets of weights for which parametric boundaries are shown
-_MOST_ROWS = 130
+_MOST_IN_TEXT, _MOST_ROWS = 16, 130  # rows in the text, and in the appendix
 _MOST_TABLES = 12
 
 
-def boundaries(subject: Subject) -> Iterator[Block]:
+class Boundaries(NamedTuple):
+    """What the text gives, and what the appendix adds if all rows are too many for the text."""
+
+    text: list[Block]
+    appendix: list[Block]
+
+
+def boundaries(subject: Subject) -> Boundaries:
     design = subject.design
+    if not design.traits.uses_weights or isinstance(design, CombinationDesign):
+        return Boundaries([], [])
     if isinstance(design, SingleStage) and not design.traits.has_levels:
         test = design.description.test_title
-        yield f"In the {test}, the local level of a hypothesis depends on the other p-values."
-        return
+        return Boundaries([f"In the {test}, the boundary of a hypothesis depends on the other p-values."], [])
     try:
-        shown = design.description.boundaries(_MOST_SOLVED)
+        every = design.description.boundaries(_MOST_SOLVED)
     except InputError:
-        yield f"The hypotheses can have too many levels to list. {see('ends')} gives the first and the last."
-        yield _ends(design)
-        return
-    is_cut = sum(len(boundary.analyses) for possible in shown for boundary in possible) > _MOST_ROWS
-    if is_cut:
-        shown = spread_out(shown, 2)
-    shown = [sorted(possible, key=lambda b: (round(b.weight, 12), -b.members.sum())) for possible in shown]
-    if not any(shown):
-        yield "No weight can reach any hypothesis."
-        return
-    yield from _introduction(subject, is_cut)
+        text = f"{see('ends')} gives the initial and the highest significance level of each hypothesis."
+        return Boundaries([text, _ends(design)], [])
+    if not any(every):
+        return Boundaries(["No significance level can be allocated to any hypothesis."], [])
+    every = [sorted(possible, key=lambda b: (round(b.weight, 12), -b.members.sum())) for possible in every]
+    count = sum(len(boundary.analyses) for possible in every for boundary in possible)
+    if count <= _MOST_IN_TEXT or max(map(len, every)) <= 2:
+        scope = "at every significance level that it can have."
+        return Boundaries([*_introduction(subject, scope), *_tables(subject, every)], [])
+    scope = "at the lowest and the highest significance level that it can have."
+    tables = list(_tables(subject, spread_out(every, 2)))
+    if count > _MOST_ROWS:
+        scope += " Those at other levels follow from the procedure above."
+        return Boundaries([*_introduction(subject, scope), *tables], [])
+    scope += " The appendix gives them at every level."
+    return Boundaries(
+        [*_introduction(subject, scope), *tables], [*_tables(subject, every, ", at every level")]
+    )
+
+
+def _tables(subject: Subject, shown: list[list[Boundary]], end_of_caption: str = "") -> Iterator[Table]:
+    design = subject.design
     rows = {
         j: [row for b in possible for row in _rows(subject, j, b)]
         for j, possible in enumerate(shown)
@@ -64,10 +85,10 @@ def boundaries(subject: Subject) -> Iterator[Block]:
             unused.add("Hypothesis")
         table = [{key: cell for key, cell in row.items() if key not in unused} for row in table]
         stubs = sum(
-            key in ("Hypothesis", "Level", "After rejecting", "Others' levels", "Analysis")
+            key in ("Hypothesis", "Level", "After rejecting", "Other levels in group", "Analysis")
             for key in table[0]
         )
-        yield Table.of(caption, table, stubs=stubs)
+        yield Table.of(caption + end_of_caption, table, stubs=stubs)
 
 
 def _has_own_tables(design: Design) -> bool:
@@ -75,50 +96,56 @@ def _has_own_tables(design: Design) -> bool:
 
 
 def _caption(subject: Subject, j: int) -> str:
-    what = "boundaries" if subject.design.count > 1 else "local levels"
-    start = capital(f"{subject.sided} {what}".strip())
+    start = capital(f"{subject.sided} boundaries".strip())
     if _has_own_tables(subject.design):
         return f"{start} of {subject.in_full([subject.names[j]])}"
     comparison = subject.comparison(j)
     return start if comparison is None else f"{start} for {comparison.endpoint_name}"
 
 
-def _introduction(subject: Subject, is_cut: bool) -> Iterator[str]:
+def _introduction(subject: Subject, scope: str) -> Iterator[str]:
     design, trial = subject.design, subject.trial
-    has_looks, what = design.count > 1, "boundaries" if design.count > 1 else "local level"
+    has_looks = design.count > 1
     if not design.passes_weight:
-        start = "The local levels are fixed."
-    elif is_cut:
-        start = (
-            f"Only the lowest and the highest {what} of each hypothesis are shown; the design file gives all."
-        )
+        yield "The boundaries are fixed, and do not depend on the other results."
     else:
-        start = f"The tables give the {what} of each hypothesis at every level that can reach it."
-    yield sentences(
-        start,
-        "They hold for the planned information." if has_looks else "",
-        "A row names a smallest set of rejections that leads to its level; others can lead there too."
-        if design.passes_weight
-        else "",
-        "A look is left out for a level that cannot arrive while that look counts." if has_looks else "",
-    )
+        yield sentences(
+            f"The following tables give the boundaries of each hypothesis {scope}",
+            "They are for the planned information, and omit an analysis at which that level cannot apply."
+            if has_looks
+            else "",
+            "The boundary for the p-value is the level itself."
+            if not has_looks and design.traits.levels_are_weights
+            else "",
+            "The rejections in each row are a smallest set that leads to that level; other sets may lead to "
+            "it too.",
+        )
     if design.passes_weight and any(len(group) > 1 for group in design.traits.groups):
-        yield (
-            f"With known correlations, the {what} also depend{'' if has_looks else 's'} on the levels of the "
-            "other hypotheses that share a constant with it, so a row gives those too. A row applies in each "
-            "intersection with these levels, and rejects that intersection. Other members with the same "
-            "levels and correlations give the same row, which is shown once."
+        yield sentences(
+            "Since known correlations are used, a boundary also depends on the significance levels of the "
+            "other hypotheses in its group, which each row gives. It applies in each intersection hypothesis "
+            "with those levels. Rows that differ only in the names of those hypotheses are given once.",
+            "The cumulative α is the probability of crossing a boundary by that analysis, under the null "
+            "hypothesis. It can exceed the level,"
+            if has_looks
+            else "A boundary can exceed the level,",
+            "because correlated statistics tend to cross their boundaries together. The probability that any "
+            "of them does so remains within the sum of their levels.",
         )
     if trial is not None:
+        measures = dict.fromkeys(
+            x.measure if x.scale == "ratio" else "difference" for x in subject.comparisons
+        )
         has_rates = any(comparison.is_of_rates for comparison in subject.comparisons)
         yield sentences(
-            "The hazard ratio or the difference is about the observed one that just rejects; the p-value "
-            "decides.",
-            "For rates, it supposes that the control shows its assumed rate." if has_rates else "",
-            "The power is the chance, under the assumptions below, to reach "
-            f"{'a boundary by that look' if has_looks else 'the local level'}, "
-            "if the hypothesis has that level from the start.",
-            "It obeys the futility boundaries." if not np.isnan(design.planning.futility).all() else "",
+            f"The {' or '.join(measures)} is the approximate observed effect at the boundary; the decision "
+            "is based on the p-value.",
+            "For rates, that effect is for the assumed control rate." if has_rates else "",
+            f"The power is the {'cumulative ' if has_looks else ''}probability of crossing the boundary, "
+            "under the assumptions below, if the hypothesis has that level from the start.",
+            "It assumes that the futility boundaries are followed."
+            if not np.isnan(design.planning.futility).all()
+            else "",
         )
         yield from _other_information(subject, trial)
         yield from as_warnings(misfits(core_of(subject.procedure), trial))
@@ -131,7 +158,7 @@ def _other_information(subject: Subject, trial: TrialModel) -> Iterator[str]:
         return
     expected = trial.information[[trial.names.index(name) for name in subject.names], : design.count]
     others = [
-        f"{subject.labels[j]} {listed(map(_clinical.count, expected[j, design.planning.looks[j]]))} "
+        f"{subject.labels[j]} {listed(map(_clinical.whole, expected[j, design.planning.looks[j]]))} "
         f"{subject.unit(j)}"
         for j in np.flatnonzero((abs(expected - planned) >= 1).any(axis=1)).tolist()
     ]
@@ -158,17 +185,17 @@ def _rows(subject: Subject, j: int, boundary: Boundary) -> Iterator[dict[str, st
             "Hypothesis": subject.labels[j],
             "Level": _clinical.number(looks.level),
             "After rejecting": ", ".join(names_in(~boundary.members, design.names)) or "none",
-            "Others' levels": _levels_of_others(design, j, boundary),
+            "Other levels in group": _levels_of_others(design, j, boundary),
         }
         if design.count > 1:
             cells["Analysis"] = str(row.analysis)
-            cells[capital(subject.unit(j)) or "Information"] = _clinical.count(row.information)
+            cells[capital(subject.unit(j)) or "Information"] = _clinical.whole(row.information)
             cells["Cumulative α"] = _clinical.boundary(spent[row.look])
-            cells["Nominal p"] = _clinical.boundary(row.nominal)
+            cells["Boundary (p)"] = _clinical.boundary(row.nominal)
         elif not design.traits.levels_are_weights:
-            cells["Local level"] = _clinical.boundary(row.nominal)
+            cells["Boundary (p)"] = _clinical.boundary(row.nominal)
         is_normal = design.model.df[j] == math.inf and bool(subject.sided)
-        cells["z"] = _clinical.places(row.z, 3) if is_normal and row.nominal else NOTHING
+        cells["Boundary (z)"] = _clinical.places(row.z, 3) if is_normal and row.nominal else NOTHING
         cells["Futility p"] = NOTHING if row.futility is None else _clinical.number(row.futility)
         if comparison is not None and outlook is not None:
             heading = comparison.measure.capitalize() if comparison.scale == "ratio" else "Difference"
@@ -192,7 +219,7 @@ def _levels_of_others(design: Design, j: int, boundary: Boundary) -> str:
         return NOTHING
     levels = design.description.weights_in(boundary.members) * design.alpha
     others = (f"{design.names[i]}:\u00a0{_clinical.number(levels[i])}" for i in group if i != j and levels[i])
-    return ", ".join(others) or "0"
+    return ", ".join(others) or "none"
 
 
 def _ends(design: Design) -> Table:

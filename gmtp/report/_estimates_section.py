@@ -1,62 +1,90 @@
-"""The estimates behind a result, as a table and a forest plot."""
+"""The estimates behind a result: their checks, their forest plot, and those adjusted for the interims."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-from gmtp.common._errors import as_warnings, prefixed, warn
+from gmtp.common._errors import as_warnings, listed, prefixed, warn
 from gmtp.common._frozen import core_of
-from gmtp.display import _clinical
+from gmtp.display.diagram import _diagram
 from gmtp.estimates import _estimate_words
 from gmtp.estimates._estimate_arithmetic import Reading
 from gmtp.estimates._estimates_plot import MOST_DRAWN, estimates_figure
-from gmtp.procedure._base_result import BaseResult, deciding_estimates, origin_of, p_values_of
-from gmtp.report._blocks import NOTHING, Block, Picture, Table, capital, see
+from gmtp.procedure._base_result import BaseResult, deciding_estimates, origin_of
+from gmtp.report._blocks import Block, Picture, Table, capital, see
+from gmtp.report._findings import measure
 from gmtp.report._report_subject import Subject
-from gmtp.sequential._adjusted_estimates import ONLY_FOR_THE_LOOKS, worth_showing
+from gmtp.sequential._adjusted_estimates import worth_showing
 from gmtp.sequential._history import History
 from gmtp.sequential._sequential_result import SequentialResult, history_of
 from gmtp.trial._estimate_checks import cautions_from_trial
 from gmtp.trial._trial_model import TrialModel
 
 
-def estimates(subject: Subject, result: BaseResult) -> Iterator[Block]:
-    """Nothing if the result has no estimates. Those that are not the trial's are refused."""
-    if not (shown := deciding_estimates(result)):
-        return
-    if subject.trial is not None:
+def check_estimates(subject: Subject, result: BaseResult) -> Iterator[Block]:
+    """Refuse estimates that are not the trial's, and give its warnings on the others."""
+    if subject.trial is not None and deciding_estimates(result):
         cautions = _against_trial(subject.trial, result)
         warn(cautions)
         yield from map(subject.labelled, as_warnings(cautions))
-    has_looks = subject.design.count > 1
+
+
+def sources_of_p(subject: Subject, result: BaseResult) -> list[str]:
+    """Sentences on the estimates of a table: their intervals, and the tests that gave their p-values."""
+    alike: dict[str, list[str]] = {}
+    for j, (_, estimate) in deciding_estimates(result).items():
+        alike.setdefault(_test_of(estimate), []).append(subject.labels[j])
+    if not alike:
+        return []
+    looks = " or for interim analyses" if subject.design.count > 1 else ""
+    notes = [f"The confidence intervals are not adjusted for multiplicity{looks}."]
+    for test, labels in alike.items():
+        whose = "" if len(alike) == 1 else f"For {listed(labels)}, "
+        notes.append(capital(f"{whose}the p-values are from {test}."))
+    return notes
+
+
+def _test_of(estimate: Reading) -> str:
+    if estimate.p is not None:
+        return "the tests that the protocol specifies"
+    source = "confidence intervals" if estimate.is_from_interval else "standard errors"
+    return f"{'z' if estimate.df is None else 't'} tests of the estimates, based on their {source}"
+
+
+def forest_plot(subject: Subject, result: BaseResult) -> Picture | None:
     rows = [
-        {
-            "Hypothesis": subject.labels[j],
-            **({"Analysis": str(k + 1)} if has_looks else {}),
-            **_cells(subject, j, x),
-        }
-        for j, k, x in p_values_of(result).estimates.each()
+        ForestRow(j, subject.labels[j], estimate, subject.names[j] in result.rejected)
+        for j, (_, estimate) in deciding_estimates(result).items()
     ]
-    note = "The confidence intervals are not adjusted for multiplicity"
-    note += " or for interim analyses." if has_looks else "."
-    yield f"{see('estimates')} gives the estimates from which the p-values were taken."
-    yield Table.of("Estimates", rows, [note], "estimates")
-    if isinstance(result, SequentialResult):
-        yield from _adjusted(subject, history_of(result))
-    if len(shown) <= MOST_DRAWN:
-        drawn = [(subject.labels[j], x, subject.names[j] in result.rejected) for j, (_, x) in shown.items()]
-        measures = [_axis(subject, j, x) for j, (_, x) in shown.items()] if subject.trial else []
-        which = " of the analysis that decided, or else of the latest," if has_looks else ""
-        yield Picture(
-            f"The estimates{which} with unadjusted confidence intervals", estimates_figure(drawn, measures)
-        )
+    which = " on which each decision is based," if subject.design.count > 1 else ""
+    return forest(subject, rows, f"Estimates{which} with unadjusted confidence intervals")
 
 
-def _adjusted(subject: Subject, history: History) -> Iterator[Block]:
+class ForestRow(NamedTuple):
+    j: int
+    label: str
+    estimate: Reading
+    is_rejected: bool
+
+
+def forest(subject: Subject, rows: Sequence[ForestRow], caption: str) -> Picture | None:
+    if not 0 < len(rows) <= MOST_DRAWN:
+        return None
+    measures = [_axis(subject, row.j, row.estimate) for row in rows] if subject.trial else []
+    figure = estimates_figure(
+        [(row.label, row.estimate, row.is_rejected) for row in rows], measures, _diagram.blank()
+    )
+    each = (
+        f"{x.label}: {measure(subject, x.j, x.estimate)} {_estimate_words.in_brief(x.estimate)}" for x in rows
+    )
+    return Picture(caption, figure, "forest", f"A forest plot. {'; '.join(each)}.")
+
+
+def adjusted_estimates(subject: Subject, history: History) -> Iterator[Block]:
     rows = [
         {
             "Hypothesis": subject.labels[j],
             "Analysis": str(adjusted.analysis + 1),
-            "Measure": _measure(subject, j, adjusted.plain),
+            "Measure": measure(subject, j, adjusted.plain),
             "Median-unbiased estimate": adjusted.numbers[0],
             "Adjusted 95% CI": " to ".join(adjusted.numbers[1:]),
         }
@@ -64,8 +92,10 @@ def _adjusted(subject: Subject, history: History) -> Iterator[Block]:
     ]
     if rows:
         yield (
-            f"{see('adjusted')} gives median-unbiased estimates for the hypotheses whose testing is over, by "
-            f"the stagewise ordering of Tsiatis, Rosner and Mehta (1984). {ONLY_FOR_THE_LOOKS}"
+            f"{see('adjusted')} gives median-unbiased estimates for the hypotheses whose testing is "
+            "complete, based on the stagewise ordering of Tsiatis, Rosner and Mehta (1984). They are "
+            "adjusted for the interim analyses of each hypothesis, at the boundaries that decided it, but "
+            "not for multiplicity."
         )
         yield Table.of("Estimates adjusted for the interim analyses", rows, key="adjusted")
 
@@ -89,23 +119,9 @@ def _against_trial(trial: TrialModel, result: BaseResult) -> list[str]:
     return [x for x in cautions if not (origin and x in origin.cautions)]
 
 
-def _measure(subject: Subject, j: int, stated: Reading) -> str:
-    comparison = subject.comparison(j)
-    return stated.scale if comparison is None else comparison.measure_of(stated.scale)
-
-
 def _axis(subject: Subject, j: int, stated: Reading) -> str:
     """Ratios have no unit, so those of several endpoints can share an axis."""
-    comparison, measure = subject.comparison(j), _measure(subject, j, stated)
+    comparison = subject.comparison(j)
     if comparison is None or stated.scale == "ratio":
-        return capital(measure)
-    return f"{comparison.endpoint_name}: {measure}"
-
-
-def _cells(subject: Subject, j: int, stated: Reading) -> dict[str, str]:
-    return {
-        "Measure": _measure(subject, j, stated),
-        "Estimate": _estimate_words.numbers(stated)[0],
-        "Interval": _estimate_words.interval_in_words(stated) or NOTHING,
-        "Tested for": f"{'<' if stated.better == 'less' else '>'}\u00a0{_clinical.number(stated.null, 10)}",
-    }
+        return capital(measure(subject, j, stated))
+    return f"{comparison.endpoint_name}: {measure(subject, j, stated)}"

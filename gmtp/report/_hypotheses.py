@@ -28,11 +28,11 @@ def hypotheses(subject: Subject) -> Iterator[Block]:
 def claim(subject: Subject) -> str:
     design = subject.design
     if not design.passes_weight:
-        method = "a weighted single-step test after Dunnett (1955)"
+        method = "a weighted single-step test, following Dunnett (1955)"
     elif not design.scheme.own_graph or not design.traits.uses_weights:
-        method = "a closed test procedure"
+        method = "a closed testing procedure"
     elif not subject.is_stepwise or isinstance(design, CombinationDesign):
-        method = "a closed test procedure whose weights come from a graph, as in Bretz et al. (2009)"
+        method = "a closed testing procedure with weights from a graph, following Bretz et al. (2009)"
     elif design.count > 1:
         method = f"the graphical procedure of {_references.across_analyses(design)}"
     else:
@@ -44,16 +44,34 @@ def claim(subject: Subject) -> str:
 def sides(subject: Subject) -> str:
     design = subject.design
     if design.for_benefit:
-        return (
-            "All p-values and levels are two-sided, but a hypothesis is rejected only by a result that "
-            "favours the treatment. That is the one-sided procedure at "
-            f"{_clinical.number(design.alpha / 2, 15)}."
+        text = (
+            "All p-values and significance levels are two-sided. A null hypothesis is rejected only if the "
+            "estimate lies on the favourable side of its null value, so the procedure is equivalent to a "
+            f"one-sided procedure at {_clinical.number(design.alpha / 2, 15)}."
         )
-    if design.two_sided:
-        return "All p-values and levels are two-sided, and a result in either direction can reject."
-    if subject.sided:
-        return "All p-values and levels are one-sided, and a small p-value favours the treatment."
-    return sides_note(design)
+    elif design.two_sided:
+        return (
+            "All p-values and significance levels are two-sided, and a null hypothesis can be rejected in "
+            "either direction."
+        )
+    elif subject.sided:
+        text = (
+            "All p-values and significance levels are one-sided. Each alternative hypothesis is that the "
+            "effect lies on the favourable side of the null value."
+        )
+    elif design.sides.any():
+        return sides_note(design)
+    else:
+        return "The p-values and α have the same number of sides, as the protocol specifies."
+    with_margin = [
+        label for label, x in zip(subject.labels, subject.comparisons, strict=False) if x.is_non_inferiority
+    ]
+    if with_margin:
+        text += (
+            f" For {listed(with_margin, len(with_margin))}, the null value is the non-inferiority margin, so "
+            "the estimate need not be better than that of the comparator."
+        )
+    return text
 
 
 def hypotheses_table(subject: Subject) -> Table:
@@ -80,7 +98,9 @@ def hypotheses_table(subject: Subject) -> Table:
             row["Initial level"] = _clinical.number(initial[j])
         rows.append(row)
     if subject.trial is None:
-        notes = ["Each name stands for a null hypothesis. The protocol gives its direction and any margin."]
+        notes = [
+            "Each name denotes a null hypothesis, whose direction and any margin are given in the protocol."
+        ]
         return Table.of("Hypotheses", rows, notes, "hypotheses")
     # What all rows share is said once, under the table.
     comparators = {row["Comparator"] for row in rows}
@@ -96,12 +116,12 @@ def hypotheses_table(subject: Subject) -> Table:
         rows = [{key: cell for key, cell in row.items() if key != "Population"} for row in rows]
     other = "control" if all(x.is_against_control for x in subject.comparisons) else "comparator"
     scales = dict.fromkeys(
-        f"a {comparison.measure} is treated to {other}"
+        f"A {comparison.measure} is that of treatment to {other}."
         if comparison.scale == "ratio"
-        else f"a difference is treated less {other}"
+        else f"A difference is treatment minus {other}."
         for comparison in subject.comparisons
     )
-    return Table.of("Hypotheses", rows, [f"{compared}; {listed(scales)}."], "hypotheses")
+    return Table.of("Hypotheses", rows, [sentences(f"{compared}.", *scales)], "hypotheses")
 
 
 def named_row(subject: Subject, j: int) -> dict[str, str]:

@@ -9,8 +9,9 @@ from gmtp.display._table_data import Column, TableData
 from gmtp.procedure._base_procedure import Procedure, as_procedure
 from gmtp.procedure._design import Design
 from gmtp.report import _contents
-from gmtp.report._adaptive_section import conditional_error_method, uses_conditional_error
+from gmtp.report._adaptive_methods import conditional_error_method, uses_conditional_error
 from gmtp.report._analyses_section import analyses
+from gmtp.report._appendix import exact_figures
 from gmtp.report._assumptions import assumptions
 from gmtp.report._blocks import Block, Bullets, Captioned, Table, numbered
 from gmtp.report._hypotheses import hypotheses
@@ -48,6 +49,8 @@ def methods_text(procedure: Procedure[Design], *, trial: Trial | None = None, ad
         blocks += assumptions(subject, subject.trial)
     blocks += as_warnings(subject.design.description.cautions)
     blocks += ["References:", references(subject.design, blocks)]
+    if exact := list(exact_figures(subject)):
+        blocks += ["Appendix: exact figures", *exact]
     return Prose("\n\n".join(map(_as_text, numbered(blocks))).replace("\u00a0", " "))
 
 

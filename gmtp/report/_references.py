@@ -53,6 +53,18 @@ _SOURCES = {
         "Dmitrienko A, Tamhane AC (2011). Mixtures of multiple testing procedures for gatekeeping "
         "applications in clinical trials. Statistics in Medicine 30, 1473-1488."
     ),
+    "Dunn (1961)": (
+        "Dunn OJ (1961). Multiple comparisons among means. Journal of the American Statistical Association "
+        "56, 52-64."
+    ),
+    "Jennison and Turnbull (1989)": (
+        "Jennison C, Turnbull BW (1989). Interim analyses: the repeated confidence interval approach. "
+        "Journal of the Royal Statistical Society, Series B 51, 305-361."
+    ),
+    "Strassburger and Bretz (2008)": (
+        "Strassburger K, Bretz F (2008). Compatible simultaneous lower confidence bounds for the Holm "
+        "procedure and other Bonferroni-based closed tests. Statistics in Medicine 27, 4914-4927."
+    ),
     "Dunnett (1955)": (
         "Dunnett CW (1955). A multiple comparison procedure for comparing several treatments with a "
         "control. Journal of the American Statistical Association 50, 1096-1121."

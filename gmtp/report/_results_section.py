@@ -1,179 +1,164 @@
-"""What was rejected, when, with which p-value against which boundary, and why."""
+"""The results of a trial with one analysis, and what all reports of results share."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from gmtp.common import _dates
+from gmtp.common._checks import names_in
 from gmtp.common._frozen import core_of
+from gmtp.common._types import Flags
 from gmtp.display import _clinical
 from gmtp.display.diagram import _diagram
 from gmtp.display.diagram._drawing import MAX_PANELS
+from gmtp.estimates import _estimate_words
 from gmtp.procedure import _pictures
-from gmtp.procedure._base_result import (
-    BaseResult,
-    explanation_of,
-    notes_of,
-    p_values_of,
-    relabelled,
-    stages_of,
-)
-from gmtp.procedure._explanation import deciding_level
+from gmtp.procedure._base_result import BaseResult, p_values_of, relabelled, stages_of, warnings_of
+from gmtp.procedure._explanation import TestedIntersection, deciding_intersection
 from gmtp.procedure._result import Result, adjustment_of
-from gmtp.report._blocks import NOTHING, Block, Bullets, Heading, Passage, Picture, Table, see, sentences
-from gmtp.report._estimates_section import estimates
+from gmtp.report._blocks import NOTHING, Block, Heading, Picture, Table, see, sentences
+from gmtp.report._estimates_section import check_estimates, forest_plot, sources_of_p
+from gmtp.report._findings import (
+    MOST_IN_WORDS,
+    NOT_TESTED,
+    Finding,
+    Observed,
+    conclusion,
+    evidence,
+    lead,
+    p_and_boundary,
+)
 from gmtp.report._hypotheses import named_row
 from gmtp.report._report_subject import Subject
-from gmtp.report._testing import shared_information
-from gmtp.sequential._boundary_tables import bounds_figure
-from gmtp.sequential._history import History
-from gmtp.sequential._result_tables import deciding_boundaries, notes_on_conduct
-from gmtp.sequential._sequential_result import SequentialResult, history_of
 
-_MOST_EXPLAINED = 100
-_MOST_PANELS_OF_BOUNDS = 24
+RESULTS = "Results of the hypothesis tests"
+ADJUSTED = "A null hypothesis is rejected if its adjusted p-value is at or below α."
 _MOST_IN_STEPS = 8  # hypotheses
-_ADJUSTED = "A hypothesis is rejected if its adjusted p-value is at or below α."
 
 
-def results(subject: Subject, original: BaseResult) -> Iterator[Block]:
-    result, design = relabelled(original, subject.design), subject.design
-    others = [name for name in subject.names if name not in original.rejected]
-    when = ""
-    if isinstance(result, SequentialResult) and design.count > 1:
-        when = f" after {_clinical.analysis_in_words(result.analysis - 1, history_of(result).analyses)}"
-    if date := original.dates[-1]:
-        when += f" (data cut-off {_dates.in_words(date)})"
-    alpha = f"{subject.sided} α = {_clinical.number(design.alpha, 15)}".strip()
-    yield f"{see('decisions')} gives the decisions{when}. The familywise error rate is controlled at {alpha}."
-    yield Bullets(
-        [
-            f"Rejected: {subject.in_full(original.rejected) or 'none'}.",
-            f"Not rejected: {subject.in_full(others) or 'none'}.",
-        ]
-    )
-    if isinstance(result, SequentialResult):
-        yield from _across_analyses(subject, result)
-    elif isinstance(result, Result):
-        yield _at_one_analysis(subject, result)
-    yield from notes_of(original)
-    yield from estimates(subject, original)
-    yield Heading("Reasons")
-    for j in range(min(len(subject.names), _MOST_EXPLAINED)):
-        first, *rest = explanation_of(result, j, subject.unit(j))
-        yield Passage([first.replace(subject.labels[j], subject.in_full([subject.names[j]]), 1), *rest])
-    if len(subject.names) > _MOST_EXPLAINED:
-        yield f"Only the first {_MOST_EXPLAINED} hypotheses are explained here."
-    yield from _steps(subject, original, result)
-
-
-def _decision(is_rejected: bool) -> str:
-    return "rejected" if is_rejected else "not rejected"
-
-
-def _p_and_boundary(stated: float, level: float | None, is_harm: bool, heading: str) -> dict[str, str]:
-    p, boundary = (_clinical.p_value(stated), NOTHING) if level is None else _clinical.against(stated, level)
-    return {"p-value": f"{p} (harm)" if is_harm else p, heading: boundary}
-
-
-def _at_one_analysis(subject: Subject, result: Result) -> Table:
-    design, p, rows = core_of(result.procedure), p_values_of(result), []
-    for j, (label, adjusted) in enumerate(result.adjusted_p.items()):
-        level = deciding_level(design, p.compared, adjustment_of(result), j)
-        row = named_row(subject, j) | {"Decision": _decision(label in result.rejected)}
-        row |= _p_and_boundary(p.stated[j], level, p.points_to_harm[j], "Local level")
-        if level is None:
-            del row["Local level"]
-        rows.append(row | {"Adjusted p-value": _clinical.p_beside(adjusted, design.alpha)})
-    note = _ADJUSTED
-    if design.traits.has_levels and result.method == "shortcut":
-        note += " The local level is the one at which it was rejected, or else the last that it had."
-    elif design.traits.has_levels:
-        note += " The local level is that in the intersection which decided, as the reasons below say."
-    return Table.of("Decisions", rows, [note], "decisions")
-
-
-def _look(subject: Subject, history: History, j: int, k: int) -> dict[str, str]:
-    """The cells of one look. A look after the rejection has no boundary."""
-    values, level, nominal = history.data.values, None, None
-    if k <= history.decisive(j):
-        weights, levels = history.levels(history.deciding_members(j, k))
-        level, nominal = weights[j] * subject.design.alpha, float(levels[j, k])
-    information = _clinical.count(history.data.timetable.schedules[j].information_at(k))
-    return {
-        "Analysis": str(k + 1),
-        **({"Data cut-off": history.data.date_of(k) or NOTHING} if any(history.data.stated.dates) else {}),
-        "Information": f"{information}\u00a0{subject.unit(j)}".strip(),
-        "Level": NOTHING if level is None else _clinical.number(level),
-        **_p_and_boundary(values.stated[j, k], nominal, values.points_to_harm[j, k], "Boundary"),
-    }
-
-
-def _decision_so_far(history: History, j: int) -> str:
-    if (at := history.rejected_at[j]) is not None:
-        return f"rejected at analysis\u00a0{at + 1}"
-    if (dropped := history.data.conducts[j].dropped) is not None:
-        return f"not rejected; dropped after analysis\u00a0{dropped + 1}"
-    return "not rejected"
-
-
-def _across_analyses(subject: Subject, result: SequentialResult) -> Iterator[Block]:
-    history, rows = history_of(result), []
-    for j, adjusted in enumerate(result.adjusted_p.values()):
-        look = history.deciding_look(j)
-        cells = {} if look is None else _look(subject, history, j, look)
-        row = named_row(subject, j) | {"Decision": _decision_so_far(history, j)}
-        row["Data of analysis"] = cells.get("Analysis", NOTHING)
-        row |= {key: cells.get(key, NOTHING) for key in ("p-value", "Boundary")}
-        rows.append(row | {"Adjusted p-value": _clinical.p_beside(adjusted, subject.design.alpha)})
-    note = (
-        "The p-value and its boundary are those of the look that decided, or else of the latest. The "
-        f"adjusted p-value uses all data so far. {_ADJUSTED}"
-    )
-    yield Table.of("Decisions", rows, [note], "decisions")
-    looks = np.argwhere(~np.isnan(history.data.p)).tolist()
-    rows = [{"Hypothesis": subject.labels[j]} | _look(subject, history, j, k) for j, k in looks]
-    note = sentences(
-        "The level is the one that the hypothesis had when that look last counted, up to its rejection.",
-        "It is that in the intersection which blocked it then, or in one where it crossed."
-        if history.by_closure
-        else "",
-    )
-    yield Table.of("All looks so far", rows, [note], stubs=2)
-    yield from map(subject.labelled, notes_on_conduct(history))
-    yield from _observed_overlap(history)
-    if len(subject.names) <= _MOST_PANELS_OF_BOUNDS and subject.design.count > 1:
-        timetable, shown = history.data.timetable, deciding_boundaries(history)
-        units = dict.fromkeys(subject.unit(j) for j in range(len(subject.names)))
-        axis = f"Information ({' or '.join(units)})" if subject.trial else "Information"
-        figure = bounds_figure(
-            history.design, timetable, shown, history.data.values, _diagram.blank(), axis=axis
+def at_one_analysis(subject: Subject, result: Result) -> Iterator[Block]:
+    design, p, m = core_of(result.procedure), p_values_of(result), len(subject.names)
+    observed = [Observed(j, p.stated[j], p.points_to_harm[j], p.estimates.at(j, 0)) for j in range(m)]
+    deciding: list[TestedIntersection] = []
+    if design.traits.has_levels:
+        deciding = [deciding_intersection(design, p.compared, adjustment_of(result), j) for j in range(m)]
+    findings, rows = [], []
+    for j, (name, adjusted) in enumerate(result.adjusted_p.items()):
+        is_rejected, boundary = name in result.rejected, deciding[j].level(j) if deciding else None
+        shown = _clinical.p_beside(adjusted, design.alpha)
+        text = f"{conclusion(subject, j, observed[j].estimate, is_rejected)}: "
+        text += evidence(subject, observed[j], boundary)
+        if boundary is None:
+            text += f", adjusted {_clinical.p_equals(shown)}"
+        findings.append(Finding(j, sentences(f"{text}.", NOT_TESTED if boundary == 0 else "")))
+        row = named_row(subject, j) | result_cells(subject, observed[j], boundary)
+        rows.append(
+            row | {"Adjusted p-value": shown, "Decision": "rejected" if is_rejected else "not rejected"}
         )
-        yield Picture("The observed statistics, with the first boundaries and those that decided", figure)
+    yield from check_estimates(subject, result)
+    yield from lead(subject, "", result.dates[-1], findings if m <= MOST_IN_WORDS else [], result.rejected)
+    yield from summary(subject, result, rows, ADJUSTED)
+    if deciding and design.passes_weight and m <= MOST_IN_WORDS:
+        by_closure = result.method == "closure"
+        rows = [
+            basis_row(subject, j, at.members, _compared(subject, observed, at) if by_closure else None)
+            for j, at in enumerate(deciding)
+        ]
+        yield from basis(subject, result, rows)
 
 
-def _observed_overlap(history: History) -> Iterator[Table]:
-    """The shared information on which the boundaries so far rest, if it is not the planned one."""
-    links, present = history.data.timetable.links, history.data.present
-    if links != history.design.structure.links and (
-        rows := shared_information(links, history.design.names, present)
-    ):
-        yield Table.of("Shared information so far", rows)
+def _compared(subject: Subject, observed: list[Observed], at: TestedIntersection) -> list[str]:
+    return [versus(subject, observed[i], at.level(i)) for i in np.flatnonzero(at.weights > 0).tolist()]
 
 
-def _steps(subject: Subject, original: BaseResult, result: BaseResult) -> Iterator[Block]:
+def versus(subject: Subject, observed: Observed, boundary: float, when: str = "") -> str:
+    """Such as "H1: p = 0.0668 > 0.02500"."""
+    start = f"{subject.labels[observed.j]}{when}:"
+    if observed.is_adverse and subject.design.for_benefit:
+        return f"{start} {_clinical.p_equals(p_and_boundary(subject, observed, None)[0])}"
+    return f"{start} {_clinical.versus(observed.p, boundary)}".replace(" ", "\u00a0")
+
+
+def result_cells(subject: Subject, observed: Observed | None, boundary: float | None) -> dict[str, str]:
+    """The estimate, the p-value and the boundary."""
+    if observed is None:
+        return dict.fromkeys(("Estimate", "p-value", "Boundary"), NOTHING)
+    p, shown = p_and_boundary(subject, observed, boundary)
+    estimate = NOTHING if observed.estimate is None else _estimate_words.in_brief(observed.estimate)
+    return {"Estimate": estimate, "p-value": p, "Boundary": shown or NOTHING}
+
+
+def without_empty_columns(rows: list[dict[str, str]]) -> list[dict[str, str]]:
+    used = [heading for heading in rows[0] if any(row[heading] != NOTHING for row in rows)]
+    return [{heading: row[heading] for heading in used} for row in rows]
+
+
+def summary(subject: Subject, result: BaseResult, rows: list[dict[str, str]], note: str) -> Iterator[Block]:
+    """The table of the results, any warnings, and the forest plot."""
+    rows, plot = without_empty_columns(rows), forest_plot(subject, result)
+    yield sentences(
+        f"{see('decisions')} gives the results of all tests.",
+        f"{see('forest')} shows the estimates." if plot else "",
+    )
+    has_gaps = any(row.get("Boundary") == NOTHING and row["p-value"] != NOTHING for row in rows)
+    notes = sentences(
+        note,
+        "A hypothesis without a boundary had no significance level to spend." if has_gaps else "",
+        *sources_of_p(subject, result),
+    )
+    yield Table.of(RESULTS, rows, [notes], "decisions")
+    yield from map(subject.labelled, warnings_of(result))
+    if plot:
+        yield plot
+
+
+def basis_row(subject: Subject, j: int, members: Flags, compared: list[str] | None) -> dict[str, str]:
+    """For the closure, ``compared`` has the p-values of the members beside their boundaries."""
+    design = subject.design
+    row = {"Hypothesis": subject.labels[j]}
+    if compared is None:
+        row["After rejecting"] = ", ".join(names_in(~members, design.names)) or "none"
+    else:
+        row["Intersection"] = ", ".join(names_in(members, design.names))
+    row["Level"] = _clinical.number(design.description.weights_in(members)[j] * design.alpha)
+    if compared is not None:
+        row["p-values and boundaries"] = "; ".join(compared) or NOTHING
+    return row
+
+
+def basis(subject: Subject, result: BaseResult, rows: list[dict[str, str]]) -> Iterator[Block]:
+    """How each hypothesis came to its boundary, and the graph after each step."""
+    yield Heading("Basis of the decisions")
+    if result.method == "closure":
+        yield (
+            f"{see('basis')} gives the intersection hypothesis behind each boundary of {see('decisions')}. "
+            "For a null hypothesis that was rejected, every intersection hypothesis that contains it was "
+            "rejected, and the table gives one in which its own p-value crossed. For any other, it gives one "
+            "that contains it and was not rejected."
+        )
+        yield Table.of("Intersection hypotheses behind the decisions", rows, key="basis")
+    else:
+        yield (
+            f"{see('basis')} gives the significance level of each hypothesis when it was rejected, or else "
+            "its latest level, and the rejections that had preceded it."
+        )
+        yield Table.of("Significance levels behind the decisions", rows, key="basis")
+    yield from _steps(subject, result)
+
+
+def _steps(subject: Subject, result: BaseResult) -> Iterator[Block]:
     """The graph after each step, if that fits on one page."""
     design = subject.design
     has_steps = bool(result.rejected) and (design.count > 1 or result.method == "shortcut")
     graph = design.scheme.own_graph
     if not (has_steps and design.passes_weight and graph) or graph.is_entangled or not graph.edge_count:
         return
-    stages = [
-        (title, names) for (title, _), (_, names) in zip(stages_of(result), stages_of(original), strict=True)
-    ]
-    stages = [stage for stage in stages if stage[1]]
+    titles = (title for title, _ in stages_of(relabelled(result, design)))
+    stages = [(title, names) for title, (_, names) in zip(titles, stages_of(result), strict=True) if names]
     if len(design.names) <= _MOST_IN_STEPS and len(stages) < MAX_PANELS:
         labels = dict(zip(subject.names, subject.labels, strict=True)) if subject.has_labels else None
         pages = _diagram.pages(_pictures.panels(subject.procedure, stages, labels=labels))
         if len(pages) == 1:
-            yield Picture("The graph as the weight passes on", pages[0])
+            order = ", then of ".join(subject.in_full(names) for _, names in stages)
+            description = f"Diagrams of the graph at the start, and after the rejection of {order}."
+            yield f"{see('steps')} shows how the weights were reallocated."
+            yield Picture("Reallocation of the weights after the rejections", pages[0], "steps", description)

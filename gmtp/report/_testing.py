@@ -12,22 +12,30 @@ from gmtp.intersection._intersection_test import definition_of
 from gmtp.intersection._simes import DEPENDENCE
 from gmtp.procedure._design import SingleStage
 from gmtp.report._blocks import NOTHING, Block, Bullets, Table, see, sentences
-from gmtp.sequential._sequential_description import LOOKS_THAT_COUNT, other_correlations, parametric_rules
+from gmtp.sequential._sequential_description import other_correlations, parametric_rules
 from gmtp.sequential._sequential_design import SequentialDesign
 
-_CLOSURE = (
-    "A hypothesis is rejected when every intersection of hypotheses that holds it is rejected: the closure "
-    "principle of Marcus et al. (1976)."
+CLOSURE = (
+    "By the closure principle of Marcus et al. (1976), a null hypothesis is rejected if every intersection "
+    "hypothesis that contains it is rejected."
 )
-_BY_REMOVAL = "The weights of an intersection are those that are left once all other hypotheses are removed."
 _SHORTCUT_OF = (
-    "This is the closed test of Marcus et al. (1976), with a weighted Bonferroni test of each intersection."
+    "This is equivalent to the closed testing procedure of Marcus et al. (1976), with a weighted Bonferroni "
+    "test of each intersection hypothesis."
 )
-_STAYS = "A rejected intersection stays rejected."
+_STAYS = "An intersection hypothesis that is rejected remains rejected."
 _TESTED_ANEW = (
-    "A rejected hypothesis stays rejected, and so does every intersection that holds it. Any other "
-    "intersection is tested anew at each analysis."
+    "A null hypothesis that is rejected remains rejected, as does every intersection hypothesis that "
+    "contains it. Any other intersection hypothesis is tested anew at each analysis."
 )
+_LOOKS_THAT_COUNT = {
+    "never": "At each analysis, only the p-values of that analysis are used.",
+    "finished": (
+        "At each analysis, the p-values of that analysis are used, as is the last p-value of any hypothesis "
+        "that has had its final analysis."
+    ),
+    "always": "At each analysis, the p-values of that analysis and of all earlier ones are used.",
+}
 #: The most hypotheses in a table of correlations.
 _MOST_CORRELATED = 40
 
@@ -36,19 +44,19 @@ def at_one_analysis(design: SingleStage) -> Iterator[Block]:
     definition = definition_of(design.test)
     if not design.passes_weight:
         yield (
-            "A hypothesis is rejected if its p-value is at or below its local level, which is its weight "
-            "times α times one constant. That is the largest constant at which the chance of any false "
-            "rejection, summed over the subsets with known correlations, is α times the sum of the weights; "
-            "see Xi et al. (2017)."
+            "A null hypothesis is rejected if its p-value is at or below its boundary, which is its weight "
+            "times α times a common constant. Following Xi et al. (2017), that is the largest constant for "
+            "which the probability of any false rejection, summed over the subsets with known correlations, "
+            "is α times the sum of the weights."
         )
     elif design.traits.levels_are_weights and design.scheme.own_graph:
         yield (
-            "A hypothesis is rejected if its p-value is at or below its level. It is then removed from the "
-            f"graph, and the others are tested again, until no more can be rejected. {_SHORTCUT_OF}"
+            "A null hypothesis is rejected if its p-value is at or below its current significance level. It "
+            "is then removed from the graph, and the remaining hypotheses are tested at their updated "
+            f"levels, until no further hypothesis can be rejected. {_SHORTCUT_OF}"
         )
     else:
-        by_removal = _BY_REMOVAL if design.scheme.graph and design.traits.uses_weights else ""
-        yield sentences(_CLOSURE, by_removal, f"Each intersection is tested with the {definition.title}.")
+        yield f"{CLOSURE} Each intersection hypothesis is tested with the {definition.title}."
         yield from (text.replace("alpha", "α") for text in definition.method)
     assumptions = design.bound.assumptions
     if design.sides.any() and any(DEPENDENCE in text for text in assumptions):
@@ -82,29 +90,31 @@ def correlations(caption: str, names: Names, matrix: Matrix, key: str) -> Iterat
 def across_analyses(design: SequentialDesign) -> Iterator[Block]:
     if design.has_shortcut and design.scheme.own_graph and not design.structure.raises_weights:
         yield (
-            "The level of a hypothesis sets its boundary at each of its analyses. A "
-            "hypothesis is rejected when a p-value that counts is at or below its boundary. It is then "
-            "removed from the graph. The boundaries of those that gain weight are computed afresh, as if "
-            "they had always had their new levels, and they are tested again at the same analysis. "
-            f"{_SHORTCUT_OF}"
+            "The significance level of a hypothesis determines its boundary at each of its analyses. A null "
+            "hypothesis is rejected if its p-value is at or below the corresponding boundary, and is then "
+            "removed from the graph. The boundaries of the hypotheses that gain weight are recomputed, as if "
+            "they had had their new levels from the start, and these hypotheses are tested again at the same "
+            f"analysis. {_SHORTCUT_OF}"
         )
     else:
         carried_over = _STAYS if design.look_back == "always" else _TESTED_ANEW
         yield sentences(
-            _CLOSURE,
-            _BY_REMOVAL if design.scheme.graph else "",
-            "They are then raised in proportion until they sum to 1."
+            CLOSURE,
+            "The weights of each intersection hypothesis are rescaled to sum to 1."
             if design.structure.raises_weights
             else "",
-            "In an intersection, the level of each member sets its boundary at each of its analyses. At an "
-            "analysis, the intersection is rejected if a p-value that counts is at or below its boundary "
-            "there.",
+            "Within an intersection hypothesis, the significance level of each member determines its "
+            "boundary at each of its analyses. The intersection hypothesis is rejected if any of its "
+            "p-values is at or below the corresponding boundary.",
             carried_over if design.count > 1 else "",
         )
     if design.count > 1:
-        yield LOOKS_THAT_COUNT[design.look_back]
+        yield _LOOKS_THAT_COUNT[design.look_back]
     if design.structure.groups:
-        yield f"Known correlations are used, after Anderson et al. (2022). {parametric_rules(design)}"
+        yield sentences(
+            "The known correlations between test statistics are used, following Anderson et al. (2022).",
+            parametric_rules(design),
+        )
         yield from _links(design)
     yield other_correlations(design)
 
@@ -122,27 +132,25 @@ def shared_information(links: Links, names: Names, analyses: int) -> list[dict[s
 
 
 def _links(design: SequentialDesign) -> Iterator[Block]:
-    """The shared information and the plain correlations of the pairs that the test counts on."""
+    """The correlations that the test counts on. The table of shared information is in the appendix."""
     links, names = design.structure.links, design.names
-    shared = shared_information(links, names, design.count)
     plain = [
         {"Hypotheses": f"{names[i]} and {names[j]}", "Correlation": _clinical.number(link, 6)}
         for (i, j), link in sorted(links.items())
         if not isinstance(link, tuple)
     ]
-    if shared:
+    if shared_information(links, names, design.count):
         yield (
-            "Two statistics have the correlation s / √(m·n), where m and n are their information, and s is "
+            "The correlation of two statistics is s / √(m·n), where m and n are their information, and s is "
             "the information that their hypotheses share at the earlier of the two analyses "
             f"({see('overlap')})."
             + (
-                " Here s is no count of patients or events, but is set to give the correlation of the "
-                "contrasts."
+                " Here s is not a count of patients or events, but is chosen to give the correlation of "
+                "the contrasts."
                 if design.structure.contrasts
                 else ""
             )
         )
-        yield Table.of("Planned shared information", shared, key="overlap")
     if plain:
         yield (
             f"The pairs of {see('plain')} have that correlation at equal information fractions. At the "

@@ -20,7 +20,7 @@ from gmtp.procedure._base_result import BaseResult
 from gmtp.procedure._confidence import Confidence, mark_of
 from gmtp.procedure._design import Design
 from gmtp.report import _contents
-from gmtp.report._adaptive_section import uses_conditional_error
+from gmtp.report._adaptive_methods import uses_conditional_error
 from gmtp.report._blocks import Block
 from gmtp.report._html import html_page
 from gmtp.report._report_subject import Subject
@@ -53,8 +53,8 @@ def write_report(
     """Write the analysis plan of a procedure, or the report of a result, as HTML or as a Word file.
 
     The plan has the hypotheses, the procedure and its diagram, the analyses, the boundaries, and then the
-    assumptions, the power and the size. The report of a result says what was rejected, when and why, and then
-    gives the design in brief. Both record the versions, and the SHA-256 of the files that were read.
+    assumptions, the power and the size. The report of a result says what was shown, when and why, and then
+    gives the methods in brief. Both record the versions, and the SHA-256 of the files that were read.
 
     Parameters
     ----------
@@ -73,7 +73,7 @@ def write_report(
         For a group sequential design with two analyses: state that its interim may adapt the trial, by the
         conditional error method. That is said anyway of an adapted result, or of power with ``adapt``.
     paper : {"a4", "letter"}, default "a4"
-        For Word. The HTML prints on either.
+        For Word, unless a template states its page size. The HTML prints on either.
     template : str or Path, optional
         For Word: a .docx or .dotx whose styles, page, header and footer are used. Its text is left out.
 

@@ -97,32 +97,32 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
         of_hypothesis = []
         for k in plan.analyses:
             if k in conduct.skipped:
-                of_hypothesis.append(f"The look at analysis {k + 1} is skipped")
+                of_hypothesis.append(f"analysis {k + 1} was skipped")
             elif k < schedule.last and k not in schedule.analyses and _was_overtaken(plan, schedule, k):
                 of_hypothesis.append(
-                    f"The look at analysis {k + 1} is skipped, since an earlier one overtook it,"
+                    f"analysis {k + 1} was skipped, since an earlier one had reached its information"
                 )
         if conduct.final is not None:
-            of_hypothesis.append(f"Analysis {conduct.final + 1} is declared final")
+            of_hypothesis.append(f"analysis {conduct.final + 1} was declared final")
         if conduct.dropped is not None:
             of_hypothesis.append(
-                f"Testing ends with the arm after analysis {conduct.dropped + 1}, and all boundaries stay as "
-                "if it went on as planned,"
+                f"testing ended when the arm was dropped after analysis {conduct.dropped + 1}. All "
+                "boundaries are computed as if it had continued as planned"
             )
         elif conduct.stopped is not None:
             of_hypothesis.append(
-                f"From analysis {conduct.stopped + 1} on, the boundaries take the planned information, as "
-                "testing has ended,"
+                f"testing had ended before analysis {conduct.stopped + 1}. From then on, the boundaries are "
+                "computed with the planned information"
             )
         is_to_come = schedule.last >= departures.present and schedule.last in schedule.analyses
         if is_to_come and schedule.information[-1] != plan.at(schedule.last):
             of_hypothesis.append(
-                f"The planned information of analysis {schedule.last + 1} is passed already. Until it "
+                f"the planned information of analysis {schedule.last + 1} is passed already. Until it "
                 "is observed, it is taken as the latest plus the planned increase"
             )
         for sentence in of_hypothesis:
             sentences.setdefault(sentence, []).append(name)
-    notes = [f"{sentence} for {listed(names)}." for sentence, names in sentences.items()]
+    notes = [f"For {listed(names)}, {sentence}." for sentence, names in sentences.items()]
     return [*amendments_in_words(design.amendments, design.plans, design.names), *notes]
 
 

@@ -241,6 +241,11 @@ class History(Uncached):
     def _levels(self) -> dict[bytes, tuple[Vector, Matrix]]:
         return {}
 
+    def is_observed(self, j: int, look: int) -> bool:
+        """Whether the information of this look was given, and not taken from the plan."""
+        given = self.data.stated.conducts[j].information
+        return look < len(given) and given[look] is not None
+
     def decisive(self, j: int) -> int:
         """The analysis at which hypothesis j was rejected, or else the present one."""
         k = self.rejected_at[j]

@@ -128,20 +128,32 @@ def looks_table(history: History, estimates: GivenEstimates) -> TableData:
 
 
 def deciding_boundaries(history: History) -> list[list[Boundary]]:
-    """For each hypothesis: its first boundary, and the one that decides it."""
+    """For each hypothesis: the boundary that each look faced, and for the looks to come its present one.
+
+    So a level that arrived late is not shown at an earlier look, unless that look still counted then.
+    """
     by_hypothesis = []
     for j in range(len(history.design.names)):
         distinct: dict[bytes, Boundary] = {}
-        analyses = history.data.timetable.schedules[j].analyses
-        if ended := [k for k in history.data.absent[j] if np.isnan(history.data.p[j, k:]).all()]:
-            analyses = tuple(k for k in analyses if k < ended[0])
-        analyses = tuple(k for k in analyses if not history.data.conducts[j].is_dropped_by(k))
-        for members in (
-            np.ones(len(history.design.names), dtype=bool),
-            history.intersection(j, history.decisive(j)),
-        ):
+        decisive = history.decisive(j)
+        for k in _looks_to_show(history, j):
+            members = history.deciding_members(j, k) if k <= decisive else history.intersection(j, decisive)
             weights, levels = history.levels(members)
             if weights[j]:
-                distinct[levels[j].round(12).tobytes()] = Boundary(weights[j], members, levels[j], analyses)
+                key = levels[j].round(12).tobytes()
+                before = distinct[key].analyses if key in distinct else ()
+                distinct[key] = Boundary(weights[j], members, levels[j], (*before, k))
         by_hypothesis.append(list(distinct.values()))
     return by_hypothesis
+
+
+def _looks_to_show(history: History, j: int) -> list[int]:
+    """Those of hypothesis j, up to its rejection or the end of its testing."""
+    data, rejected_at = history.data, history.rejected_at[j]
+    ends = [k for k in data.absent[j] if np.isnan(data.p[j, k:]).all()]
+    if rejected_at is not None:
+        ends.append(rejected_at + 1)
+    end = min(ends, default=history.design.count)
+    return [
+        k for k in data.timetable.schedules[j].analyses if k < end and not data.conducts[j].is_dropped_by(k)
+    ]

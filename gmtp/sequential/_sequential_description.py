@@ -31,7 +31,7 @@ LOOKS_THAT_COUNT = {
 }
 _MOST_PAIRS = 6  # whose dependence is printed
 _TIMES = {
-    None: "the observed share of the planned final information",
+    None: "the observed fraction of the planned final information",
     "planned": "the planned information fraction",
     "minimum": "the smaller of the planned and the observed information fraction",
 }
@@ -101,23 +101,26 @@ def parametric_rules(design: "SequentialDesign") -> str:
 
     groups, each = design.structure.groups, list(map(members, design.traits.groups))
     sentences = [f"{each[0]} form a group." if len(each) == 1 else f"The groups are: {'; '.join(each)}."]
+    chosen = (
+        "The constant is chosen so that, under their null hypotheses, the cumulative probability that any of "
+        "them crosses its boundary equals"
+    )
     if design.shared:
         sentences.append(
-            "In an intersection, the boundaries of a group's members are their weights times one constant "
-            "for each analysis. It is set so that, if their null hypotheses hold, the chance that some "
-            "member has crossed by that analysis is what their spending function gives for the sum of their "
-            "levels, at the least spending time of those with weight."
+            "Within an intersection hypothesis, the boundaries of a group's members are their weights times "
+            f"one constant for each analysis. {chosen} the value of their spending function for the sum of "
+            "their levels, at the smallest spending time among those with weight."
         )
     else:
         sentences.append(
-            "In an intersection, the boundaries that a group's members would have alone are multiplied by "
-            "one constant for each analysis. It is set so that, if their null hypotheses hold, the chance "
-            "that some member has crossed by that analysis is the sum of what each may spend by then."
+            "Within an intersection hypothesis, the boundaries that a group's members would have alone are "
+            f"multiplied by one constant for each analysis. {chosen} the sum of the α that each may spend by "
+            "that analysis."
         )
     if subsets := [members(subset) for group in groups if len(group) > 1 for subset in group]:
         sentences.append(
-            "Where correlations are known only within subsets of a group, that chance is taken as the sum of "
-            f"the subsets' own chances. The subsets are: {'; '.join(subsets)}."
+            "Where correlations are known only within subsets of a group, that probability is taken as the "
+            f"sum of those of the subsets. The subsets are: {'; '.join(subsets)}."
         )
     if sum(map(len, design.traits.groups)) < len(design.names):
         sentences.append("Any other hypothesis has the boundaries of its own level.")
@@ -236,35 +239,35 @@ def _when(plan: Plan) -> str:
     return f"at analyses {analyses}, with the planned information {amounts}, and {spending_rule(plan)}"
 
 
-def spending_rule(plan: Plan) -> str:
+def spending_rule(plan: Plan, digits: int = 10) -> str:
     """How a hypothesis spends its level, as the end of a sentence, and then its spending time."""
     if len(plan.analyses) == 1:
-        return "one look, which has the whole level."
+        return "a single analysis, at its full significance level."
     if plan.has_only_fixed_interims:
-        text = "fixed levels at the interims; the last look spends what those have left."
+        text = "fixed levels at the interim analyses; its final analysis spends the remaining α."
     else:
         text = f"{plan.curve.title}."
     if not plan.curve.formula.uses_time or plan.has_only_fixed_interims:
         return text
     if isinstance(plan.time, tuple) and plan.looks_on_line:
-        return f"{text} {_times_on_line(plan, plan.time)}"
+        return f"{text} {_times_on_line(plan, plan.time, digits)}"
     if isinstance(plan.time, tuple):
-        times = listed((f"{x:.10g}" for x in plan.time if x is not None), 20)
+        times = listed((f"{x:.{digits}g}" for x in plan.time if x is not None), 20)
         return f"{text} The spending times are fixed at {times}."
     time = f"that of {plan.lender}" if plan.lender else _TIMES[plan.time]
-    return f"{text} The spending time is {time}, and 1 at the last look."
+    return f"{text} The spending time is {time}, and 1 at its final analysis."
 
 
-def _times_on_line(plan: Plan, times: Series) -> str:
-    fixed = listed((f"{x:.10g} at analysis {k + 1}" for k, x in enumerate(times[:-1]) if x is not None), 20)
+def _times_on_line(plan: Plan, times: Series, digits: int) -> str:
+    each = (f"{x:.{digits}g} at analysis {k + 1}" for k, x in enumerate(times[:-1]) if x is not None)
     which = "the smaller of the observed and the planned" if plan.line_is_at_minimum else "the observed"
     line = (
-        f"lies on the straight line from the look before to 1 at the planned final information, at {which} "
-        "information. It is 1 at the last look."
+        "is interpolated linearly, from that of the previous analysis to 1 at the planned final information, "
+        f"at {which} information. It is 1 at its final analysis."
     )
-    if not fixed:
+    if not (fixed := listed(each, 20)):
         return f"The spending time {line}"
-    return f"The spending time is fixed at {fixed}. At any other interim it {line}"
+    return f"The spending time is fixed at {fixed}. At any other interim analysis it {line}"
 
 
 def fixed_and_futile(plan: Plan, sided: str) -> str:

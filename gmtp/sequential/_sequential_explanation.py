@@ -102,6 +102,8 @@ def what_decided(history: History, j: int, unit: str = "") -> str:
     weights, levels = history.levels(members)
     p, bound = against(history.data.values.stated[j, look], levels[j, look])
     information = _amount(history.data.timetable.schedules[j].information_at(look), unit)
+    if not history.is_observed(j, look):
+        information += " as planned"
     start = f"At analysis {look + 1}, with {information}, its {p_value_in_words(design)} was {p}"
     if not weights[j]:
         return f"{start}, and it had no level."

@@ -25,7 +25,7 @@ from gmtp.sequential._boundary_tables import bounds_figure
 from gmtp.sequential._conditional_power import conditional_powers
 from gmtp.sequential._conduct import unspent
 from gmtp.sequential._history import History, decided
-from gmtp.sequential._looks import Looks
+from gmtp.sequential._looks import MAX_ANALYSES, Looks
 from gmtp.sequential._repeated_intervals import repeated_intervals
 from gmtp.sequential._result_tables import deciding_boundaries, decisions_table, looks_table
 from gmtp.sequential._sequential_design import SequentialDesign
@@ -136,7 +136,7 @@ class SequentialResult(BaseResult):
         return Table(looks_table(self._history, self._tabled_estimates()))
 
     def plot_bounds(self) -> "Figure":
-        """Draw the observed statistics of each hypothesis, on its first bounds and on those that decide it.
+        """Draw the observed statistics of each hypothesis, on the boundaries that they faced.
 
         Examples
         --------
@@ -145,7 +145,12 @@ class SequentialResult(BaseResult):
         """
         history = self._history
         return bounds_figure(
-            history.design, history.data.timetable, deciding_boundaries(history), history.data.values, None
+            history.design,
+            history.data.timetable,
+            deciding_boundaries(history),
+            history.data.values,
+            None,
+            MAX_ANALYSES,
         )
 
     @progress("Finding the bounds", None)

@@ -29,8 +29,8 @@ class OBrienFleming(Spending):
     def __init__(self) -> None:
         title = "Lan-DeMets O'Brien-Fleming spending"
         definition = (
-            "O'Brien-Fleming spending, after Lan and DeMets (1983), is f(a, t) = 2 − 2Φ(Φ⁻¹(1 − a/2) / √t), "
-            "where Φ is the standard normal distribution function."
+            "O'Brien-Fleming spending, following Lan and DeMets (1983), is "
+            "f(a, t) = 2 − 2Φ(Φ⁻¹(1 − a/2) / √t), where Φ is the standard normal distribution function."
         )
         self._set(_core=Curve(OBrienFleming, formulas.OBrienFlemingType(), title, definition))
 
@@ -46,7 +46,7 @@ class Pocock(Spending):
 
     def __init__(self) -> None:
         title = "Lan-DeMets Pocock spending"
-        definition = "Pocock spending, after Lan and DeMets (1983), is f(a, t) = a·ln(1 + (e − 1)·t)."
+        definition = "Pocock spending, following Lan and DeMets (1983), is f(a, t) = a·ln(1 + (e − 1)·t)."
         self._set(_core=Curve(Pocock, formulas.PocockType(), title, definition))
 
 
@@ -94,7 +94,7 @@ class Power(Spending):
         if (value := _checks.as_float(rho, "rho")) <= 0:
             raise InputError(f"rho is {value:g}. It must be above 0, or the spending would not rise.")
         title = f"Kim-DeMets power spending (rho = {number(value, 10)})"
-        definition = "Power spending, after Kim and DeMets (1987), is f(a, t) = a·t^rho."
+        definition = "Power spending, following Kim and DeMets (1987), is f(a, t) = a·t^rho."
         self._set(_core=Curve(Power, formulas.PowerFamily(value), title, definition))
 
 
@@ -115,7 +115,7 @@ class Shares(Spending):
     def __init__(self, cumulative: ByAnalysis) -> None:
         shares = tuple(x for x in read_rising(cumulative, "cumulative share", "look") if x is not None)
         title = f"fixed cumulative shares of the level ({', '.join(f'{x:.10g}' for x in shares)})"
-        definition = "With fixed shares, a times the share of a look is spent by that look."
+        definition = "With fixed shares, the α spent by an analysis is a times its share."
         self._set(_core=Curve(Shares, formulas.SharesByLook(shares), title, definition))
 
 

@@ -23,7 +23,7 @@ class Gaps(NamedTuple):
         return [*self.too_high, *self.too_low]
 
 
-def gaps_in_power(design: Design, model: TrialModel) -> Gaps:
+def gaps_in_power(design: Design, model: TrialModel, advice: str = _OPTION) -> Gaps:
     """Each is compared as one test at its last look: at its initial level, and at the highest it can have."""
     weights, gaps = design.weights.local, {}
     for j, name in enumerate(design.names):
@@ -40,8 +40,7 @@ def gaps_in_power(design: Design, model: TrialModel) -> Gaps:
         each = [f"{name} by about {abs(gap):.2f}" for name, gap in gaps.items() if sign * gap > _NOTABLE]
         if not each:
             return []
-        return [
-            f"Beside the direct approximation, Schoenfeld's {verb} the power of {listed(each)}. {_OPTION}"
-        ]
+        finding = f"Compared with the direct approximation, Schoenfeld's {verb} the power of {listed(each)}."
+        return [f"{finding} {advice}".strip()]
 
     return Gaps(sentence("overstates", 1), sentence("understates", -1))

@@ -4,8 +4,9 @@ from gmtp.validation._case import Source
 
 PAPER = Source(
     "Xi et al.",
-    "Xi D, Glimm E, Maurer W, Bretz F. On weighted parametric tests. The values are those printed in "
-    "section 5 of the manuscript.",
+    "Xi D, Glimm E, Maurer W, Bretz F (2017). A unified framework for weighted parametric multiple test "
+    "procedures. Biometrical Journal 59, 918-931. The values are those printed in section 5 of the authors' "
+    "manuscript.",
 )
 WPGSD = Source(
     "wpgsd 0.3.0",

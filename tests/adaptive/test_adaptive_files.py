@@ -58,9 +58,9 @@ def test_the_report_says_what_was_changed_and_gives_both_p_values(method, tmp_pa
     text = documents.all_text(blocks)
     for words in ("H1 was dropped", "raised from 140 to 200", "0.25 for H2 and 0.75 for H3", "14 March 2026"):
         assert words in text
-    row = documents.tables(blocks, "Decisions")[0].rows[2]
-    assert (row["First stage"], row["Second stage alone"]) == ("0.0600", "0.0040")
-    assert float(row["Cumulative"]) == pytest.approx(result.cumulative_p["high dose"], abs=5e-5)
+    row = documents.tables(blocks, "Results of the")[0].rows[2]
+    assert (row["First stage p"], row["Second stage alone p"]) == ("0.0600", "0.0040")
+    assert float(row["Cumulative p"]) == pytest.approx(result.cumulative_p["high dose"], abs=5e-5)
 
 
 def test_a_plan_states_the_method_if_the_trial_may_adapt():

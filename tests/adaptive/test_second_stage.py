@@ -127,7 +127,7 @@ def test_a_subgroup_in_a_combination_test_is_planned_in_proportion():
 
 def test_a_hypothesis_that_loses_its_gate_is_named():
     stage = adapt(G(fixed_sequence(2), LOOKS).test([[0.4], [0.01]]), keep=["H2"])
-    assert "H1 was dropped. The weight passed to H2, which had none before." in str(stage)
+    assert "H1 was dropped. The weight was reallocated to H2, which had none before." in str(stage)
     assert "had none" not in str(adapt(INTERIM, keep=["H3"]))
 
 

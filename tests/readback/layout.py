@@ -6,20 +6,18 @@ The name of a quantity is that of the twin's method that gives its true value.
 # <quantity> is a number, and [field] a name or a list of names. A field of `Place` holds until it is set
 # anew. `removed` sets the members by those that have left, and `look` sets both `analysis` and `by`.
 DECISIONS = [
-    r"^Rejected: (?P<rejected_names>.*)\.",
-    r"^Not rejected: (?P<other_names>.*)\.",
-    r"decisions after the (?P<present>interim|final) analysis",
     r"numerical error of an adjusted p-value is at most <numerical_error>",
     r"^[name] was (?P<rejected>(?:not )?rejected)(?: (?:at|by) the (?P<by>interim|final) analysis)? "
     r"\(adjusted p-value <adjusted_p>",
-    r"(?<=rejected at the )(?=(?P<rejected_at>interim|final))",
+    r"(?<=was rejected at the )(?=(?P<rejected_at>interim|final))",
     r"It was rejected at step <step>(?:, after |)(?P<removed>[\w, ]*), with the weight <weight>",
     r"Its (?:[sided] )?p-value was <p>, and its (?:fixed )?local level "
     r"(?:in the (?:test|intersection) of [members](?: alone)? )?was <local_level>",
     r"(?:blocked by|closest call was|such as) the (?:test|intersection) of [members]",
     r"^[name] +p = <p>(?: (?P<reaches>[≤>]) <local_level>|, weight <weight>|, (?P<waiting>waiting))",
     r"^(?:[name], )?analysis <analysis> +p = <p> (?P<reaches>[≤>]) <nominal_p>",
-    r"^At analysis <look>, with (?:the information )?<information>(?: (?P<unit>events|patients))?, "
+    r"^At analysis <look>, with (?:the information )?<information>(?: (?P<unit>events|patients))?"
+    r"(?: as planned)?, "
     r"its [sided] p-value was <p>, and the boundary at its level of <level>"
     r"(?:, in the (?:intersection|test) of [members](?: alone)?,)? was <nominal_p>",
     r"^Its level was <level>:",
@@ -31,10 +29,27 @@ DECISIONS = [
     r"Simultaneous <confidence> confidence",
     r"^File of results \S+, SHA-256 (?P<p_hash>\w+)",
 ]
+#: The findings of a report. Each stands under the name of its hypothesis.
+FINDINGS = [
+    r"results after the (?P<present>interim|final) analysis",
+    r"^(?P<finding_on>[name])$",
+    r"^The null hypothesis was (?P<rejected>(?:not )?rejected)",
+    r"^(?:Superiority|Non-inferiority|A difference).*? was (?P<rejected>(?:not )?shown)",
+    r"(?<=was shown at the )(?=(?P<rejected_at>interim|final))",
+    r"(?:at|on the data of) the (?P<look>interim|final) analysis(?=:| \()",
+    r"(?<=analysis \()(?:information )?<information>(?: (?P<unit>events|patients))?\)",
+    r"(?<=[:,] )(?:[sided] )?p (?:= |(?=[<>]))<p>(?:, against a boundary of <deciding_level>)?",
+    r", adjusted p (?:= |(?=[<>]))<adjusted_p>",
+    r"with a margin of <margin>",
+    r"futility boundary was crossed at the (?P<analysis>interim) analysis: "
+    r"the one-sided p-value was <p>, above <futility_p>",
+]
+#: In a cell that sets the members of an intersection beside their boundaries.
+COMPARED = r"(\w+)(?:, analysis (\d))?: p (?:= )?(\S+?|[<>] \S+?)(?: ([≤>]) |, (below|above) )(\S+)"
 DESIGN = [
     r"(?:[sided] )?(?:alpha|α) = <alpha>",
-    r"^All p-values and levels are [sided]",
-    r"That is the one-sided procedure at <one_sided_alpha>",
+    r"^All p-values and significance levels are [sided]",
+    r"(?:That is the|equivalent to a) one-sided procedure at <one_sided_alpha>",
     r"(?:lists|defines) the (?P<count>\w+) hypotheses",
     r"^In graph <graph>:",
     r"[name] passes on all but <kept> of",
@@ -54,7 +69,7 @@ DESIGN = [
     r"^Design file \S+, SHA-256 (?P<design_hash>\w+)",
 ]
 POWER = [
-    r"smallest size that gives a power of at least <target> for [name]",
+    r"smallest sample size that gives a power of at least <target> for [name]",
     r"^difference <effect_size> standard deviations$",
     r"true statistics are one-sided normal, with correlation <true_correlation>",
     r"[name] above <futility> at analysis <analysis>",
@@ -62,7 +77,8 @@ POWER = [
     r"standard error of a power is at most <largest_error_in_points> percentage points",
 ]
 TRIAL = [
-    r"(?:randomises|power is for) <patients> patients",
+    r"(?:randomises|power is calculated for) <patients> patients",
+    r"allocation ratio is (?P<allocation>[\d:]+)",
     r"<arm_patients> on (?P<arm>\w+)",
     r"(?:The control is|compares its arm with) (?P<control>\w+)",
     r"(?P<stratum>\w+) \((?=\S+%)<stratum_share>\)",
@@ -71,14 +87,14 @@ TRIAL = [
     r"(?:^|(?<!or) )month <earliest>",
     r"or month <latest> at the latest",
     r"<gap> months after analysis <previous>",
-    r"(?:^|\. )(?P<endpoint>\w+): (?=\d+% dropout|\w+ is better)",
+    r"(?:^|\. )For (?P<endpoint>\w+): (?=\d+% dropout|\w+ is better)",
     r"(?P<better>lower|higher) is better",
     r"<dropout> dropout a year",
     r"no effect in the first <effect_from> months",
-    r"known after <delay> months",
+    r"assessed after <delay> months?",
     r"<missing> missing",
 ]
-SENTENCES = DECISIONS + DESIGN + POWER + TRIAL
+SENTENCES = DECISIONS + FINDINGS + DESIGN + POWER + TRIAL
 
 #: Digits that are the same for every design: cross references, citations, versions and formulas.
 NOT_RESULTS = [
@@ -86,13 +102,13 @@ NOT_RESULTS = [
     r".*\(\d{4}[ab]?\)\. .*\d+-\d+\.$",
     r"\(\d{4}[ab]?\)",
     r"^gmtp \S+, Python .*",
-    r"/ \(1 − g\(i,j\)·g\(j,i\)\), or 0 if that divisor is 0",
+    r"/ \(1 − g\(i,j\)·g\(j,i\)\), or 0 if the denominator is 0",
     r"a·\(g·1/\(k − i \+ 1\) \+ \(1 − g\)/n\)",
     r"a·\(1 − g\)·\(1 − r/n\), or all of a if r is 0",
     r"is f\(a, t\) = 2 − 2Φ\(Φ⁻¹\(1 − a/2\) / √t\)",
     r"is f\(a, t\) = a·\(1 − exp\(−gamma·t\)\) / \(1 − exp\(−gamma\)\)",
     r"is f\(a, t\) = a·ln\(1 \+ \(e − 1\)·t\)",
-    r"and 1 at the last look",
+    r"and 1 at its final analysis",
     r"sum to 1\b",
     r"so it is taken as 0\.",
     # The twins have no direct approximation. tests/trial holds this gap to the two powers.
@@ -102,21 +118,22 @@ NOT_RESULTS = [
 #: A table of a report is known by its caption. `COLUMNS` has the headings that are not special to it.
 #: A column of "text" is read as sentences, and "Analysis 2" is the heading "analysis #" at that analysis.
 CAPTIONS = [
-    ("^Decisions$", "decisions", {"p-value": "p", "local level": "deciding_level"}),
-    ("^All looks so far$", "looks", {"analysis": "look", "p-value": "p"}),
+    ("^Results of the hyp", "decisions", {"p-value": "p", "analysis": "look", "boundary": "deciding_level"}),
+    ("behind the decisions$", "basis", {"p-values and boundaries": "compared", "level": "basis_level"}),
+    ("^Results by analysis$", "looks", {"analysis": "look", "p-value": "p"}),
     ("^Simultaneous", "confidence", {"estimate": "effect", "rejected": "effect_rejected"}),
     ("^Hypotheses$", "hypotheses", {"endpoint": "endpoint_of", "arm": "arm_of"}),
-    ("^The graph$", "graph", {"initial weight": "graph_weight"}),
+    ("^Initial weights and their", "graph", {"initial weight": "graph_weight"}),
     ("^Initial weights$", "weights", {}),
-    ("^Planned information$", "information", {"analysis #": "information"}),
+    ("^Planned information(, unrounded)?$", "information", {"analysis #": "information"}),
     ("^Planned shared information$", "overlap", {"analysis #": "overlap", "hypotheses": "correlated"}),
-    ("^Timing", "calendar", {"takes place at": "text", "kind": "stage"}),
+    ("^Planned timing", "calendar", {"trigger": "text", "type": "stage"}),
     ("boundaries of", "boundaries", {"events": "events", "patients": "results", "power": "crossing"}),
-    ("[Ll]ocal levels$", "levels", {}),
-    ("^Assumed effects$", "endpoints", {"control": "control_value", "treated": "treated_value"}),
+    ("[Bb]oundaries(, at every level)?$", "levels", {"boundary (p)": "local_level"}),
+    ("^Assumed effects$", "endpoints", {"control": "control_value", "treatment": "treated_value"}),
     ("^Assumptions for the power$", "effects", {"treated": "size", "controls": "size"}),
-    ("^Chance to reject each", "power", {"by analysis #": "power_by", "by the end": "power"}),
-    ("^Power of the procedure", "overall", {}),
+    ("^Probability of rejecting each", "power", {"by analysis #": "power_by", "overall": "power"}),
+    ("^Operating characteristics", "overall", {}),
     ("of the intersections$", "intersections", None),
 ]
 #: A CSV file is known by headings that it has.
@@ -140,28 +157,32 @@ COLUMNS = {
     "at analysis": "rejected_at",
     "p-value": "intersection_p",
     "adjusted p-value": "adjusted_p",
-    "data of analysis": "look",
+    "boundary (p)": "nominal_p",
+    "boundary (z)": "z",
+    "null value": "null",
     "boundary": "nominal_p",
-    "if rejected, it passes on": "passes_to",
-    "others' levels": "levels_of_others",
+    "reallocation upon rejection": "passes_to",
+    "other levels in group": "levels_of_others",
     "cumulative α": "cumulative_alpha",
     "assumed effect": "text",
-    "mean month, if rejected": "mean_month",
+    "expected month of rejection": "mean_month",
 }
 #: The rows on the procedure as a whole, by the names that they have in a CSV file.
 MEASURES = {
-    r"Chance to reject (at least one|all)(?: hypothesis)?": r"\1",
+    r"Probability of rejecting (at least one|all) hypothes[ie]s": r"\1",
     r"Expected number of rejections": "expected rejections",
     r"Familywise error rate, with true null hypotheses for .*": "familywise error",
     r"Mean of the criterion “(.*)”": r"\1",
-    r"Chance to (stop for .*)": r"\1",
+    r"Probability of stopping (for .*)": r"stop \1",
 }
 
-NAME_LISTS = {"rejected_names", "other_names", "correlated", "family_names", "true_nulls"}
+NAME_LISTS = {"correlated", "family_names", "true_nulls"}
 FLAGS = {"rejected", "effect_rejected", "intersection_rejected", "reaches", "waiting"}
 WORDS = {"design_hash", "p_hash", "side", "sided", "spending", "unit", "stage", "better", "control"}
-WORDS |= {"endpoint_of", "arm_of", "population"}
+WORDS |= {"allocation", "endpoint_of", "arm_of", "population"}
+#: A report rounds these to whole patients or events.
+WHOLE = {"information", "events", "results", "arm_patients", "patients_enrolled", "size"}
 #: These drop their trailing zeros, so that 0.017 stands for 0.01700.
 FOUR_DIGITS = {"alpha", "one_sided_alpha", "level", "initial_level", "passed_level", "levels_of_others"}
 FOUR_DIGITS |= {"weight", "graph_weight", "initial_weight", "passes_to", "share", "fixed_level", "futility_p"}
-FOUR_DIGITS |= {"correlation", "true_correlation", "truncation", "null_hypothesis"}
+FOUR_DIGITS |= {"correlation", "true_correlation", "truncation", "null_hypothesis", "basis_level"}

@@ -15,8 +15,11 @@ from typing import NamedTuple
 from tests.readback import documents, layout
 from tests.readback.documents import Grid
 
-NUMBER = r"[<>]?[-−]?\d+(?:,\d{3})*(?:/\d+|\.\d+)?(?:e-?\d+| × 10⁻[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?%?"
-YES, NO = {"yes", "True", "rejected", "≤", "waiting"}, {"no", "False", "not rejected", ">"}
+NUMBER = r"(?:[<>] ?)?[-−]?\d+(?:,\d{3})*(?:/\d+|\.\d+)?(?:e-?\d+| × 10⁻[⁰¹²³⁴⁵⁶⁷⁸⁹]+)?%?"
+YES, NO = (
+    {"yes", "True", "rejected", "shown", "≤", "below", "waiting"},
+    {"no", "False", "not rejected", "not shown", ">", "above"},
+)
 #: No design of these tests has more than two analyses.
 IN_WORDS = {"one": "1", "two": "2", "three": "3", "interim": "1", "final": "2"}
 
@@ -82,7 +85,7 @@ class Reader:
         self.names, self.parse = names, parse
         self.claims, self.unread, self.tables = [], [], {}
         self.place, self.explained = Place(), None
-        #: For each hypothesis, the intersection in which its explanation gives its local level.
+        #: For each hypothesis, the intersection that a report names as the basis of its decision.
         self.deciding = {}
         one = f"(?:{'|'.join(names)})"
         fields = {"name": one, "other": one, "members": f"{one}(?:(?:, | and ){one})*"}
@@ -107,23 +110,30 @@ class Reader:
                 self.table(block, *known[0])
             else:
                 self.unread.append(f"The table {block.caption}")
-        for i, claim in enumerate(self.claims):
-            if claim.quantity == "deciding_level":
-                self.claims[i] = claim._replace(quantity="local_level", place=self.deciding[claim.place.name])
+        self.claims = list(map(self.in_its_intersection, self.claims))
         return self
+
+    def in_its_intersection(self, claim):
+        """The boundary that decided is that in the intersection which the report names further down."""
+        if claim.quantity == "basis_level":
+            return claim._replace(quantity="level")
+        if claim.quantity != "deciding_level":
+            return claim
+        place = claim.place._replace(members=self.deciding.get(claim.place.name, self.names), by=None)
+        return claim._replace(quantity="nominal_p" if place.analysis else "local_level", place=place)
 
     def paragraph(self, text):
         matches = sorted((m for s in self.sentences for m in s.finditer(text)), key=lambda m: m.start())
         rest = list(text)
         for match in matches:
             fields = {key: value for key, value in match.groupdict().items() if value is not None}
-            if "adjusted_p" in fields:  # The explanation of another hypothesis begins.
+            if fields.pop("finding_on", None):
+                self.place = Place()
+            elif "adjusted_p" in fields and "name" in fields:  # The explanation of another hypothesis begins.
                 self.place, self.explained = Place(), fields["name"]
             if match[0].startswith(("Its ", "It ")):
                 self.place = self.place._replace(name=self.explained)
             self.record(fields, text)
-            if "local_level" in fields and self.place.name == self.explained:
-                self.deciding[self.explained] = self.place
         for match in [*matches, *(m for pattern in layout.NOT_RESULTS for m in re.finditer(pattern, text))]:
             rest[match.start() : match.end()] = " " * len(match[0])
         if re.search(r"\d", "".join(rest)):
@@ -139,6 +149,8 @@ class Reader:
                 self.intersection_row(dict(cells), grid.caption, source)
             else:
                 self.row(cells, layout.COLUMNS | own, source)
+            if kind == "basis":
+                self.deciding[self.place.name] = self.place.members
             self.tables.setdefault(kind, []).append(self.place)
         self.place = Place()
 
@@ -153,9 +165,20 @@ class Reader:
         for key, heading, cell in fields:
             if key == "text":
                 self.paragraph(cell)
+            elif key == "compared":
+                self.compared(cell, source)
             elif key not in place:
                 analysis = {"analysis": match[0]} if (match := re.search(r"\d+", heading)) else {}
                 self.record(analysis | {key: cell}, source)
+
+    def compared(self, cell, source):
+        row = self.place
+        for text in cell.split("; "):
+            name, analysis, p, sign, word, boundary = re.fullmatch(layout.COMPARED, text).groups()
+            fields = {"name": name, "p": p.replace(" ", ""), "reaches": sign or word}
+            level = {"analysis": analysis, "nominal_p": boundary} if analysis else {"local_level": boundary}
+            self.record(fields | level, source)
+        self.place = row
 
     def intersection_row(self, cells, caption, source):
         """A column for each hypothesis, headed by its name."""
@@ -184,6 +207,8 @@ class Reader:
         if "decision" in fields:
             fields["rejected"], _, at = fields.pop("decision").partition(" at analysis ")
             fields |= {"rejected_at": at} if at else {}
+        if "information" in fields:
+            fields["information"] = fields["information"].removesuffix(" (planned)")
         if " " in fields.get("information", ""):
             fields["information"], fields["unit"] = fields["information"].split()
         if fields.get("measure", "").startswith("Familywise"):
@@ -219,11 +244,13 @@ class Reader:
             return self.shares(text, digits)
         if quantity in ("null_hypothesis", "control_value", "treated_value"):
             return [re.sub(NUMBER, "#", text), *(number(item, 4) for item in re.findall(NUMBER, text))]
+        if quantity in layout.WHOLE and self.parse is number and re.fullmatch(r"[\d,]+", text):
+            return Printed(number(text).low - 0.5, number(text).high + 0.5)
         return self.parse(IN_WORDS.get(text, text), digits)
 
     def shares(self, text, digits):
         """From "Pain: 0.5, Mood: 0.5", "0.5 to Pain; 0.5 to Mood" or "all to Pain"."""
-        if text in ("", "nothing", "0"):
+        if text in ("", "nothing", "none", "0"):
             return {}
         pairs = (
             item.split(": ") if ": " in item else item.split(" to ")[::-1] for item in re.split("[,;] ", text)

@@ -49,7 +49,8 @@ def test_every_number_in_the_report_of_a_result_is_true(case, suffix, tmp_path):
     document = report(case, tmp_path, suffix, *words)
     assert_true(document, *twins)
 
-    assert claimed(document, "rejected_names") and claimed(document, "other_names")
+    in_words = [claim for claim in document.claims if claim.source.startswith("The null hypothesis was")]
+    assert {claim.place.name for claim in in_words if claim.quantity == "p"} == set(NAMES)
     assert [at.name for at in document.tables["decisions"]] == list(NAMES)
     assert sorted(at.members for at in document.tables["intersections"]) == sorted(INTERSECTIONS)
     if case in checks.KINDS:
@@ -167,10 +168,11 @@ def with_column(blocks, heading, change):
 
 
 @pytest.mark.slow
-def test_a_list_that_has_all_hypotheses_as_rejected_is_noticed(tmp_path):
+def test_a_finding_that_claims_too_much_is_noticed(tmp_path):
     blocks = blocks_of("bonferroni", tmp_path, "html", p_file("bonferroni", tmp_path))
-    blocks[blocks.index("Rejected: Pain and Sleep.")] = "Rejected: Pain, Sleep and Mood."
-    with pytest.raises(AssertionError, match="^rejected_names at"):
+    finding = blocks.index("Mood") + 1
+    blocks[finding] = blocks[finding].replace("was not rejected", "was rejected")
+    with pytest.raises(AssertionError, match="^rejected at"):
         assert_true(read(blocks, NAMES), twin_of("bonferroni"))
 
 
@@ -185,7 +187,7 @@ def test_levels_without_alpha_are_noticed(heading, quantity, tmp_path):
 
 @pytest.mark.parametrize(
     ("case", "heading", "quantity"),
-    [("subset", "Local level", "local_level"), ("sequential_parametric", "Nominal p", "nominal_p")],
+    [("subset", "Boundary (p)", "local_level"), ("sequential_parametric", "Boundary (p)", "nominal_p")],
 )
 def test_a_parametric_table_at_twice_alpha_is_noticed(case, heading, quantity, tmp_path):
     twin, design = twin_of(case), tmp_path / "twice.toml"
@@ -206,7 +208,10 @@ def test_a_null_hypothesis_in_the_wrong_direction_is_noticed(trial, trial_twin):
 
 
 def test_a_column_or_a_table_without_a_known_meaning_is_noticed():
-    for grid in (Grid("Decisions", [{"Hypothesis": "Pain", "Gain": "3"}]), Grid("Gains", [{"Pain": "3"}])):
+    for grid in (
+        Grid("Results of the hypothesis tests", [{"Hypothesis": "Pain", "Gain": "3"}]),
+        Grid("Gains", [{"Pain": "3"}]),
+    ):
         with pytest.raises(AssertionError, match="(?i)gain"):
             assert_true(read([grid], NAMES), twin_of("bonferroni"))
 

@@ -137,6 +137,12 @@ class TrialTwin(SequentialTwin):
     def arm_patients(self, at):
         return PATIENTS * ARMS[at.arm] / sum(ARMS.values())
 
+    def allocation(self, at):
+        return ":".join(map(str, ARMS.values()))
+
+    def margin(self, at):
+        return self.null_hypothesis(at)[1]
+
     def control(self, at):
         return self.trial.control
 

@@ -8,9 +8,9 @@ import gmtp
 from tests.readback.documents import all_text, tables
 
 LOOK_BACK = {
-    "only the p-values of that analysis count": "never",
-    "and so does the last p-value": "finished",
-    "of every look so far count": "always",
+    "only the p-values of that analysis are used": "never",
+    "as is the last p-value": "finished",
+    "and of all earlier ones are used": "always",
 }
 
 
@@ -22,9 +22,9 @@ def graph_from(blocks, *, keep_labels=False):
     defined = () if keep_labels else rows_of(blocks, "^Hypotheses$")
     names = {row["Label"]: row["Hypothesis"] for row in defined if "Label" in row}
     weights, transitions = {}, {}
-    for row in rows_of(blocks, "^The graph$"):
+    for row in rows_of(blocks, "^Initial weights and their"):
         name = names.get(row["Hypothesis"], row["Hypothesis"])
-        edges = re.findall(r"(\S+) to (\w+)", row["If rejected, it passes on"].replace("−", "-"))
+        edges = re.findall(r"(\S+) to (\w+)", row["Reallocation upon rejection"].replace("−", "-"))
         weights[name] = row["Initial weight"]
         transitions[name] = {names.get(to, to): share.replace("all", "1") for share, to in edges}
     return gmtp.Graph(weights, transitions)
@@ -58,7 +58,7 @@ def procedure_from(blocks):
         is_parametric = "tested with the per-subset parametric test" in text
         test = gmtp.SubsetParametric(known_correlation(blocks)) if is_parametric else gmtp.Bonferroni()
         return gmtp.ClosedProcedure(graph, test, alpha=alpha)
-    rules = re.findall(r"(?m)^(.*): (?:Lan-DeMets O'Brien-Fleming spending\.|one look,)", text)
+    rules = re.findall(r"(?m)^(.*): (?:Lan-DeMets O'Brien-Fleming spending\.|a single analysis,)", text)
     assert sorted(re.findall(r"H\d+", " ".join(rules))) == sorted(graph.names)
     looks = {
         row["Hypothesis"]: gmtp.Looks(by_analysis(row)) for row in rows_of(blocks, "^Planned information")

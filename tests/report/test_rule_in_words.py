@@ -10,12 +10,15 @@ from tests.marks import mostly_slow
 
 #: What the text may say, and the looks that then count: from the look, the analysis and the last look.
 COUNTS = {
-    "only the p-values of that analysis count": lambda look, k, last: look == k,
-    "and so does the last p-value": lambda look, k, last: look == k or look == last < k,
-    "every look so far count": lambda look, k, last: look <= k,
+    "only the p-values of that analysis are used": lambda look, k, last: look == k,
+    "as is the last p-value": lambda look, k, last: look == k or look == last < k,
+    "and of all earlier ones are used": lambda look, k, last: look <= k,
 }
 #: Whether an intersection that was rejected stays so, even if none of its members is rejected.
-STAYS = {"A rejected intersection stays rejected": True, "Any other intersection is tested anew": False}
+STAYS = {
+    "An intersection hypothesis that is rejected remains": True,
+    "is tested anew at each analysis": False,
+}
 
 
 def as_stated(choices, text):

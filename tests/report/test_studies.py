@@ -17,7 +17,7 @@ from tests.trial.studies import procedure_of, trial_of
 CASES = [
     (name, test) for name in ("oncology", "diabetes", "outcomes") for test in ("bonferroni", "parametric")
 ]
-IDENTIFYING = ("Hypothesis", "Level", "Others' levels", "Analysis")
+IDENTIFYING = ("Hypothesis", "Level", "Other levels in group", "Analysis")
 
 
 @pytest.fixture(scope="module", params=CASES, ids="-".join)
@@ -36,7 +36,7 @@ def folder(request, tmp_path_factory):
 
 
 def boundary_tables(blocks):
-    found = documents.tables(blocks, "^One-sided (boundaries|local levels)")
+    found = documents.tables(blocks, "^One-sided boundaries")
     assert found
     return found
 
@@ -50,10 +50,10 @@ def test_the_design_that_is_rebuilt_from_the_plan_gives_its_boundaries(folder):
             seen.add(name := row.get("Hypothesis") or re.search(r"H\d+", table.caption)[0])
             gone = row["After rejecting"].split(", ")
             level = procedure.local_levels([j for j in procedure.names if j not in gone])[name]
-            if "Nominal p" in row:
-                assert_agrees(number(row["Nominal p"]), level[int(row["Analysis"]) - 1])
+            if "Analysis" in row:
+                assert_agrees(number(row["Boundary (p)"]), level[int(row["Analysis"]) - 1])
             else:
-                assert_agrees(number(row.get("Local level", row["Level"]), 3), level)
+                assert_agrees(number(row.get("Boundary (p)", row["Level"]), 3), level)
     assert seen == set(procedure.names)
 
 

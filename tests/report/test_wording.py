@@ -54,7 +54,7 @@ def test_long_names_are_defined_and_the_decisions_stand_beside_them(kind, tmp_pa
     for blocks in (plan, results, documents.of_text(gmtp.methods_text(procedure))):
         assert_clean(blocks)
         assert labels_in(blocks) == dict(zip(NAMES, labels, strict=True))
-    decisions = {row["Hypothesis"]: row["Decision"] for row in rows_of(results, "^Decisions$")}
+    decisions = {row["Hypothesis"]: row["Decision"] for row in rows_of(results, "^Results of the hypothesis")}
     assert [name for name, text in decisions.items() if text.startswith("rejected")] == [A, C]
 
 
@@ -85,7 +85,7 @@ def test_a_name_with_markup_stays_text_beside_its_label(suffix, tmp_path):
     result = gmtp.ClosedProcedure(gmtp.catalog.holm(names)).test([0.001, 0.5])
     blocks = blocks_of(result, tmp_path / f"r.{suffix}", title=names[0])
     assert labels_in(blocks) == dict(zip(names, ["H1", "H2"], strict=True))
-    assert {names[0], f"Rejected: H1 ({names[0]}).", f"Not rejected: H2 ({names[1]})."} <= {
+    assert {names[0], f"H1 ({names[0]})", f"H2 ({names[1]})"} <= {
         block for block in blocks if isinstance(block, str)
     }
 

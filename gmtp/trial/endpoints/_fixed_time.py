@@ -39,7 +39,7 @@ class FixedTimeEndpoint(Endpoint):
     def _follow_up(self) -> list[str]:
         phrases = [f"{'lower' if self.lower_is_better else 'higher'} is better"]
         if self.delay:
-            phrases.append(f"known after {self.delay:g} months")
+            phrases.append(f"assessed after {self.delay:g} {'month' if self.delay == 1 else 'months'}")
         if self.missing:
             phrases.append(f"{100 * self.missing:.6g}% missing")
         return phrases

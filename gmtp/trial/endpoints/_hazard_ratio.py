@@ -40,7 +40,10 @@ class HazardRatio(Effect):
         self._check("margin", lambda x: x >= 1, "be at least 1, as it is the ratio that is allowed")
 
     def _phrases(self) -> list[str]:
-        return [f"hazard ratio {self.ratio:.6g}", f"chance of an event {100 * self.event_probability:.4g}%"]
+        return [
+            f"hazard ratio {self.ratio:.6g}",
+            f"probability of an event {100 * self.event_probability:.4g}%",
+        ]
 
     def _statistic(self, treated: float, control: float) -> Statistic:
         information = self.event_probability / (1 / treated + 1 / control)
