@@ -34,6 +34,10 @@ class Picture(NamedTuple):
     #: What it shows, for a reader who cannot see it. If it is empty, the caption serves.
     description: str = ""
 
+    @property
+    def alternative_text(self) -> str:
+        return self.description.strip() or self.caption
+
 
 class Table(NamedTuple):
     """Cells as they are printed."""
@@ -82,22 +86,39 @@ class Captioned(NamedTuple):
     kind: str = ""
     number: int = 0
 
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.number}"
+
+
+class Numbering:
+    """The blocks with their numbers, for a format in which a reference is more than text."""
+
+    def __init__(self, blocks: Iterable[Block]) -> None:
+        counts: Counter[str] = Counter()
+        self.items: list[Captioned] = []
+        self._by_key: dict[str, Captioned] = {}
+        for block in blocks:
+            if isinstance(block, Table | Picture):
+                kind = "Table" if isinstance(block, Table) else "Figure"
+                counts[kind] += 1
+                self.items.append(Captioned(block, kind, counts[kind]))
+                self._by_key[block.key] = self.items[-1]
+            else:
+                self.items.append(Captioned(block))
+
+    def pieces(self, text: str) -> list[str | Captioned]:
+        """A paragraph, a bullet or a note, as its words and the tables and figures that it refers to."""
+        pieces = re.split("\0([^\0]*)\0", text)
+        return [self._by_key[piece] if i % 2 else piece for i, piece in enumerate(pieces) if piece]
+
 
 def numbered(blocks: Iterable[Block]) -> list[Captioned]:
     """The blocks with their numbers, and with those numbers in the text that refers to them."""
-    counts: Counter[str] = Counter()
-    items, names = [], {}
-    for block in blocks:
-        if isinstance(block, Table | Picture):
-            kind = "Table" if isinstance(block, Table) else "Figure"
-            counts[kind] += 1
-            names[block.key] = f"{kind} {counts[kind]}"
-            items.append(Captioned(block, kind, counts[kind]))
-        else:
-            items.append(Captioned(block))
+    numbering = Numbering(blocks)
 
     def filled(text: str) -> str:
-        return re.sub("\0([^\0]*)\0", lambda match: names[match[1]], text)
+        return "".join(piece if isinstance(piece, str) else piece.label for piece in numbering.pieces(text))
 
     def resolved(block: Block) -> Block:
         if isinstance(block, str):
@@ -106,7 +127,7 @@ def numbered(blocks: Iterable[Block]) -> list[Captioned]:
             return Bullets(list(map(filled, block.items)))
         return block._replace(notes=list(map(filled, block.notes))) if isinstance(block, Table) else block
 
-    return [item._replace(block=resolved(item.block)) for item in items]
+    return [item._replace(block=resolved(item.block)) for item in numbering.items]
 
 
 def sentences(*parts: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from gmtp.display._escape import xml
 from gmtp.display.diagram import _diagram
-from gmtp.report._blocks import Block, Bullets, Captioned, Heading, Passage, Picture, Table, numbered
+from gmtp.report._blocks import Block, Bullets, Captioned, Heading, Numbering, Passage, Picture, Table
 from gmtp.report._widths import PADDING, Part, fitted, has_long_word
 
 _ROOM = 6.5 * 72  # points
@@ -20,6 +20,7 @@ h1, p, li, caption, figcaption {{ overflow-wrap: break-word; }}
 h1 {{ font-size: 1.7em; }}
 h2 {{ font-size: 1.25em; margin: 1.3em 0 0.4em; }}
 h2, caption, .leads {{ break-after: avoid; }}
+a {{ color: inherit; text-decoration: underline dotted; }}
 p, ul {{ margin: 0.5em 0; }}
 table {{ border-collapse: collapse; margin: 0.9em 0 0.3em; width: 100%; border-bottom: 1px solid #1a1a1a; }}
 .short, tr, figure, .passage {{ break-inside: avoid; }}
@@ -37,12 +38,14 @@ tr.first td {{ border-top: 1px solid #ccc; }}
 .passage .indented {{ margin-left: 1.5em; }}
 figure {{ margin: 1em 0; text-align: center; }}
 svg {{ max-width: 100%; max-height: 8.2in; height: auto; }}
+@media print {{ a {{ text-decoration: none; }} }}
 @media print {{ html {{ font-size: 9.5pt; }} body {{ max-width: none; margin: 0; padding: 0; }} }}
 """
 
 
 def html_page(title: str, blocks: Iterable[Block]) -> bytes:
-    body = "\n".join(map(_element, numbered(blocks)))
+    numbering = Numbering(blocks)
+    body = "\n".join(_element(item, numbering) for item in numbering.items)
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -52,28 +55,49 @@ def html_page(title: str, blocks: Iterable[Block]) -> bytes:
 
 
 def _tag(name: str, text: str, kind: str = "") -> str:
+    return _around(name, _escaped(text), kind)
+
+
+def _around(name: str, markup: str, kind: str) -> str:
     attribute = f' class="{kind}"' if kind else ""
-    return f"<{name}{attribute}>{_RANGE.sub(_WHOLE, xml(text))}</{name}>"
+    return f"<{name}{attribute}>{markup}</{name}>"
 
 
-def _element(item: Captioned) -> str:
+def _escaped(text: str) -> str:
+    return _RANGE.sub(_WHOLE, xml(text))
+
+
+def _anchor(item: Captioned) -> str:
+    return f"{item.kind.lower()}-{item.number}"
+
+
+def _element(item: Captioned, numbering: Numbering) -> str:
+    def linked(name: str, text: str, kind: str = "") -> str:
+        pieces = (
+            _escaped(piece) if isinstance(piece, str) else f'<a href="#{_anchor(piece)}">{piece.label}</a>'
+            for piece in numbering.pieces(text)
+        )
+        return _around(name, "".join(pieces), kind)
+
     block = item.block
     if isinstance(block, str):
-        return _tag("p", block, "leads" if block.endswith(":") else "")
+        return linked("p", block, "leads" if block.endswith(":") else "")
     if isinstance(block, Heading):
         return _tag("h2", block.text)
     if isinstance(block, Bullets):
-        return f"<ul>{''.join(_tag('li', text) for text in block.items)}</ul>"
+        return f"<ul>{''.join(linked('li', text) for text in block.items)}</ul>"
     if isinstance(block, Passage):
         lines = (_tag("p", line.strip(), "indented" if line.startswith(" ") else "") for line in block.lines)
         return f"<div class=passage>{''.join(lines)}</div>"
-    caption = f"{item.kind} {item.number}. {block.caption}"
+    caption = f"{item.label}. {block.caption}"
     if isinstance(block, Picture):
         picture = _diagram.inline(_diagram.saved(block.figure, "svg"))
-        return f"<figure>{picture}{_tag('figcaption', caption)}</figure>"
+        attributes = f'id="{_anchor(item)}" role="img" aria-label="{xml(block.alternative_text)}"'
+        return f"<figure><div {attributes}>{picture}</div>{_tag('figcaption', caption)}</figure>"
     parts = fitted(block, _ROOM)
     tables = (_table(block, part, f"{caption}, continued" if i else caption) for i, part in enumerate(parts))
-    return "".join(tables) + "".join(_tag("p", note, "note") for note in block.notes)
+    notes = (linked("p", note, "note") for note in block.notes)
+    return f'<div id="{_anchor(item)}">{"".join(tables)}{"".join(notes)}</div>'
 
 
 def _table(table: Table, part: Part, caption: str) -> str:

@@ -12,8 +12,9 @@ from gmtp.common._types import FilePath
 from gmtp.display._escape import plain
 from gmtp.display.diagram import _diagram
 from gmtp.report import _template
-from gmtp.report._blocks import Block, Bullets, Captioned, Heading, Passage, Picture, Table, numbered
+from gmtp.report._blocks import Block, Bullets, Captioned, Heading, Numbering, Passage, Picture, Table
 from gmtp.report._widths import PADDING, Part, fitted
+from gmtp.report._word_fields import Labels, add_field, element
 
 _SHORT = 16  # rows that stay on one page
 _TWIPS = 20  # in a point
@@ -26,7 +27,7 @@ def word_file(title: str, blocks: Iterable[Block], paper: str, template: FilePat
         raise InputError("A Word file needs python-docx. Install it with: pip install python-docx") from None
     if template is None:
         document = _template.blank(paper)
-        _field(footer := document.sections[0].footer.paragraphs[0], "PAGE", "1")
+        add_field(footer := document.sections[0].footer.paragraphs[0], "PAGE", "1")
         footer.alignment = 1
     else:
         document = _template.from_template(template)
@@ -34,8 +35,10 @@ def word_file(title: str, blocks: Iterable[Block], paper: str, template: FilePat
     properties.title, properties.author, properties.comments = plain(title)[:255], "", ""
     properties.last_modified_by = ""
     document.add_paragraph(plain(title), "Title")
-    for item in numbered(blocks):
-        _add(document, item)
+    numbering = Numbering(blocks)
+    writer = _Writer(document, numbering, Labels(title, numbering.items))
+    for item in numbering.items:
+        writer.add(item)
     document.save(stream := io.BytesIO())
     return _undated(stream)
 
@@ -50,23 +53,6 @@ def _undated(archive: io.BytesIO) -> bytes:
                 part = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", part)
             target.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
     return stream.getvalue()
-
-
-def _element(tag: str, **attributes: str) -> Any:
-    from docx.oxml import OxmlElement
-    from docx.oxml.ns import qn
-
-    return OxmlElement(f"w:{tag}", {qn(f"w:{key}"): value for key, value in attributes.items()})
-
-
-def _field(paragraph: Any, instruction: str, shown: str) -> None:
-    """A number that Word keeps up to date."""
-    for kind in ("begin", "", "separate"):
-        part = _element("fldChar", fldCharType=kind) if kind else _element("instrText")
-        part.text = None if kind else instruction
-        paragraph.add_run().element.append(part)
-    paragraph.add_run(shown)
-    paragraph.add_run().element.append(_element("fldChar", fldCharType="end"))
 
 
 def _room(document: Any) -> tuple[float, float]:
@@ -85,69 +71,96 @@ def _room(document: Any) -> tuple[float, float]:
     return width - points(section.gutter, 0), height
 
 
-def _caption(document: Any, item: Captioned, text: str, *, is_repeated: bool = False) -> Any:
-    paragraph = document.add_paragraph(f"{item.kind} ", "Caption")
-    # With \c, the field repeats the last number.
-    _field(
-        paragraph, f"SEQ {item.kind} \\c" if is_repeated else f"SEQ {item.kind} \\* ARABIC", str(item.number)
-    )
-    paragraph.add_run(f". {plain(text)}")
-    return paragraph
+class _Writer:
+    """Adds blocks to the end of a document."""
 
+    def __init__(self, document: Any, numbering: Numbering, labels: Labels) -> None:
+        self._document, self._numbering, self._labels = document, numbering, labels
 
-def _add(document: Any, item: Captioned) -> None:
-    from docx.shared import Pt
+    def add(self, item: Captioned) -> None:
+        block = item.block
+        if isinstance(block, str):
+            self._text(self._paragraph(), block).paragraph_format.keep_with_next = block.endswith(":") or None
+        elif isinstance(block, Heading):
+            self._paragraph("Heading 1").add_run(plain(block.text))
+        elif isinstance(block, Bullets):
+            self._bullets(block)
+        elif isinstance(block, Passage):
+            self._passage(block)
+        elif isinstance(block, Picture):
+            self._picture(item, block)
+        else:
+            self._table(item, block)
 
-    block = item.block
-    if isinstance(block, str):
-        paragraph = document.add_paragraph()
-        _add_whole_words(paragraph.add_run(), plain(block))
-        paragraph.paragraph_format.keep_with_next = block.endswith(":") or None
-    elif isinstance(block, Heading):
-        document.add_paragraph(plain(block.text), "Heading 1")
-    elif isinstance(block, Bullets):
-        _bullets(document, block)
-    elif isinstance(block, Passage):
-        for i, line in enumerate(block.lines):
-            paragraph = document.add_paragraph()
+    def _paragraph(self, style: str = "Normal") -> Any:
+        return self._document.add_paragraph("", style)
+
+    def _text(self, paragraph: Any, text: str) -> Any:
+        for piece in self._numbering.pieces(text):
+            if isinstance(piece, str):
+                _add_whole_words(paragraph.add_run(), plain(piece))
+            else:
+                self._labels.refer(paragraph, piece)
+        return paragraph
+
+    def _caption(self, item: Captioned, text: str, *, is_continued: bool = False) -> Any:
+        """That of a later part refers to the first, so that a list of tables has the table once."""
+        paragraph = self._paragraph("Caption")
+        if is_continued:
+            self._labels.refer(paragraph, item)
+        else:
+            self._labels.define(paragraph, item)
+        paragraph.add_run(f". {plain(text)}, continued" if is_continued else f". {plain(text)}")
+        return paragraph
+
+    def _bullets(self, bullets: Bullets) -> None:
+        from docx.shared import Pt
+
+        has_own_bullet = bool(self._document.styles["List Bullet"].element.xpath("w:pPr/w:numPr"))
+        for text in bullets.items:
+            paragraph = self._paragraph("List Bullet")
+            if not has_own_bullet:
+                paragraph.add_run("•\t")
+                look = paragraph.paragraph_format
+                look.left_indent, look.first_line_indent = Pt(18), Pt(-18)
+            self._text(paragraph, text)
+
+    def _passage(self, passage: Passage) -> None:
+        from docx.shared import Pt
+
+        for i, line in enumerate(passage.lines):
+            paragraph = self._paragraph()
             _add_whole_words(paragraph.add_run(), plain(line.strip())).bold = i == 0
-            look, goes_on = paragraph.paragraph_format, i + 1 < len(block.lines)
+            look, goes_on = paragraph.paragraph_format, i + 1 < len(passage.lines)
             look.keep_with_next, look.space_after = goes_on, Pt(0 if goes_on else 6)
             look.left_indent = Pt(18 if line.startswith(" ") else 0)
-    elif isinstance(block, Picture):
-        paragraph, size, room = document.add_paragraph(), 72 * block.figure.get_size_inches(), _room(document)
+
+    def _picture(self, item: Captioned, picture: Picture) -> None:
+        from docx.shared import Pt
+
+        paragraph = self._paragraph()
         look = paragraph.paragraph_format
         look.alignment, look.keep_with_next, look.line_spacing = 1, True, 1
-        image = io.BytesIO(_diagram.saved(block.figure, "png", 300))
+        look.left_indent = look.right_indent = look.first_line_indent = Pt(0)
+        size, room = 72 * picture.figure.get_size_inches(), _room(self._document)
         scale = min(1, room[0] / size[0], 0.85 * room[1] / size[1])
-        paragraph.add_run().add_picture(image, width=Pt(size[0] * scale))
-        _caption(document, item, block.caption)
-    else:
-        for i, part in enumerate(fitted(block, _room(document)[0])):
-            caption = _caption(
-                document, item, f"{block.caption}, continued" if i else block.caption, is_repeated=i > 0
-            )
-            caption.paragraph_format.keep_with_next = True
-            _table(document, block, part)
-        for note in block.notes:
-            _add_whole_words(document.add_paragraph("", "Note").add_run(), plain(note))
-        if not block.notes:  # Word gives a table no space of its own.
-            look = document.add_paragraph("", "Note").paragraph_format
+        image, run = io.BytesIO(_diagram.saved(picture.figure, "png", 300)), paragraph.add_run()
+        run.add_picture(image, width=Pt(size[0] * scale))
+        for properties in run.element.xpath(".//wp:docPr | .//pic:cNvPr"):
+            properties.set("descr", plain(picture.alternative_text))
+        self._caption(item, picture.caption)
+
+    def _table(self, item: Captioned, table: Table) -> None:
+        from docx.shared import Pt
+
+        for i, part in enumerate(fitted(table, _room(self._document)[0])):
+            self._caption(item, table.caption, is_continued=i > 0).paragraph_format.keep_with_next = True
+            _add_grid(self._document, table, part, _text_style(self._document, part.size))
+        for note in table.notes:
+            self._text(self._paragraph("Note"), note)
+        if not table.notes:  # Word gives a table no space of its own.
+            look = self._paragraph("Note").paragraph_format
             look.space_before, look.space_after, look.line_spacing = Pt(0), Pt(0), Pt(6)
-
-
-def _bullets(document: Any, bullets: Bullets) -> None:
-    from docx.shared import Pt
-
-    has_own_bullet = bool(document.styles["List Bullet"].element.xpath("w:pPr/w:numPr"))
-    for text in bullets.items:
-        paragraph = document.add_paragraph("" if has_own_bullet else "•\t", "List Bullet")
-        _add_whole_words(paragraph.add_run(), plain(text))
-        if not has_own_bullet:
-            paragraph.paragraph_format.left_indent, paragraph.paragraph_format.first_line_indent = (
-                Pt(18),
-                Pt(-18),
-            )
 
 
 def _text_style(document: Any, size: float) -> str:
@@ -161,24 +174,24 @@ def _text_style(document: Any, size: float) -> str:
         look = style.paragraph_format
         look.left_indent = look.right_indent = look.first_line_indent = Pt(0)
         style.element.get_or_add_pPr().insert_element_before(
-            _element("suppressAutoHyphens"), "w:spacing", "w:ind"
+            element("suppressAutoHyphens"), "w:spacing", "w:ind"
         )
     return document.styles[name].style_id
 
 
 def _rules(tag: str, colour: str, *sides: str) -> Any:
-    borders = _element(tag)
-    borders.extend(_element(side, val="single", sz="4", space="0", color=colour) for side in sides)
+    borders = element(tag)
+    borders.extend(element(side, val="single", sz="4", space="0", color=colour) for side in sides)
     return borders
 
 
-def _table(document: Any, table: Table, part: Part) -> None:
+def _add_grid(document: Any, table: Table, part: Part, style: str) -> None:
     from docx.shared import Pt
 
     grid = document.add_table(0, len(part.headings))
     grid.autofit = False
-    margins = _element("tblCellMar")
-    margins.extend(_element(side, w=str(round(PADDING * _TWIPS)), type="dxa") for side in ("left", "right"))
+    margins = element("tblCellMar")
+    margins.extend(element(side, w=str(round(PADDING * _TWIPS)), type="dxa") for side in ("left", "right"))
     settings = grid._tbl.tblPr  # noqa: SLF001
     settings.insert_element_before(
         _rules("tblBorders", "1A1A1A", "top", "bottom"), "w:tblLayout", "w:tblLook"
@@ -186,11 +199,11 @@ def _table(document: Any, table: Table, part: Part) -> None:
     settings.insert_element_before(margins, "w:tblLook")
     for column, width in zip(grid.columns, part.widths, strict=True):
         column.width = Pt(width)
-    style, firsts, count = _text_style(document, part.size), table.firsts, len(part.rows)
+    firsts, count = table.firsts, len(part.rows)
     for i, texts in enumerate([part.headings, *part.rows]):
         row = grid.add_row()
         marks = ["cantSplit", "tblHeader"] if i == 0 else ["cantSplit"]
-        row._tr.get_or_add_trPr().extend(map(_element, marks))  # noqa: SLF001
+        row._tr.get_or_add_trPr().extend(map(element, marks))  # noqa: SLF001
         stays_with_next = (
             i == 0 or (i < count if count <= _SHORT else i == 1) or (i == count and bool(table.notes))
         )
@@ -213,6 +226,6 @@ def _add_whole_words(run: Any, text: str) -> Any:
     """Word would break a word at its hyphen, unless that is the hyphen which it keeps for this purpose."""
     for i, piece in enumerate(text.split("-")):
         if i:
-            run.element.append(_element("noBreakHyphen"))
+            run.element.append(element("noBreakHyphen"))
         run.add_text(piece)
     return run
