@@ -13,8 +13,10 @@ from gmtp.display._escape import plain
 from gmtp.display.diagram import _diagram
 from gmtp.report import _template
 from gmtp.report._blocks import Block, Bullets, Captioned, Heading, Numbering, Passage, Picture, Table
+from gmtp.report._template_page import room
 from gmtp.report._widths import PADDING, Part, fitted
-from gmtp.report._word_fields import Labels, add_field, element
+from gmtp.report._word_fields import Labels, element
+from gmtp.report._word_styles import Styles
 
 _SHORT = 16  # rows that stay on one page
 _TWIPS = 20  # in a point
@@ -26,25 +28,28 @@ def word_file(title: str, blocks: Iterable[Block], paper: str, template: FilePat
     except ImportError:
         raise InputError("A Word file needs python-docx. Install it with: pip install python-docx") from None
     if template is None:
-        document = _template.blank(paper)
-        add_field(footer := document.sections[0].footer.paragraphs[0], "PAGE", "1")
-        footer.alignment = 1
+        document, styles = _template.blank(plain(title), paper)
     else:
-        document = _template.from_template(template)
-    properties = document.core_properties
-    properties.title, properties.author, properties.comments = plain(title)[:255], "", ""
-    properties.last_modified_by = ""
-    document.add_paragraph(plain(title), "Title")
+        document, styles = _template.from_template(template, plain(title), paper)
     numbering = Numbering(blocks)
-    writer = _Writer(document, numbering, Labels(title, numbering.items))
+    writer = _Writer(document, styles, numbering, Labels(title, numbering.items))
+    writer.add_title(title)
     for item in numbering.items:
         writer.add(item)
+    _number_drawings(document)
     document.save(stream := io.BytesIO())
     return _undated(stream)
 
 
+def _number_drawings(document: Any) -> None:
+    """An id must be unique in the whole file, but python-docx does not look at the logo in a header."""
+    roots = [part.element for part in document.part.package.parts if hasattr(part, "element")]
+    for i, drawing in enumerate((drawing for root in roots for drawing in root.iter("{*}docPr")), 1):
+        drawing.set("id", str(i))
+
+
 def _undated(archive: io.BytesIO) -> bytes:
-    """Without the time of writing and the dates of the template, so that every run gives the same file."""
+    """Without the time of writing, so that every run gives the same file."""
     stream = io.BytesIO()
     with zipfile.ZipFile(archive) as source, zipfile.ZipFile(stream, "w") as target:
         for name in source.namelist():
@@ -55,32 +60,20 @@ def _undated(archive: io.BytesIO) -> bytes:
     return stream.getvalue()
 
 
-def _room(document: Any) -> tuple[float, float]:
-    """The width and the height of the text on a page, in points."""
-    section = document.sections[-1]
-
-    def points(length: Any, default: float) -> float:
-        return default if length is None else length.pt
-
-    width = (
-        points(section.page_width, 612) - points(section.left_margin, 72) - points(section.right_margin, 72)
-    )
-    height = (
-        points(section.page_height, 792) - points(section.top_margin, 72) - points(section.bottom_margin, 72)
-    )
-    return width - points(section.gutter, 0), height
-
-
 class _Writer:
     """Adds blocks to the end of a document."""
 
-    def __init__(self, document: Any, numbering: Numbering, labels: Labels) -> None:
-        self._document, self._numbering, self._labels = document, numbering, labels
+    def __init__(self, document: Any, styles: Styles, numbering: Numbering, labels: Labels) -> None:
+        self._document, self._styles, self._numbering, self._labels = document, styles, numbering, labels
+        self._needs_space = not styles.sets_paragraphs_apart()
+
+    def add_title(self, title: str) -> None:
+        self._paragraph("Title").add_run(plain(title))
 
     def add(self, item: Captioned) -> None:
         block = item.block
         if isinstance(block, str):
-            self._text(self._paragraph(), block).paragraph_format.keep_with_next = block.endswith(":") or None
+            self._prose(block)
         elif isinstance(block, Heading):
             self._paragraph("Heading 1").add_run(plain(block.text))
         elif isinstance(block, Bullets):
@@ -93,7 +86,9 @@ class _Writer:
             self._table(item, block)
 
     def _paragraph(self, style: str = "Normal") -> Any:
-        return self._document.add_paragraph("", style)
+        paragraph = self._document.add_paragraph()
+        paragraph._p.style = self._styles.id_of(style)  # noqa: SLF001
+        return paragraph
 
     def _text(self, paragraph: Any, text: str) -> Any:
         for piece in self._numbering.pieces(text):
@@ -102,6 +97,14 @@ class _Writer:
             else:
                 self._labels.refer(paragraph, piece)
         return paragraph
+
+    def _prose(self, text: str) -> None:
+        from docx.shared import Pt
+
+        look = self._text(self._paragraph(), text).paragraph_format
+        look.keep_with_next = text.endswith(":") or None
+        if self._needs_space:
+            look.space_after = Pt(5)
 
     def _caption(self, item: Captioned, text: str, *, is_continued: bool = False) -> Any:
         """That of a later part refers to the first, so that a list of tables has the table once."""
@@ -116,7 +119,7 @@ class _Writer:
     def _bullets(self, bullets: Bullets) -> None:
         from docx.shared import Pt
 
-        has_own_bullet = bool(self._document.styles["List Bullet"].element.xpath("w:pPr/w:numPr"))
+        has_own_bullet = self._styles.has_bullet()
         for text in bullets.items:
             paragraph = self._paragraph("List Bullet")
             if not has_own_bullet:
@@ -142,8 +145,8 @@ class _Writer:
         look = paragraph.paragraph_format
         look.alignment, look.keep_with_next, look.line_spacing = 1, True, 1
         look.left_indent = look.right_indent = look.first_line_indent = Pt(0)
-        size, room = 72 * picture.figure.get_size_inches(), _room(self._document)
-        scale = min(1, room[0] / size[0], 0.85 * room[1] / size[1])
+        size, (width, height) = 72 * picture.figure.get_size_inches(), room(self._document)
+        scale = min(1, width / size[0], 0.85 * height / size[1])
         image, run = io.BytesIO(_diagram.saved(picture.figure, "png", 300)), paragraph.add_run()
         run.add_picture(image, width=Pt(size[0] * scale))
         for properties in run.element.xpath(".//wp:docPr | .//pic:cNvPr"):
@@ -153,30 +156,14 @@ class _Writer:
     def _table(self, item: Captioned, table: Table) -> None:
         from docx.shared import Pt
 
-        for i, part in enumerate(fitted(table, _room(self._document)[0])):
+        for i, part in enumerate(fitted(table, room(self._document)[0])):
             self._caption(item, table.caption, is_continued=i > 0).paragraph_format.keep_with_next = True
-            _add_grid(self._document, table, part, _text_style(self._document, part.size))
+            _add_grid(self._document, table, part, self._styles.table_text(part.size))
         for note in table.notes:
             self._text(self._paragraph("Note"), note)
         if not table.notes:  # Word gives a table no space of its own.
             look = self._paragraph("Note").paragraph_format
             look.space_before, look.space_after, look.line_spacing = Pt(0), Pt(0), Pt(6)
-
-
-def _text_style(document: Any, size: float) -> str:
-    """The id of the style of table text, at the size for which the widths hold."""
-    from docx.shared import Pt
-
-    name = f"Table Text {size:g}"
-    if name not in document.styles:
-        style = document.styles.add_style(name, 1)
-        style.base_style, style.font.size = document.styles["Table Text"], Pt(size)
-        look = style.paragraph_format
-        look.left_indent = look.right_indent = look.first_line_indent = Pt(0)
-        style.element.get_or_add_pPr().insert_element_before(
-            element("suppressAutoHyphens"), "w:spacing", "w:ind"
-        )
-    return document.styles[name].style_id
 
 
 def _rules(tag: str, colour: str, *sides: str) -> Any:
@@ -209,7 +196,7 @@ def _add_grid(document: Any, table: Table, part: Part, style: str) -> None:
         )
         for cell, text, is_right in zip(row.cells, texts, part.right, strict=True):
             paragraph = cell.paragraphs[0]
-            paragraph._p.style = style  # noqa: SLF001 (Looking a style up by its name takes a millisecond.)
+            paragraph._p.style = style  # noqa: SLF001
             paragraph.alignment = 2 if is_right else 0
             _add_whole_words(paragraph.add_run(), plain(text)).bold = i == 0 or None
             paragraph.paragraph_format.keep_with_next = stays_with_next or None

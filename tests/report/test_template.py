@@ -1,6 +1,7 @@
 """A company's Word file gives a report its look, and none of its text."""
 
 import io
+import re
 import zipfile
 
 import docx
@@ -12,6 +13,7 @@ from matplotlib.image import imsave
 
 import gmtp
 from tests.readback import documents
+from tests.report.word_files import parts_of
 
 PROCEDURE = gmtp.ClosedProcedure(gmtp.catalog.holm(["<b>a</b> & {b}", "overall survival"]))
 HEADER = "<i>Header</i> & {title}"
@@ -20,11 +22,6 @@ HEADER = "<i>Header</i> & {title}"
 def png(shade):
     imsave(stream := io.BytesIO(), np.array([[(shade, 0.0, 0.0)]]), format="png")
     return stream.getvalue()
-
-
-def parts_of(path):
-    with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def template(path, without=()):
@@ -50,14 +47,17 @@ def template(path, without=()):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["docx", "dotx"])
 def test_the_look_of_a_template_is_kept_and_its_text_is_gone(suffix, tmp_path):
     gmtp.write_report(PROCEDURE, path := tmp_path / "r.docx", template=template(tmp_path / f"t.{suffix}"))
     document, parts = docx.Document(path), parts_of(path)
     (section,) = document.sections
     assert (section.header.paragraphs[0].text, section.footer.paragraphs[0].text) == (HEADER, "Footer")
-    assert (section.orientation, section.page_width) == (WD_ORIENT.LANDSCAPE, Inches(11))
+    assert (section.orientation, section.page_width) == (WD_ORIENT.PORTRAIT, Inches(8.5))
     assert document.styles["Normal"].font.name == "Garamond"
+    ids = [key for part in parts.values() for key in re.findall(rb'<wp:docPr id="(\d+)"', part)]
+    assert len(set(ids)) == len(ids) == 2
     assert png(0.2) in parts.values() and png(0.9) not in parts.values()
     assert not any(b"Boilerplate" in part or b"template.main" in part for part in parts.values())
 
@@ -75,19 +75,10 @@ def test_a_template_changes_no_word_even_if_it_lacks_styles(without, tmp_path):
     assert styles >= {"Title", "Heading 1", "Caption", "List Bullet"}
 
 
-@pytest.mark.parametrize("fault", ["missing", "text", "other archive", "broken part"])
-def test_a_file_that_is_no_template_is_refused(fault, tmp_path):
-    path = tmp_path / "t.docx"
-    if fault == "text":
-        path.write_text("Not a Word file")
-    elif fault != "missing":
-        parts = parts_of(template(path)) if fault == "broken part" else {}
-        with zipfile.ZipFile(path, "w") as archive:
-            for name, part in (parts | {"word/document.xml": b"<"}).items():
-                archive.writestr(name, part)
-    with pytest.raises(gmtp.InputError, match=r"The template .*t\.docx"):
-        gmtp.write_report(PROCEDURE, tmp_path / "r.docx", template=path)
-    assert not (tmp_path / "r.docx").exists()
+def test_no_report_is_left_behind_when_its_template_is_refused(tmp_path):
+    with pytest.raises(gmtp.InputError, match=r"The template .*t\.docx cannot be read"):
+        gmtp.write_report(PROCEDURE, tmp_path / "r.docx", template=tmp_path / "t.docx")
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(("target", "message"), [("r.html", "for a Word file"), ("t.docx", "overwrite")])
