@@ -1,9 +1,14 @@
 """The site, from the README, this folder and the notebooks: sphinx-build -W -c docs . build/site"""
 
 import contextlib
+import os
 import re
+import runpy
 import shutil
 from pathlib import Path
+
+from docutils import nodes
+from sphinx.errors import SphinxError
 
 import gmtp
 
@@ -24,6 +29,8 @@ autodoc_member_order = "bysource"
 numpydoc_show_class_members = False
 toc_object_entries_show_parents = "hide"
 
+_pictures = runpy.run_path(str(Path(__file__).with_name("pictures.py")))
+
 
 def add_contents(app, name, source):
     """The README's table of the manual gives the order of the pages."""
@@ -33,6 +40,27 @@ def add_contents(app, name, source):
             source[0] += "\n".join(
                 ["\n```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", *entries, "```\n"]
             )
+
+
+def read_samples_again(app, env, added, changed, removed):
+    """A page that has not changed is still stale if the library has."""
+    return [name for name in env.found_docs - added if env.doc2path(name).suffix == ".md"]
+
+
+def redraw_pictures(app, doctree):
+    """Run a page's samples, and show the pictures that they draw now. The checkout stays as it is."""
+    page = Path(app.env.doc2path(app.env.docname))
+    if page.suffix != ".md":
+        return
+    folder = Path(app.doctreedir, "figures")
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        _pictures["draw"](page, folder)
+    except _pictures["SampleError"] as error:
+        raise SphinxError(str(error)) from None
+    for image in doctree.findall(nodes.image):
+        if image["uri"].startswith("figures/"):
+            image["uri"] = Path(os.path.relpath(folder.parent / image["uri"], page.parent)).as_posix()
 
 
 def add_index(app, error):
@@ -64,6 +92,8 @@ def hide_private_constructor(app, what, name, obj, options, signature, annotatio
 
 
 def setup(app):
+    app.connect("env-get-outdated", read_samples_again)
+    app.connect("doctree-read", redraw_pictures, priority=400)  # Before Sphinx collects the images.
     app.connect("source-read", add_contents)
     app.connect("build-finished", add_index)
     app.connect("build-finished", remove_generated_pages)

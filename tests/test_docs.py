@@ -1,8 +1,6 @@
-import doctest
 import pkgutil
 import re
 import runpy
-import shlex
 import tomllib
 from pathlib import Path
 
@@ -11,31 +9,63 @@ import nbformat
 import pytest
 
 import gmtp
-from gmtp.cli import main
 from tests.marks import mostly_slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PICTURES = runpy.run_path(str(ROOT / "docs" / "pictures.py"))
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
+def pictures(page):
+    return re.findall(r"\]\(figures/([^)]+)\)", page.read_text("utf-8"))
+
+
 @mostly_slow("page", PAGES, ids=lambda page: page.name)
-def test_the_samples_of_a_page_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+def test_the_samples_of_a_page_run_and_draw_its_pictures_and_its_links_lead_somewhere(
+    page, tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
-    assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
+    assert PICTURES["draw"](page, tmp_path) == pictures(page)
+    for name in pictures(page):
+        assert Path(name).read_bytes().startswith(b"\x89PNG")
     for text in blocks(page, "toml"):
         Path("sample.toml").write_text(text, "utf-8")
         if "trial_format" in tomllib.loads(text):
             assert gmtp.load_trial("sample.toml").hypotheses
         else:
             assert gmtp.load("sample.toml").names
-    for line in "".join(blocks(page, "console")).splitlines():
-        assert main(shlex.split(line)[2:]) == 0
     for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
+
+
+def test_every_python_sample_is_in_a_block_that_is_run():
+    for page in PAGES:
+        assert page.read_text("utf-8").count(">>> ") == "".join(blocks(page, "pycon")).count(">>> "), (
+            page.name
+        )
+
+
+def test_every_picture_in_figures_is_used_by_exactly_one_page():
+    used = [name for page in PAGES for name in pictures(page)]
+    assert sorted(used) == sorted(path.name for path in (ROOT / "docs/figures").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("# Title\n\n```pycon\n>>> 1 + 1\n3\n\n```\n", r"(?s)does not print what the page shows.*line 4"),
+        ("![A picture](figures/page-lost.png)\n", "No sample in page.md has drawn page-lost.png"),
+    ],
+    ids=["stale output", "picture without a sample"],
+)
+def test_a_page_that_its_samples_do_not_bear_out_is_refused(text, message, tmp_path):
+    (tmp_path / "page.md").write_text(text, "utf-8")
+    with pytest.raises(PICTURES["SampleError"], match=message):
+        PICTURES["draw"](tmp_path / "page.md", tmp_path)
 
 
 def test_every_public_name_is_in_exactly_one_group_of_the_reference():
