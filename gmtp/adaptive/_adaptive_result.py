@@ -105,7 +105,7 @@ class AdaptiveResult(BaseResult):
         """
         raise InputError(
             "An adapted trial has an estimate for each stage, and gmtp has none of both that allows for the "
-            "adaptation. The interim's own can be drawn, from result.stage.interim."
+            "adaptation. write_report draws those of each stage."
         )
 
     @property

@@ -19,7 +19,7 @@ from gmtp.display.diagram import _diagram
 from gmtp.files.design._opening import load_design_or_result
 from gmtp.procedure import _pictures
 from gmtp.procedure._base_procedure import Procedure
-from gmtp.procedure._base_result import BaseResult, stages_of
+from gmtp.procedure._base_result import BaseResult, figure_of_estimates, stages_of
 from gmtp.procedure._design import Design
 from gmtp.report._write import check_target, write_report
 from gmtp.sequential._boundary_tables import bounds_figure
@@ -55,7 +55,9 @@ def run_plot(options: Namespace) -> Output:
             )
         if result is None or not result.estimates:
             raise InputError("--estimates needs a table of estimates, as 'gmtp form' writes it.")
-        files = [_diagram.saved(result.plot_estimates(), kind, options.dpi)]
+        if isinstance(result, AdaptiveResult):
+            raise InputError("An adapted trial has an estimate for each stage. Its report draws them.")
+        files = [_diagram.saved(figure_of_estimates(result, _diagram.blank()), kind, options.dpi)]
     elif options.bounds:
         if not isinstance(procedure, GroupSequentialProcedure) or kind == "tex" or options.steps:
             raise InputError("--bounds needs a design with [looks], no --steps, and .png, .svg or .pdf.")

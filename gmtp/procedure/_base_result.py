@@ -118,10 +118,7 @@ class BaseResult(Frozen, Tabular, ABC):
         >>> ratios = [Ratio(0.74, log_se=0.1, better="less"), Ratio(0.9, log_se=0.1, better="less")]
         >>> figure = gmtp.ClosedProcedure(gmtp.catalog.holm(2)).test(ratios).plot_estimates()
         """
-        if not (shown := deciding_estimates(self)):
-            raise InputError("There are no estimates to draw. Give test a Difference or a Ratio.")
-        names, rejected = self.procedure.names, self._is_rejected()
-        return estimates_figure([(names[j], stated, bool(rejected[j])) for j, (_, stated) in shown.items()])
+        return figure_of_estimates(self, None)
 
     def plot_steps(
         self,
@@ -232,6 +229,15 @@ def deciding_estimates(result: BaseResult) -> dict[int, tuple[int, Reading]]:
         if k is not None and (stated := estimates.at(j, k)):
             shown[j] = k, stated
     return shown
+
+
+def figure_of_estimates(result: BaseResult, sheet: "Figure | None") -> "Figure":
+    """The forest plot of a result. Without a ``sheet`` to draw on, pyplot gives one."""
+    if not (shown := deciding_estimates(result)):
+        raise InputError("There are no estimates to draw. Give test a Difference or a Ratio.")
+    names = result.procedure.names
+    rows = [(names[j], stated, names[j] in result.rejected) for j, (_, stated) in shown.items()]
+    return estimates_figure(rows, sheet=sheet)
 
 
 def explanation_of(result: BaseResult, j: int, unit: str) -> list[str]:

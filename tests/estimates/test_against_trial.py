@@ -41,9 +41,11 @@ def report(tmp_path):
 
 def test_the_report_shows_each_estimate_as_it_was_given(report):
     text = report("OS", Ratio(1.02, interval=(0.84, 1.24), null=1.3, better="less"), margin=1.3)
-    assert "H1 hazard ratio 1.02 95% CI 0.84 to 1.24 < 1.3" in text
-    assert "It was tested for less than 1.3 by a z test on the interval" in text
-    assert "H1 ratio 1.5 " in report("cure", Ratio(1.5, p=0.01, sides=2, better="greater"))
+    assert "with a margin of 1.3, was shown: hazard ratio 1.02, 95% CI 0.84 to 1.24," in text
+    assert "z tests of the estimates, based on their confidence intervals" in text
+    assert ": ratio 1.5, one-sided p = 0.0050," in report(
+        "cure", Ratio(1.5, p=0.01, sides=2, better="greater")
+    )
 
 
 @pytest.mark.parametrize(

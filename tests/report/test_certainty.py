@@ -22,8 +22,8 @@ def plan_with(rejections, path):
 )
 def test_a_power_is_capped_even_if_every_trial_rejects(rejections, text, tmp_path):
     blocks = plan_with([rejections] * 2, tmp_path / "plan.html")
-    assert [row["Power"] for row in rows_of(blocks, "to reject each hypothesis")] == [text, text]
-    assert [row["Estimate"] for row in rows_of(blocks, "as a whole")[:2]] == [text, text]
+    assert [row["Power"] for row in rows_of(blocks, "rejecting each hypothesis")] == [text, text]
+    assert [row["Estimate"] for row in rows_of(blocks, "Operating characteristics")[:2]] == [text, text]
 
 
 def test_the_stated_error_is_that_of_the_least_certain_power(tmp_path):

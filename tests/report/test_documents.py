@@ -105,8 +105,8 @@ def test_a_users_test_is_not_described_as_the_one_that_its_name_holds():
 def test_a_report_draws_the_weights_after_each_rejection(tmp_path):
     result = gmtp.ClosedProcedure(gmtp.catalog.holm(4)).test([0.001, 0.002, 0.5, 0.5])
     gmtp.write_report(result, tmp_path / "r.html")
-    figures = re.findall(r"(?s)<figure>.*?</figure>", (tmp_path / "r.html").read_text("utf-8"))
-    (steps,) = (figure for figure in figures if "as the weight passes on" in figure)
+    figures = re.findall(r"(?s)<figure.*?</figure>", (tmp_path / "r.html").read_text("utf-8"))
+    (steps,) = (figure for figure in figures if "Reallocation of the weights" in figure)
     # Matplotlib writes each text of a picture as a comment. Holm's weights are equal among those left.
     nodes = re.findall(r"(?s)<!-- H\d -->.*?<!-- (.*?) -->", steps)
     assert nodes == ["0.25"] * 4 + ["rejected"] + ["1/3"] * 3 + ["rejected"] * 2 + ["0.5"] * 2

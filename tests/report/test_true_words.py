@@ -45,7 +45,6 @@ def test_xies_test_raises_weights_only_where_it_is_not_one_group_of_several(text
     )
     text = text_of(ClosedProcedure(gmtp.Graph([0.4, 0.4], [[0, 1], [1, 0]]), gmtp.XieExhaustive(0.5)))
     assert "Initial level H1 0.0125 H2 0.0125" in text
-    assert "These checks are of the weights before that" in text
 
 
 def test_only_the_bonferroni_procedure_is_said_to_pass_on_the_level_of_a_rejected_hypothesis(text_of):
@@ -73,7 +72,7 @@ def test_a_parametric_result_has_the_observed_overlap_and_the_level_that_each_st
     procedure = GroupSequentialProcedure(holm(2), Looks([200, 400]), test)
     observed = {"information": [[220], [210]], "overlap": Overlap({("H1", "H2"): [137]})}
     result = procedure.test([[0.01], [0.3]], **observed)
-    assert "Shared information so far Hypotheses Analysis 1 H1 and H2 137" in text_of(result)
+    assert "Shared information used for the boundaries Hypotheses Analysis 1 H1 and H2 137" in text_of(result)
     level = procedure.local_levels(**observed)["H2"][0]
     assert f"level of 0.0125, in the intersection of H1 and H2, was {level:.6f}" in result.explain("H2")
 

@@ -90,7 +90,7 @@ def test_explain_and_the_report_give_it_and_say_what_it_allows_for(tmp_path):
     )
     gmtp.write_report(result, tmp_path / "results.html")
     page = (tmp_path / "results.html").read_text("utf-8")
-    assert all(text in page for text in ("0.57 to 0.94", "not for the other hypotheses", "Biometrics 40"))
+    assert all(text in page for text in ("0.57 to 0.94", "not for multiplicity", "Biometrics 40"))
 
 
 @pytest.mark.slow

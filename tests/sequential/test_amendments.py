@@ -122,7 +122,7 @@ def test_the_result_and_the_reports_say_what_changed_and_when(tmp_path):
     amended = INTERIM.amend(Looks([204, 262, 400]))
     result = amended.test({"OS": [0.2, 0.1, 0.017]})
     gmtp.write_report(result, tmp_path / "results.html")
-    change = "amended after analysis 2, for OS: the planned information was 320 at analysis 3, and is now 400"
+    change = "after analysis 2. For OS, the planned information at analysis 3 was changed from 320 to 400"
     for text in (
         repr(result),
         repr(amended),
@@ -231,4 +231,4 @@ def test_a_list_by_look_must_not_move_when_a_past_look_is_left_out():
 def test_the_record_names_a_rule_for_the_time_that_is_lost():
     design = G(holm(2), [Looks([200, 300, 400]), Looks([100, 150, 200], spending_time="H1")])
     amended = design.test([[0.1], [0.1]]).amend({"H2": Looks([100, 150, 250])})
-    assert "the spending time was that of H1, and is now by the observed information" in repr(amended)
+    assert "the spending time was changed from that of H1 to the observed fraction" in repr(amended)

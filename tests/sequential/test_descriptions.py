@@ -81,13 +81,13 @@ def test_a_single_look_is_described_without_a_spending_function():
     text = gmtp.methods_text(
         gmtp.GroupSequentialProcedure(HOLM, [gmtp.Looks([None, 300]), gmtp.Looks([1, 2])])
     )
-    assert "- H1: one look, which has the whole level.\n" in text
+    assert "- H1: a single analysis, at its full significance level.\n" in text
     assert rows_of(text, "Planned information")[0] == ["H1", "–", "300"]
 
 
 def test_a_result_says_whose_bounds_rest_on_planned_information():
     procedure = gmtp.GroupSequentialProcedure(HOLM, [gmtp.Looks([300]), gmtp.Looks([100, 200])])
-    note = sentence(procedure.test([[0.1], [0.1]]), "as planned").rpartition("information")[2]
+    note = sentence(procedure.test([[0.1], [0.1]]), "taken as planned").rpartition("information")[2]
     assert "H2" in note
     assert "H1" not in note
 
@@ -110,6 +110,4 @@ def test_no_bound_is_drawn_after_the_data_of_a_rejected_hypothesis_end():
 )
 def test_only_xies_test_is_said_to_raise_the_weights(test, is_raised):
     procedure = gmtp.GroupSequentialProcedure(gmtp.Graph([0.5, 0.5], {}), gmtp.Looks([1, 2]), test)
-    assert (
-        "raised in proportion until they sum to 1" in " ".join(gmtp.methods_text(procedure).split())
-    ) == is_raised
+    assert ("rescaled to sum to 1" in " ".join(gmtp.methods_text(procedure).split())) == is_raised

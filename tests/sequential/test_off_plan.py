@@ -31,7 +31,7 @@ def test_an_overtaken_look_is_skipped_in_the_form_that_the_table_prints(gap):
     procedure = Sequential(holm(1), Looks([550, 600, 650]))
     assert [row[3] for row in procedure.bounds_table(information=[[621]])] == [1, 3]
     result = procedure.test([[0.3, gap, 0.019]], information=[[621, gap, 650]])
-    assert result.rejected_at == {"H1": 3} and "overtook" in repr(result)
+    assert result.rejected_at == {"H1": 3} and "an earlier one had reached" in repr(result)
 
 
 def test_an_earlier_final_look_stays_final_while_others_go_on():
@@ -79,7 +79,7 @@ def test_a_rejected_population_needs_no_later_count_in_a_nested_pair(inner_first
 def test_a_result_shows_the_p_value_and_the_bound_that_decided():
     bound = OBrienFleming()(0.025, 150 / 350)
     text = repr(ALONE.test([[0.0001, 0.4]]))
-    assert "H1: At analysis 1, with the information 150, its one-sided p-value was 0.0001, and the " in text
+    assert "H1: At analysis 1, with the information 150 as planned, its one-sided p-value was 0.0001," in text
     assert f"boundary at its level of 0.025 was {bound:.6f}." in text
 
 
@@ -268,7 +268,7 @@ def test_buparlisib_runs_from_its_files_to_its_report_with_a_dropped_look(tmp_pa
     assert list(found["rejected_at"].values()) == [1, 1, 1, 3] and not found["warnings"]
     assert found["p"]["OS full"] == [0.00004, None, None]
     assert main(["report", *files, "--skipped", "OS subgroup=2", "-o", "r.html"]) == 0
-    assert "The look at analysis 2 is skipped for H4." in Path("r.html").read_text("utf-8")
+    assert "For H4, analysis 2 was skipped." in Path("r.html").read_text("utf-8")
 
 
 def test_the_command_takes_a_final_look(tmp_path, monkeypatch, capsys):

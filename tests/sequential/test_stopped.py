@@ -87,7 +87,7 @@ def test_the_result_and_the_table_say_what_was_assumed():
         procedure.test([[0.6], [0.2, 0.1]], information=seen),
         procedure.bounds_table(information=seen),
     ):
-        assert "From analysis 2 on, the boundaries take the planned information" in " ".join(
+        assert "testing had ended before analysis 2. From then on, the boundaries" in " ".join(
             str(table).split()
         )
 

@@ -4,7 +4,6 @@ import math
 import re
 from functools import cache
 
-import numpy as np
 import pytest
 from scipy import optimize, stats
 
@@ -68,13 +67,15 @@ def test_the_chart_of_bounds_has_z_over_the_information():
 
 
 @pytest.mark.parametrize("method", ["auto", "closure"])
-def test_the_chart_of_a_result_has_the_statistics_on_the_bounds_that_decide(method):
+def test_the_chart_of_a_result_has_no_boundary_at_a_look_before_its_level_arrived(method):
+    """H1 is rejected at analysis 2, so H2 has the level 0.025 only there."""
     p = {"H1": [0.03, 0.001], "H2": [0.2, 0.02]}
-    axes = PROCEDURE.test(p, method=method).plot_bounds().axes
-    for ax, name, levels in zip(axes, p, ([0.015], [0.01, 0.025]), strict=True):
-        expected = [*(bounds(level, EVENTS[name]) for level in levels), p[name]]
-        assert np.array([line.get_ydata() for line in ax.lines]) == pytest.approx(stats.norm.isf(expected))
-        assert {tuple(line.get_xdata()) for line in ax.lines} == {EVENTS[name]}
+    first, second = PROCEDURE.test(p, method=method).plot_bounds().axes
+    early, late = bounds(0.01, EVENTS["H2"])[:1], bounds(0.025, EVENTS["H2"])[1:]
+    for ax, expected in ((first, [bounds(0.015, EVENTS["H1"]), p["H1"]]), (second, [early, late, p["H2"]])):
+        for line, levels in zip(ax.lines, expected, strict=True):
+            assert line.get_ydata() == pytest.approx(stats.norm.isf(levels))
+    assert [tuple(line.get_xdata()) for line in second.lines[:2]] == [EVENTS["H2"][:1], EVENTS["H2"][1:]]
 
 
 def test_the_table_of_looks_has_the_level_and_the_bound_that_each_look_had():

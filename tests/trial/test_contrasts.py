@@ -168,7 +168,7 @@ def test_the_printed_trial_and_the_plan_name_the_contrasts():
     trial = trial_with(MEANS)
     assert all(words in str(trial) for words in ("low and high pooled", "high against active"))
     text = gmtp.methods_text(gmtp.ClosedProcedure(holm(list(CONTRASTS))), trial=trial)
-    assert all(words in text for words in ("Comparator", "low and high pooled", "treated less comparator"))
+    assert all(words in text for words in ("Comparator", "low and high pooled", "treatment minus comparator"))
 
 
 def test_the_results_of_counts_are_rate_ratios(tmp_path):

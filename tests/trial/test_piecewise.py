@@ -116,8 +116,10 @@ def test_results_say_where_schoenfeld_is_off_by_more_than_a_point(ratio, verb):
     direct = trial.with_endpoints({"E": Survival(14, 0.7, approximation="direct")})
     for x, expected in ((trial, verb), (direct, None)):
         power = gmtp.simulate_power(design, trial=x, n=100, rng=1)
-        for text in (str(power), str(x.bounds_table(design)), gmtp.methods_text(design, trial=x)):
+        for text in (str(power), str(x.bounds_table(design))):
             assert ("approximation='direct'" in text) == bool(expected)
+        for text in (str(power), str(x.bounds_table(design)), gmtp.methods_text(design, trial=x)):
+            assert ("with the direct approximation" in text) == bool(expected)
             assert not expected or f"{expected} the power of H" in text
 
 
