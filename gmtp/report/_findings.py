@@ -12,6 +12,7 @@ from gmtp.report._report_subject import Subject
 
 #: With more hypotheses, the tables alone give the results.
 MOST_IN_WORDS = 24
+NO_BREAK = "\u00a0"
 NOT_TESTED = "No significance level was allocated to this hypothesis, so its p-value is descriptive."
 
 
@@ -116,7 +117,7 @@ def evidence(subject: Subject, observed: Observed, boundary: float | None = None
         parts.append(f"{measure(subject, observed.j, estimate)} {_estimate_words.numbers(estimate)[0]}")
         parts.append(_estimate_words.interval_in_words(estimate))
     p, shown = p_and_boundary(subject, observed, boundary)
-    parts.append(f"{subject.sided} {_clinical.p_equals(p)}".strip())
+    parts.append(f"{subject.sided} {_clinical.p_equals(p).replace(' ', NO_BREAK, 2)}".strip())
     if shown and not (observed.is_adverse and subject.design.for_benefit):
         parts.append(f"against a boundary of {shown}")
     return ", ".join(filter(None, parts))

@@ -19,6 +19,7 @@ from gmtp.report._blocks import NOTHING, Block, Heading, Picture, Table, see, se
 from gmtp.report._estimates_section import check_estimates, forest_plot, sources_of_p
 from gmtp.report._findings import (
     MOST_IN_WORDS,
+    NO_BREAK,
     NOT_TESTED,
     Finding,
     Observed,
@@ -75,7 +76,7 @@ def versus(subject: Subject, observed: Observed, boundary: float, when: str = ""
     start = f"{subject.labels[observed.j]}{when}:"
     if observed.is_adverse and subject.design.for_benefit:
         return f"{start} {_clinical.p_equals(p_and_boundary(subject, observed, None)[0])}"
-    return f"{start} {_clinical.versus(observed.p, boundary)}".replace(" ", "\u00a0")
+    return f"{start} {_clinical.versus(observed.p, boundary)}".replace(" ", NO_BREAK)
 
 
 def result_cells(subject: Subject, observed: Observed | None, boundary: float | None) -> dict[str, str]:
@@ -83,7 +84,11 @@ def result_cells(subject: Subject, observed: Observed | None, boundary: float | 
     if observed is None:
         return dict.fromkeys(("Estimate", "p-value", "Boundary"), NOTHING)
     p, shown = p_and_boundary(subject, observed, boundary)
-    estimate = NOTHING if observed.estimate is None else _estimate_words.in_brief(observed.estimate)
+    estimate = NOTHING
+    if observed.estimate is not None:  # A line may break only between the estimate and its interval.
+        estimate = (
+            _estimate_words.in_brief(observed.estimate).replace(" ", NO_BREAK).replace(NO_BREAK, " ", 1)
+        )
     return {"Estimate": estimate, "p-value": p, "Boundary": shown or NOTHING}
 
 
