@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from gmtp.common._errors import InputError, quoted
 from gmtp.distribution._overlap import Counts
-from gmtp.sequential._correlation_of_looks import needed, nested_one
+from gmtp.sequential._correlation_of_looks import needed, nested_one, possible_from
 from gmtp.sequential._departures import read_overlap
 from gmtp.sequential._history import History
 from gmtp.sequential._past import SAME
@@ -70,6 +70,9 @@ def _counts(
                 "Give amend the one that is now planned, as overlap=gmtp.Overlap(...) (in the command, "
                 "--overlap)."
             )
+    has_stopped = any(history.data.conducts[j].stopped is not None for j in pair)
+    if has_stopped and not given and pair not in old.structure.contrasts:
+        return possible_from(after, tuple(counts), *(schedules[j] for j in pair))
     return tuple(counts)
 
 

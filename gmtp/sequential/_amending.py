@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from gmtp.common import _checks
-from gmtp.common._errors import InputError, brief, prefixed, warn
+from gmtp.common._errors import InputError, brief, listed, prefixed, warn
 from gmtp.common._frozen import core_of
 from gmtp.intersection._intersection_test import with_overlaps
 from gmtp.method._boundaries_by_spending import time_on_line
@@ -35,6 +35,7 @@ def amended(history: History, looks: Any, overlap: Any) -> SequentialDesign:
                 _check_restates_past(history, j, [i for i in wanted if wanted[i] == new], new)
                 plans[j] = _keeping_past(history, j, new, _lends(design, wanted, j))
     check_lenders(plans, design.names)
+    warn(_on_added_analyses(history, plans, wanted))
     new_design = replace(
         design,
         plans=tuple(plans),
@@ -47,6 +48,31 @@ def amended(history: History, looks: Any, overlap: Any) -> SequentialDesign:
     new_design.check_looks()
     check_boundaries_stay(new_design, new_design.planned, after, past_of(history))
     return new_design
+
+
+def _on_added_analyses(history: History, plans: list[Plan], wanted: Mapping[int, Plan]) -> list[str]:
+    """A caution if the last analysis becomes an earlier one, and stays the last of some hypothesis."""
+    design, count = history.design, max(len(plan.information) for plan in plans)
+    comes_earlier = any(
+        len(old.information) == design.count < len(new.information)
+        and (new.information[design.count - 1] or 0) < old.final
+        for old, new in zip(design.plans, plans, strict=True)
+    )
+    left_behind = [
+        name
+        for j, name in enumerate(design.names)
+        if j not in wanted
+        and history.standing[j]
+        and history.data.conducts[j].dropped is None
+        and history.data.present < len(plans[j].information) == design.count
+    ]
+    if not (comes_earlier and left_behind):
+        return []
+    return [
+        f"The trial now has {count} analyses, but the last look of {listed(left_behind)} stays at analysis "
+        f"{design.count}, and spends the whole level there. If that is meant, give those looks again. To "
+        "move them, give None at the new analysis, as in Looks([200, None, 400])."
+    ]
 
 
 def _read_looks(looks: Any, design: SequentialDesign) -> dict[int, Plan]:

@@ -115,7 +115,7 @@ def within_whole_looks(structure: Structure, schedules: Sequence[Schedule]) -> S
             continue
         counts = [link[k] if k < len(link) else None for k in needed(*pair)]
         if None not in counts and any(cast(float, x) % 1 for x in counts):
-            cut = _possible_from(0, link, *pair)
+            cut = possible_from(0, link, *pair)
             if _checks.EXCESS < max(abs((a or 0) - (b or 0)) for a, b in zip(link, cut, strict=True)) < 1:
                 links[i, j] = cut
     return replace(structure, links=links)
@@ -223,15 +223,16 @@ def observed_links(
             if (i, j) in contrasts:
                 link = _at_planned_correlation(assumed_from, link, links[i, j], (i, j), planned, actual)
             else:
-                link = _possible_from(assumed_from, link, actual[i], actual[j])
+                link = _within_planned_correlation(assumed_from, link, links[i, j], (i, j), planned, actual)
+                link = possible_from(assumed_from, link, actual[i], actual[j])
         observed[i, j] = link
     return observed
 
 
-def _possible_from(analysis: int, counts: Counts, first: Schedule, second: Schedule) -> Counts:
+def possible_from(analysis: int, counts: Counts, first: Schedule, second: Schedule) -> Counts:
     """The counts, with those from this analysis on cut to what the information of the two allows.
 
-    Those describe looks that never take place, so any that is possible keeps the error rate.
+    Those describe looks that never take place, so they are assumed and not observed.
     """
     possible, before, shared_before = list(counts), -1, 0.0
     for k in needed(first, second):
@@ -246,6 +247,27 @@ def _possible_from(analysis: int, counts: Counts, first: Schedule, second: Sched
             shared = possible[k] = min(max(shared, shared_before), *room)
         before, shared_before = k, shared
     return tuple(possible)
+
+
+def _within_planned_correlation(
+    analysis: int,
+    counts: Counts,
+    as_planned: Any,
+    pair: tuple[int, int],
+    planned: Sequence[Schedule],
+    actual: Sequence[Schedule],
+) -> Counts:
+    """The counts, with those from this analysis on cut where the one that goes on falls short of its plan.
+
+    The planned count would then stand for more correlation than the two would have had, had both gone on.
+    """
+    within = list(counts)
+    for k in needed(*(actual[j] for j in pair)):
+        if analysis <= k < min(len(within), len(as_planned)) and (shared := within[k]) and as_planned[k]:
+            growth = math.prod(_amount_by(actual[j], k) / _amount_by(planned[j], k) for j in pair)
+            if growth < 1:
+                within[k] = min(shared, as_planned[k] * math.sqrt(growth))
+    return tuple(within)
 
 
 def _at_planned_correlation(

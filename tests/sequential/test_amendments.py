@@ -232,3 +232,11 @@ def test_the_record_names_a_rule_for_the_time_that_is_lost():
     design = G(holm(2), [Looks([200, 300, 400]), Looks([100, 150, 200], spending_time="H1")])
     amended = design.test([[0.1], [0.1]]).amend({"H2": Looks([100, 150, 250])})
     assert "the spending time was changed from that of H1 to the observed fraction" in repr(amended)
+
+
+def test_an_added_analysis_that_would_end_another_hypothesis_early_is_warned_of():
+    result = gmtp.GroupSequentialProcedure(gmtp.catalog.holm(2), Looks([200, 400])).test([[0.1], [0.1]])
+    with pytest.warns(gmtp.DesignWarning, match="last look of H2 stays at analysis 2"):
+        result.amend({"H1": Looks([200, 300, 400])})
+    for other in (Looks([200, None, 400]), Looks([200, 400])):
+        assert result.amend({"H1": Looks([200, 300, 400]), "H2": other}).looks["H2"].information[-1] == 400

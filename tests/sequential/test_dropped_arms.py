@@ -120,3 +120,14 @@ def test_keeping_the_arms_that_look_best_holds_the_familywise_error(test, means)
     ]
     simulated = gmtp.simulate_power(design, p_values=p[close]).local
     assert simulated == {name: np.mean([name in x for x in by_test]) for name in design.names}
+
+
+def test_an_arm_that_ends_short_gets_no_higher_boundary_than_if_all_had_gone_on():
+    """The planned overlap of 200 would stand for a correlation of 0.54, where the arms have 0.5."""
+    names = DOSES.names
+    planned, observed = (gmtp.Overlap({names: [80, last]}) for last in (200, 170))
+    design = G(holm(3), Looks([160, 400]), gmtp.SubsetParametric(planned))
+    boundary = design.local_levels(information=[[160, 340]] * 3, overlap=observed)["H3"][1]
+    options = {"information": [[160], [160], [160, 340]], "dropped": {"H1": 1, "H2": 1}}
+    assert design.test([[0.4], [0.3], [0.06, 1.002 * boundary]], **options).rejected == ()
+    assert design.test([[0.4], [0.3], [0.06, 0.99 * boundary]], **options).rejected == ("H3",)
