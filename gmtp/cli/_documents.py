@@ -91,12 +91,11 @@ def _bounds(procedure: GroupSequentialProcedure, trial: Trial | None, result: An
 def run_report(options: Namespace) -> Output:
     target = _target(options, ".html")
     check_target(target, options.paper, options.template)
-    procedure, trial, result = given_in(
-        options, load_design_or_result(options.design), is_plan_kept=not options.target
-    )
+    loaded = load_design_or_result(options.design)
+    wants_power = _wants_power(options, has_results=bool(options.p_values) or isinstance(loaded, BaseResult))
+    procedure, trial, result = given_in(options, loaded, is_plan_kept=not options.target)
     if options.vary and not options.target:
         raise InputError("--vary needs a --target.")
-    wants_power = _wants_power(options, has_results=result is not None)
     size = size_of(procedure, options, trial) if options.target else None
     # A size found from a trial belongs to the resized design, so the report is of that one.
     shown, shown_trial = (size.procedure, size.trial) if size and trial is not None else (procedure, trial)

@@ -141,6 +141,8 @@ def _draw(ax: "Axes", forest: Forest) -> None:
         ax.plot(estimate, y, "o", color=INK, markerfacecolor=INK if rejected[y] else PAPER)
     if forest.ratios.all():
         _mark_ratios(ax)
+    else:  # The numbers beside the rows narrow the axis, so more ticks would touch.
+        ax.locator_params(axis="x", nbins=6)
 
 
 def _mark_ratios(ax: "Axes") -> None:

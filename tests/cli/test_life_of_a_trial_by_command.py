@@ -71,7 +71,7 @@ def test_a_trial_runs_from_its_plan_to_its_final_report(how, run):
     run("report last.toml --trial edited.trial.toml --strict -o results.html")
     page = Path("results.html").read_text("utf-8")
     for text in (
-        "was 320 at analysis 3, and is now 400",
+        "at analysis 3 was changed from 320 to 400",
         "11 June 2027",
         "Result file last.toml",
         "Median-unbiased",

@@ -200,9 +200,9 @@ class SimulatedTrial(Simulated):
             self.outcomes |= {f"reject {j} by analysis 1": first[j], f"reject {j}": last[j]}
         is_early = np.all(list(first.values()), axis=0)
         for measure, at_month in {
-            "Mean month at which the trial ends": lambda month: month,
-            "Mean number of patients": twin.trial.enrolled,
-            "Mean number of events for Pain": lambda month: twin.trial.information("Pain", month),
+            "Expected duration in months": lambda month: month,
+            "Expected number of patients": twin.trial.enrolled,
+            "Expected number of events for Pain": lambda month: twin.trial.information("Pain", month),
         }.items():
             self.outcomes[measure] = np.where(is_early, *map(at_month, twin.months))
 

@@ -34,8 +34,8 @@ def test_word_has_real_headings_tables_and_captions_and_keeps_text_as_text(tmp_p
     assert texts("Title") == ["</w:t>"]
     assert {
         "Results",
-        "Reasons",
-        "The design in brief",
+        "Basis of the decisions",
+        "Statistical methods",
         "Power",
         "Sample size and power",
         "Confidence bounds",
