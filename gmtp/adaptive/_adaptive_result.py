@@ -181,6 +181,10 @@ class AdaptiveResult(BaseResult):
         sided = "two-sided" if design.for_benefit else "one-sided"
         title = f"Adapted trial, by {stage.method}, {sided} alpha = {design.alpha:g}"
         notes = [" ".join(_stage_tables.changes(stage, stage.names)), _stage_tables.FROM_NEW_PATIENTS]
+        if adjusted:
+            notes.append(
+                "The cumulative p-value does not decide: the test keeps the planned weights of the stages."
+            )
         table = TableData(title, columns, rows, notes=[*notes, *self._notes()])
         return table if adjusted else table.without("adjusted p")
 

@@ -49,9 +49,8 @@ class SelectionRule:
             conditions.append(f"below {self.below:g}, one-sided")
         sentences = ["At the interim analysis, every hypothesis continues."]
         if conditions:
-            sentences = [
-                f"Each of {leaders} continues only if its interim p-value is {' and '.join(conditions)}."
-            ]
+            condition = " and ".join(conditions)
+            sentences = [f"Of {leaders}, a hypothesis continues only if its interim p-value is {condition}."]
             for first, *rest in self.groups:
                 if rest:
                     sentences.append(

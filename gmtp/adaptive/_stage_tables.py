@@ -1,5 +1,7 @@
 """A second stage in tables and in words. ``names`` are those by which the text calls the hypotheses."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gmtp.adaptive._stage import Stage
@@ -50,19 +52,20 @@ def status(stage: Stage, j: int) -> str:
     return "dropped" if stage.is_dropped[j] else "finished"
 
 
-def changes(stage: Stage, names: Names) -> list[str]:
-    """What was changed at the interim, in sentences."""
+def changes(stage: Stage, names: Names, unit: Callable[[int], str] = lambda _: "") -> list[str]:
+    """What was changed at the interim, in sentences. ``unit`` says what a hypothesis's information counts."""
     interim, sentences = stage.interim, []
     if dropped := _checks.names_in(stage.is_dropped, names):
         sentences.append(f"{listed(dropped)} {'was' if len(dropped) == 1 else 'were'} dropped.")
-    if promoted := _promoted(stage, names):
-        sentences.append(f"The weight was reallocated to {listed(promoted)}, which had none before.")
-    resized: dict[tuple[float, float], list[str]] = {}
+    if gainers := promoted(stage, names):
+        sentences.append(f"The weight was reallocated to {listed(gainers)}, which had none before.")
+    resized: dict[tuple[float, float, str], list[str]] = {}
     for j in np.flatnonzero(stage.kept & (stage.information != interim.planned)).tolist():
-        resized.setdefault((interim.planned[j], stage.information[j]), []).append(names[j])
-    for (old, new), among in resized.items():
+        resized.setdefault((interim.planned[j], stage.information[j], unit(j)), []).append(names[j])
+    for (old, new, counted), among in resized.items():
+        what = f"number of {counted} in the comparison" if counted else "information"
         sentences.append(
-            f"The total information of {listed(among)} was {'raised' if new > old else 'lowered'} from "
+            f"For {listed(among)}, the total {what} was {'raised' if new > old else 'lowered'} from "
             f"{_clinical.whole(old)} to {_clinical.whole(new)}."
         )
     if stage.scheme is not None:
@@ -75,7 +78,7 @@ def changes(stage: Stage, names: Names) -> list[str]:
     return sentences or ["Nothing was changed."]
 
 
-def _promoted(stage: Stage, names: Names) -> Names:
+def promoted(stage: Stage, names: Names) -> Names:
     """The hypotheses whose gates in the planned graph were dropped."""
     if stage.scheme is not None:
         return ()

@@ -31,7 +31,10 @@ class Hochberg(BuiltIn, kind="hochberg"):
     _title = "Hochberg test"
     _method = (
         "The test of Hochberg (1988) rejects an intersection if, for some i, the i-th largest "
-        "p-value with weight is at or below alpha times the sum of the weights, divided by i."
+        "p-value with weight is at or below alpha times the sum of the weights, divided by i. If all "
+        "hypotheses have equal weights that sum to 1 in every intersection, that is the step-up procedure: "
+        "the i-th largest p-value is compared with alpha/i, and the first that is at or below its level is "
+        "rejected, with all smaller ones."
     )
 
     def _own(self, names: Names) -> BoundTest:

@@ -350,8 +350,9 @@ class Simulation:
         notes = [*self.stopping.notes]
         if self._gives_up:
             notes.append(
-                "A hypothesis that crosses one of its own futility boundaries is not tested again. The trial "
-                "stops for futility if that leaves nothing that could be rejected."
+                "The simulation assumes that a hypothesis is not tested again once it crosses a futility "
+                "boundary. The trial stops for futility, at that analysis or a later one, when this leaves "
+                "no hypothesis that can still be rejected."
             )
         counts = {design.count for design in self.designs}
         if len(counts) > 1 and scenario.source is None:

@@ -15,8 +15,9 @@ from gmtp.sequential._sequential_design import SequentialDesign
 _MAY_CHANGE = (
     "At the interim analysis, on unblinded data, hypotheses may be dropped, and the sample size, the "
     "weights and the intersection test of the second stage may be changed. The changes are documented before "
-    "any data of the second stage are unblinded. A hypothesis that is dropped is not tested again, and there "
-    "is no second adaptation."
+    "any data of the second stage are unblinded. There is no second adaptation. A hypothesis that is "
+    "dropped is not tested again. Unless the graph is changed, it is removed from the graph and its weight "
+    "is reallocated, so a hypothesis that follows it can then be rejected without it."
 )
 _OWN_DATA = "The p-values of the second stage are computed from the data of that stage alone."
 _SURVIVAL = (
@@ -70,7 +71,8 @@ def conditional_error_method(subject: Subject) -> Iterator[Block]:
     )
     yield (
         "Otherwise the members that continue are given new boundaries, with the same conditional error at "
-        "the new sample size. These are proportional to the planned final boundaries of those members, or "
+        "the new sample size. These are proportional to the planned final boundaries in the intersection "
+        "hypothesis of those members alone, or "
         "to their weights if the graph is changed. They apply to the cumulative statistic "
         "√t·z₁ + √(1−t)·z₂, where z₁ and z₂ are the statistics of the two stages, and t is the interim "
         "information as a fraction of the new total. The method gives no adjusted p-values."

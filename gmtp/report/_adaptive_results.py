@@ -45,10 +45,10 @@ def _first_stage(subject: Subject, interim: BaseResult, p: Vector) -> list[Obser
 def _largest(subject: Subject, members: Flags, what: str, p: float, boundary: float) -> str:
     """The sentence on the intersection that decides a combination test."""
     (shown, bound), among = _clinical.against(p, boundary), listed(names_in(members, subject.labels), 12)
-    which = f"that of {among}" if members.sum() > 1 else "the null hypothesis itself"
+    which = f", in the intersection hypothesis of {among}," if members.sum() > 1 else ""
     return (
-        f"Of the intersection hypotheses that contain it, {which} had the largest {what} p-value: one-sided "
-        f"{_clinical.p_equals(shown)}, against a boundary of {bound}."
+        f"The largest {what} p-value of any intersection hypothesis that contains it{which} was {shown} "
+        f"(one-sided), against a boundary of {bound}."
     )
 
 
@@ -137,6 +137,11 @@ def _finding(
         )
     elif second is not None or is_rejected:
         parts.append(_both_stages(subject, stage, own_p_of(result), j, is_rejected))
+    if subject.labels[j] in _stage_tables.promoted(stage, subject.labels):
+        parts.append(
+            "This hypothesis had no weight in the planned graph until that of the dropped hypotheses, which "
+            "precede it, was reallocated to it."
+        )
     return sentences(*parts)
 
 
@@ -164,28 +169,39 @@ def _both_stages(subject: Subject, stage: Stage, own_p: Vector, j: int, is_rejec
 def _decisions(
     subject: Subject, result: AdaptiveResult, first: list[Observed | None], second: list[Observed | None]
 ) -> Table:
-    stage, rows = core_of(result.stage), []
-    cumulative = stage.cumulative(own_p_of(result))
+    stage, own_p, rows = core_of(result.stage), own_p_of(result), []
     for j, (name, at) in enumerate(result.rejected_at.items()):
-        both = _observed(subject, j, cumulative[j]) if stage.kept[j] else None
         row = named_row(subject, j)
-        for heading, x in {
-            "First stage p": first[j],
-            "Second stage alone p": second[j],
-            "Cumulative p": both,
-        }.items():
-            row[heading] = NOTHING if x is None else p_and_boundary(subject, x, None)[0]
+        row["First stage p"], row["Second stage alone p"] = (_p_cell(subject, x[j]) for x in (first, second))
         if isinstance(stage, ByCombination):
+            row |= _combined_cells(stage, own_p, j)
             row["Adjusted p-value"] = _clinical.p_beside(result.adjusted_p[name], stage.design.alpha)
+        else:
+            both = _observed(subject, j, stage.cumulative(own_p)[j]) if stage.kept[j] else None
+            row["Cumulative p"] = _p_cell(subject, both)
         row["Decision"] = "not rejected" if at is None else f"rejected at analysis\u00a0{at}"
         if at is None and stage.is_dropped[j]:
             row["Decision"] += "; dropped"
         rows.append(row)
-    note = (
-        "The p-value of the second stage is from the data of that stage alone. The cumulative p-value is "
-        "from both stages, weighted by their information."
-    )
-    return Table.of(RESULTS, without_empty_columns(rows), [note], "decisions")
+    note = "The cumulative p-value is from both stages, weighted by their information."
+    if isinstance(stage, ByCombination):
+        note = (
+            "The combined p-value is from both stages, with the planned weights. It is the largest of any "
+            "intersection hypothesis that contains the null hypothesis. It and its boundary are one-sided."
+        )
+    notes = [f"The p-value of the second stage is from the data of that stage alone. {note}"]
+    return Table.of(RESULTS, without_empty_columns(rows), notes, "decisions")
+
+
+def _p_cell(subject: Subject, observed: Observed | None) -> str:
+    return NOTHING if observed is None else p_and_boundary(subject, observed, None)[0]
+
+
+def _combined_cells(stage: ByCombination, own_p: Vector, j: int) -> dict[str, str]:
+    cells = NOTHING, NOTHING
+    if stage.kept[j] and stage.blocking(j).any():
+        cells = _clinical.against(stage.combined(own_p)[stage.blocking(j)].max(), stage.design.nominal[1])
+    return dict(zip(("Combined p", "Boundary"), cells, strict=True))
 
 
 def _forest(
@@ -206,7 +222,7 @@ def _adaptation(subject: Subject, stage: Stage) -> Iterator[Block]:
     is_drawn, is_listed = has_graphs(stage) and subject.is_drawn, len(stage.members) <= _MOST_LISTED
     yield sentences(
         f"The design of the second stage was fixed after the interim analysis{when}.",
-        *_stage_tables.changes(stage, subject.labels),
+        *_stage_tables.changes(stage, subject.labels, subject.unit),
         f"The final analysis used {stage.method}.",
         f"{see('conditional errors')} gives the conditional errors." if is_listed else "",
     )

@@ -17,7 +17,6 @@ from gmtp.procedure._reachable_levels import Boundary
 from gmtp.report._blocks import NOTHING, Block, Table, capital, see, sentences
 from gmtp.report._report_subject import Subject
 from gmtp.sequential._boundary_rows import Rows
-from gmtp.sequential._boundary_tables import spread_out
 from gmtp.trial._design_in_trial import misfits
 from gmtp.trial._protocol_table import effect_and_power
 from gmtp.trial._trial_model import TrialModel
@@ -55,7 +54,7 @@ def boundaries(subject: Subject) -> Boundaries:
         scope = "at every significance level that it can have."
         return Boundaries([*_introduction(subject, scope), *_tables(subject, every)], [])
     scope = "at the lowest and the highest significance level that it can have."
-    tables = list(_tables(subject, spread_out(every, 2)))
+    tables = list(_tables(subject, list(map(_extremes, every))))
     if count > _MOST_ROWS:
         scope += " Those at other levels follow from the procedure above."
         return Boundaries([*_introduction(subject, scope), *tables], [])
@@ -63,6 +62,15 @@ def boundaries(subject: Subject) -> Boundaries:
     return Boundaries(
         [*_introduction(subject, scope), *tables], [*_tables(subject, every, ", at every level")]
     )
+
+
+def _extremes(possible: list[Boundary]) -> list[Boundary]:
+    """Of boundaries in the order of their levels: the first, the strictest at that level, and the last."""
+    if not possible:
+        return []
+    at_lowest = [i for i, b in enumerate(possible) if math.isclose(b.weight, possible[0].weight)]
+    strictest = min(at_lowest, key=lambda i: possible[i].levels[possible[i].analyses[-1]])
+    return [possible[i] for i in sorted({0, strictest, len(possible) - 1})]
 
 
 def _tables(subject: Subject, shown: list[list[Boundary]], end_of_caption: str = "") -> Iterator[Table]:
@@ -124,7 +132,9 @@ def _introduction(subject: Subject, scope: str) -> Iterator[str]:
         yield sentences(
             "Since known correlations are used, a boundary also depends on the significance levels of the "
             "other hypotheses in its group, which each row gives. It applies in each intersection hypothesis "
-            "with those levels. Rows that differ only in the names of those hypotheses are given once.",
+            "with those levels, and rejects only that. So a p-value at or below one of these boundaries "
+            "need not reject the null hypothesis. Rows that differ only in the names of those hypotheses "
+            "are given once.",
             "The cumulative α is the probability of crossing a boundary by that analysis, under the null "
             "hypothesis. It can exceed the level,"
             if has_looks
@@ -196,7 +206,7 @@ def _rows(subject: Subject, j: int, boundary: Boundary) -> Iterator[dict[str, st
             cells["Boundary (p)"] = _clinical.boundary(row.nominal)
         is_normal = design.model.df[j] == math.inf and bool(subject.sided)
         cells["Boundary (z)"] = _clinical.places(row.z, 3) if is_normal and row.nominal else NOTHING
-        cells["Futility p"] = NOTHING if row.futility is None else _clinical.number(row.futility)
+        cells["Futility p (one-sided)"] = NOTHING if row.futility is None else _clinical.number(row.futility)
         if comparison is not None and outlook is not None:
             heading = comparison.measure.capitalize() if comparison.scale == "ratio" else "Difference"
             effect = outlook.effects[row.look]

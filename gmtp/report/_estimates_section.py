@@ -31,12 +31,20 @@ def check_estimates(subject: Subject, result: BaseResult) -> Iterator[Block]:
 def sources_of_p(subject: Subject, result: BaseResult) -> list[str]:
     """Sentences on the estimates of a table: their intervals, and the tests that gave their p-values."""
     alike: dict[str, list[str]] = {}
+    measures: dict[str, list[str]] = {}
     for j, (_, estimate) in deciding_estimates(result).items():
+        measures.setdefault(measure(subject, j, estimate), []).append(subject.labels[j])
         alike.setdefault(_test_of(estimate), []).append(subject.labels[j])
     if not alike:
         return []
     looks = " or for interim analyses" if subject.design.count > 1 else ""
-    notes = [f"The confidence intervals are not adjusted for multiplicity{looks}."]
+    each = (
+        what if len(measures) == 1 else f"{what} for {listed(labels)}" for what, labels in measures.items()
+    )
+    notes = [
+        f"The estimate is the {'; the '.join(each)}.",
+        f"The confidence intervals are not adjusted for multiplicity{looks}.",
+    ]
     for test, labels in alike.items():
         whose = "" if len(alike) == 1 else f"For {listed(labels)}, "
         notes.append(capital(f"{whose}the p-values are from {test}."))
@@ -52,7 +60,7 @@ def _test_of(estimate: Reading) -> str:
 
 def forest_plot(subject: Subject, result: BaseResult) -> Picture | None:
     rows = [
-        ForestRow(j, subject.labels[j], estimate, subject.names[j] in result.rejected)
+        ForestRow(j, subject.in_full([subject.names[j]]), estimate, subject.names[j] in result.rejected)
         for j, (_, estimate) in deciding_estimates(result).items()
     ]
     which = " on which each decision is based," if subject.design.count > 1 else ""

@@ -13,7 +13,10 @@ from gmtp.report._report_subject import Subject
 #: With more hypotheses, the tables alone give the results.
 MOST_IN_WORDS = 24
 NO_BREAK = "\u00a0"
-NOT_TESTED = "No significance level was allocated to this hypothesis, so its p-value is descriptive."
+NOT_TESTED = (
+    "It was not formally tested, as no significance level had been reallocated to it, so its p-value is "
+    "nominal."
+)
 
 
 class Observed(NamedTuple):
@@ -68,14 +71,20 @@ def conclusion(subject: Subject, j: int, estimate: Reading | None, is_rejected: 
     else:
         return f"The null hypothesis was {'rejected' if is_rejected else 'not rejected'}"
     if subject.design.sides[j]:
-        return f"A difference between {arm} and {other}{where} {verb}"
+        is_known, is_adverse = estimate is not None, estimate is not None and _favours_control(estimate)
+        favoured = f", in favour of {other if is_adverse else arm}," if is_rejected and is_known else ""
+        return f"A difference between {arm} and {other}{where}{favoured} {verb}"
     null, allows_harm = _margin(subject, j, estimate)
     if null is None:
         return f"Superiority of {arm} over {other}{where} {verb}"
-    margin = _clinical.number(null, 10)
+    margin = _clinical.number(abs(null), 10)
     if allows_harm:
         return f"Non-inferiority of {arm} to {other}{where}, with a margin of {margin}, {verb}"
     return f"Superiority of {arm} over {other}{where}, beyond a margin of {margin}, {verb}"
+
+
+def _favours_control(estimate: Reading) -> bool:
+    return estimate.sign * (estimate.value - estimate.neutral) < 0
 
 
 def _margin(subject: Subject, j: int, estimate: Reading | None) -> tuple[float | None, bool]:
@@ -110,14 +119,23 @@ def p_and_boundary(subject: Subject, observed: Observed, boundary: float | None)
     return p + direction(subject, observed), shown
 
 
+def estimate_in_words(subject: Subject, j: int, estimate: Reading) -> str:
+    """Such as "hazard ratio 0.72, 95% CI 0.57 to 0.92"."""
+    value = f"{measure(subject, j, estimate)} {_estimate_words.numbers(estimate)[0]}"
+    return ", ".join(filter(None, [value, _estimate_words.interval_in_words(estimate)]))
+
+
 def evidence(subject: Subject, observed: Observed, boundary: float | None = None) -> str:
     """Such as "hazard ratio 0.72, 95% CI 0.57 to 0.92, one-sided p = 0.0039, against a boundary of ..."."""
     parts, estimate = [], observed.estimate
     if estimate is not None:
-        parts.append(f"{measure(subject, observed.j, estimate)} {_estimate_words.numbers(estimate)[0]}")
-        parts.append(_estimate_words.interval_in_words(estimate))
-    p, shown = p_and_boundary(subject, observed, boundary)
-    parts.append(f"{subject.sided} {_clinical.p_equals(p).replace(' ', NO_BREAK, 2)}".strip())
+        parts.append(estimate_in_words(subject, observed.j, estimate))
+    if estimate is not None and subject.sided == "one-sided" and observed.p > 0.5:
+        parts.append(direction(subject, observed._replace(is_adverse=True)).removeprefix(", "))
+    p, shown = _clinical.against(observed.p, boundary) if boundary else (_clinical.p_value(observed.p), "")
+    p = _clinical.p_equals(p).replace(" ", NO_BREAK)
+    aim = " for non-inferiority" if _margin(subject, observed.j, estimate)[1] else ""
+    parts.append(f"{subject.sided} {p}{aim}{direction(subject, observed)}".strip())
     if shown and not (observed.is_adverse and subject.design.for_benefit):
         parts.append(f"against a boundary of {shown}")
     return ", ".join(filter(None, parts))

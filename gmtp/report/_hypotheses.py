@@ -45,9 +45,9 @@ def sides(subject: Subject) -> str:
     design = subject.design
     if design.for_benefit:
         text = (
-            "All p-values and significance levels are two-sided. A null hypothesis is rejected only if the "
-            "estimate lies on the favourable side of its null value, so the procedure is equivalent to a "
-            f"one-sided procedure at {_clinical.number(design.alpha / 2, 15)}."
+            "Unless stated otherwise, p-values and significance levels are two-sided. A null hypothesis is "
+            "rejected only if the estimate lies on the favourable side of its null value, so the procedure "
+            f"is equivalent to a one-sided procedure at {_clinical.number(design.alpha / 2, 15)}."
         )
     elif design.two_sided:
         return (

@@ -112,38 +112,59 @@ def finding(subject: Subject, history: History, j: int) -> str:
         text += f" at {_analysis(history, rejected_at)}, on the data of {_analysis(history, look)}"
     elif subject.design.count > 1:
         text += f" at {_analysis(history, look)}"
-    information = history.data.timetable.schedules[j].information_at(look)
-    text += circumstances(
-        subject, j, history.data.date_of(look), information if history.is_observed(j, look) else None
-    )
+    text += _circumstances(subject, history, j, look)
     has_level = history.levels(history.deciding_members(j, look))[0][j] > 0
     return sentences(
         f"{text}: {evidence(subject, observed, boundary)}.",
         "" if has_level else NOT_TESTED,
         _futility(history, j),
-        _outlook(history, j) if rejected_at is None else "",
+        _outlook(history, j),
+        _later_data(subject, history, j),
     )
 
 
 def _futility(history: History, j: int) -> str:
     if (k := history.futile_at[j]) is None:
         return ""
-    p, boundary = _clinical.against(
-        history.data.values.one_sided[j, k], history.design.plans[j].futility_at([k])[0]
-    )
-    return (
+    boundary = history.design.plans[j].futility_at([k])[0]
+    p, _ = _clinical.against(history.data.values.one_sided[j, k], boundary)
+    went_on = not np.isnan(history.data.p[j, k + 1 :]).all()
+    return sentences(
         f"The non-binding futility boundary was crossed at {_analysis(history, k)}: the one-sided p-value "
-        f"was {p}, above {boundary}."
+        f"was {p}, above {_clinical.number(boundary, 10)}.",
+        "Testing continued, which does not inflate the type I error rate." if went_on else "",
     )
 
 
 def _outlook(history: History, j: int) -> str:
-    """For a hypothesis that is not rejected."""
     if (dropped := history.data.conducts[j].dropped) is not None:
         return f"The arm was dropped after {_analysis(history, dropped)}."
-    if history.may_yet_be_rejected[j]:
-        return "The null hypothesis may still be rejected at a later analysis."
-    return ""
+    if history.rejected_at[j] is not None or not history.may_yet_be_rejected[j]:
+        return ""
+    if history.futile_at[j] == history.data.present - 1:
+        return "If testing continues despite this, the null hypothesis may still be rejected."
+    return "The null hypothesis may still be rejected at a later analysis."
+
+
+def _later_data(subject: Subject, history: History, j: int) -> str:
+    """A sentence on the latest result of a hypothesis, if that came after its rejection."""
+    k = int(np.flatnonzero(~np.isnan(history.data.p[j]))[-1])
+    if k <= history.decisive(j):
+        return ""
+    observed = _observed(history, j, k)
+    text = f"It was not tested again. The descriptive result at {_analysis(history, k)}"
+    text += f"{_circumstances(subject, history, j, k)} was: {evidence(subject, observed)}."
+    estimate = observed.estimate
+    if estimate and estimate.limits and estimate.limits[0] <= estimate.null <= estimate.limits[1]:
+        text += f" That confidence interval includes the {'margin' if estimate.has_margin else 'null value'}."
+    return text
+
+
+def _circumstances(subject: Subject, history: History, j: int, k: int) -> str:
+    information = history.data.timetable.schedules[j].information_at(k)
+    return circumstances(
+        subject, j, history.data.date_of(k), information if history.is_observed(j, k) else None
+    )
 
 
 def _decision(history: History, j: int) -> str:

@@ -109,6 +109,11 @@ def _by_hypothesis(subject: Subject, figures: Estimates, key: str) -> Table:
     return Table.of("Probability of rejecting each hypothesis", rows, notes, f"{key} power")
 
 
+def _counted(subject: Subject, name: str) -> str:
+    unit = subject.unit(subject.names.index(name))
+    return f"number of {unit}" if unit else "information"
+
+
 def _overall(subject: Subject, figures: Estimates, key: str) -> Table:
     measures, values = figures.measures, figures.values
     rows = [
@@ -134,7 +139,9 @@ def _overall(subject: Subject, figures: Estimates, key: str) -> Table:
         if not np.isnan(values[i]):
             rows.append([f"Probability of selecting {subject.label(name)}", _clinical.percent(values[i])])
     for name, i in zip(measures.names, measures.of_information, strict=False):
-        rows.append([f"Expected information for {subject.label(name)}", _clinical.places(values[i], 0)])
+        rows.append(
+            [f"Expected {_counted(subject, name)} for {subject.label(name)}", _clinical.places(values[i], 0)]
+        )
     for reason, chances in zip(REASONS, figures.stopping, strict=True):
         if chances.any():
             rows += [

@@ -12,6 +12,7 @@ from gmtp.common._types import Vector
 from gmtp.display import _clinical
 from gmtp.display._table import TabledDict
 from gmtp.display._table_data import Column, TableData
+from gmtp.estimates import _estimate_words
 from gmtp.estimates._estimate_arithmetic import Reading
 from gmtp.method._stagewise_estimate import mean_at
 from gmtp.numerics._quantiles import thresholds
@@ -39,9 +40,10 @@ class Adjusted(NamedTuple):
 
     @property
     def numbers(self) -> list[str]:
-        """To a hundredth of the interval, and with enough digits to show the side of the null value."""
+        """To a hundredth of the interval, or as the plain estimate, and enough to show the null's side."""
         values = [self.estimate, self.lower, self.upper]
         places = max(1 - int(np.floor(np.log10(self.upper - self.lower))), 0)
+        places = max(places, len(_estimate_words.numbers(self.plain)[0].partition(".")[2]))
         while any(x != self.plain.null and round(x, places) == self.plain.null for x in values):
             places += 1
         return [_clinical.places(x, places) for x in values]

@@ -109,7 +109,7 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
                 f"testing ended when the arm was dropped after analysis {conduct.dropped + 1}. All "
                 "boundaries are computed as if it had continued as planned"
             )
-        elif conduct.stopped is not None:
+        elif conduct.stopped is not None and _bears_on_others(design, name):
             of_hypothesis.append(
                 f"testing had ended before analysis {conduct.stopped + 1}. From then on, the boundaries are "
                 "computed with the planned information"
@@ -124,6 +124,11 @@ def notes_on(design: SequentialDesign, departures: Departures, timetable: Timeta
             sentences.setdefault(sentence, []).append(name)
     notes = [f"For {listed(names)}, {sentence}." for sentence, names in sentences.items()]
     return [*amendments_in_words(design.amendments, design.plans, design.names), *notes]
+
+
+def _bears_on_others(design: SequentialDesign, name: str) -> bool:
+    """Whether the information of this hypothesis can enter the boundaries of another."""
+    return bool(design.structure.groups) or any(plan.lender == name for plan in design.plans)
 
 
 def _was_overtaken(plan: Plan, schedule: Schedule, k: int) -> bool:

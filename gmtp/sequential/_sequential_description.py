@@ -262,8 +262,8 @@ def _times_on_line(plan: Plan, times: Series, digits: int) -> str:
     each = (f"{x:.{digits}g} at analysis {k + 1}" for k, x in enumerate(times[:-1]) if x is not None)
     which = "the smaller of the observed and the planned" if plan.line_is_at_minimum else "the observed"
     line = (
-        "is interpolated linearly, from that of the previous analysis to 1 at the planned final information, "
-        f"at {which} information. It is 1 at its final analysis."
+        f"increases linearly with {which} information, to 1 at the planned final information, and is 1 at "
+        "its final analysis."
     )
     if not (fixed := listed(each, 20)):
         return f"The spending time {line}"

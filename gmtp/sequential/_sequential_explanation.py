@@ -67,9 +67,9 @@ def _adjusted_estimate(history: History, j: int) -> list[str]:
 def only_if_blind(history: History, rejected: Sequence[int]) -> str:
     """The condition on rejections that need a look which was declared final."""
     return (
-        f"The rejection of {listed(history.design.names[j] for j in rejected)} needs the level that was "
-        "spent by declaring an interim look final. It is valid only if that choice was blind to the results. "
-        "An arm that was stopped on unblinded results counts as dropped, and keeps its planned boundaries."
+        f"{listed(history.design.names[j] for j in rejected)} would not have been rejected at the planned "
+        "interim boundaries. The rejection is valid only if the choice to make an interim analysis final was "
+        "blind to the results."
     )
 
 

@@ -40,7 +40,10 @@ def gaps_in_power(design: Design, model: TrialModel, advice: str = _OPTION) -> G
         each = [f"{name} by about {abs(gap):.2f}" for name, gap in gaps.items() if sign * gap > _NOTABLE]
         if not each:
             return []
-        finding = f"Compared with the direct approximation, Schoenfeld's {verb} the power of {listed(each)}."
+        finding = (
+            "Compared with a direct integration over the numbers at risk, Schoenfeld's approximation "
+            f"{verb} the power of {listed(each)}."
+        )
         return [f"{finding} {advice}".strip()]
 
     return Gaps(sentence("overstates", 1), sentence("understates", -1))

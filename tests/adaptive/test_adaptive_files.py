@@ -60,7 +60,10 @@ def test_the_report_says_what_was_changed_and_gives_both_p_values(method, tmp_pa
         assert words in text
     row = documents.tables(blocks, "Results of the")[0].rows[2]
     assert (row["First stage p"], row["Second stage alone p"]) == ("0.0600", "0.0040")
-    assert float(row["Cumulative p"]) == pytest.approx(result.cumulative_p["high dose"], abs=5e-5)
+    if method == "conditional":
+        assert float(row["Cumulative p"]) == pytest.approx(result.cumulative_p["high dose"], abs=5e-5)
+    else:
+        assert float(row["Combined p"]) < float(row["Boundary"]) and "high dose" in result.rejected
 
 
 def test_a_plan_states_the_method_if_the_trial_may_adapt():

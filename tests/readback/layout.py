@@ -38,7 +38,8 @@ FINDINGS = [
     r"(?<=was shown at the )(?=(?P<rejected_at>interim|final))",
     r"(?:at|on the data of) the (?P<look>interim|final) analysis(?=:| \()",
     r"(?<=analysis \()(?:information )?<information>(?: (?P<unit>events|patients))?\)",
-    r"(?<=[:,] )(?:[sided] )?p (?:= |(?=[<>]))<p>(?:, against a boundary of <deciding_level>)?",
+    r"(?<=[:,] )(?:[sided] )?p (?:= |(?=[<>]))<p>(?: for non-inferiority)?"
+    r"(?:, against a boundary of <deciding_level>)?",
     r", adjusted p (?:= |(?=[<>]))<adjusted_p>",
     r"with a margin of <margin>",
     r"futility boundary was crossed at the (?P<analysis>interim) analysis: "
@@ -48,7 +49,7 @@ FINDINGS = [
 COMPARED = r"(\w+)(?:, analysis (\d))?: p (?:= )?(\S+?|[<>] \S+?)(?: ([≤>]) |, (below|above) )(\S+)"
 DESIGN = [
     r"(?:[sided] )?(?:alpha|α) = <alpha>",
-    r"^All p-values and significance levels are [sided]",
+    r"^(?:All|Unless stated otherwise,) p-values and significance levels are [sided]",
     r"(?:That is the|equivalent to a) one-sided procedure at <one_sided_alpha>",
     r"(?:lists|defines) the (?P<count>\w+) hypotheses",
     r"^In graph <graph>:",
@@ -112,7 +113,7 @@ NOT_RESULTS = [
     r"sum to 1\b",
     r"so it is taken as 0\.",
     # The twins have no direct approximation. tests/trial holds this gap to the two powers.
-    r"Schoenfeld's \w+ the power of \w+ by about 0\.\d\d",
+    r"Schoenfeld's approximation \w+ the power of \w+ by about 0\.\d\d",
 ]
 
 #: A table of a report is known by its caption. `COLUMNS` has the headings that are not special to it.
@@ -159,6 +160,7 @@ COLUMNS = {
     "adjusted p-value": "adjusted_p",
     "boundary (p)": "nominal_p",
     "boundary (z)": "z",
+    "futility p (one-sided)": "futility_p",
     "null value": "null",
     "boundary": "nominal_p",
     "reallocation upon rejection": "passes_to",

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import gmtp
-from gmtp.adaptive import adapt
+from gmtp.adaptive import CombinationProcedure, adapt
 from gmtp.catalog import fixed_sequence, holm
 from gmtp.estimates import Difference, Ratio
 from gmtp.trial import Analysis, Binary, Enrolment, Hypothesis, Survival, Trial
@@ -58,8 +58,8 @@ def test_results_lead_with_what_was_shown_of_what_over_what(written):
     numbers = "difference in rates −0.012, 95% CI −0.073 to 0.049, two-sided p ="
     assert written(IN_ORDER.test(OF_CURE), trial=CURE)[3:7] == [
         "NI",
-        "Non-inferiority of new to standard for cure, with a margin of −0.1, was shown: "
-        f"{numbers} 0.0045, against a boundary of 0.05000.",
+        "Non-inferiority of new to standard for cure, with a margin of 0.1, was shown: "
+        f"{numbers} 0.0045 for non-inferiority, against a boundary of 0.05000.",
         "better",
         f"Superiority of new over standard for cure was not shown: {numbers} 0.6987, in favour of control.",
     ]
@@ -77,14 +77,52 @@ def test_a_rejection_in_either_direction_is_not_called_superiority(written):
         design = gmtp.ClosedProcedure(holm(1), alpha=0.05, two_sided=True)
         result = design.test([Ratio(1.6, log_se=0.1, better="less")])
     text = " ".join(x for x in written(result) if isinstance(x, str))
-    assert "A difference between the treatment and the control was shown" in text
+    assert "the treatment and the control, in favour of the control, was shown" in text
     assert "in favour of control" in text and "Superiority" not in text
 
 
 def test_a_hypothesis_without_a_level_has_no_boundary(written):
     blocks = written(gmtp.ClosedProcedure(fixed_sequence(2)).test([0.3, 0.0001]))
     assert [row["Boundary"] for row in rows_of(blocks, "^Results of")] == ["0.02500", "–"]
-    assert "its p-value is descriptive" in blocks[blocks.index("H2") + 1]
+    assert "It was not formally tested" in blocks[blocks.index("H2") + 1]
+
+
+@pytest.mark.slow
+def test_later_data_that_contradict_a_rejection_stand_beside_it(written):
+    design = gmtp.GroupSequentialProcedure(holm(1), gmtp.Looks([450, 900]))
+    estimates = [
+        Difference(x, se=se, better="greater", null=-0.1) for x, se in ((0.02, 0.037), (-0.06, 0.027))
+    ]
+    finding = written(design.test([estimates]))[4]
+    assert "was shown at the interim analysis" in finding
+    assert "difference −0.06, 95% CI −0.11 to −0.01" in finding and finding.endswith("includes the margin.")
+
+
+@pytest.mark.slow
+def test_a_one_sided_result_on_the_wrong_side_is_said_to_favour_the_control(written):
+    result = gmtp.ClosedProcedure(holm(1), two_sided=False).test([Ratio(1.18, log_se=0.073, better="less")])
+    assert "95% CI 1.02 to 1.36, in favour of control, one-sided p = 0.9883" in written(result)[4]
+
+
+@pytest.mark.slow
+def test_the_text_of_a_parametric_plan_has_the_strictest_boundary(written):
+    """H1 has Bonferroni's boundary once the other primary hypotheses are gone and their secondaries stand."""
+    graph = gmtp.catalog.doses_by_endpoints(3, 2)
+    blocks = written(gmtp.ClosedProcedure(graph, gmtp.SubsetParametric({graph.names[:3]: 0.5})))
+    rows = rows_of(blocks[: blocks.index("References")], "oundaries")
+    assert [row["Boundary (p)"] for row in rows if row["Hypothesis"] == "H1"] == [
+        "0.00941",
+        "0.00833",
+        "0.02500",
+    ]
+
+
+@pytest.mark.slow
+def test_a_combination_test_reports_the_p_value_that_decided(written):
+    """With equal weights, (2.326 + 0.674) / sqrt(2) = 2.122. By their sizes the stages would give 0.0501."""
+    interim = CombinationProcedure(holm(1), gmtp.Looks([150, 300])).test([0.01])
+    (row,) = rows_of(written(adapt(interim, information=750).test([0.25])), "^Results of")
+    assert (row["Combined p"], row["Boundary"], row.get("Cumulative p")) == ("0.0169", "0.02450", None)
 
 
 @pytest.mark.slow

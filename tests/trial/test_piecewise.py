@@ -119,7 +119,7 @@ def test_results_say_where_schoenfeld_is_off_by_more_than_a_point(ratio, verb):
         for text in (str(power), str(x.bounds_table(design))):
             assert ("approximation='direct'" in text) == bool(expected)
         for text in (str(power), str(x.bounds_table(design)), gmtp.methods_text(design, trial=x)):
-            assert ("with the direct approximation" in text) == bool(expected)
+            assert ("with a direct integration" in text) == bool(expected)
             assert not expected or f"{expected} the power of H" in text
 
 
