@@ -9,7 +9,7 @@ from gmtp.common._errors import InputError, as_warnings, listed
 from gmtp.common._frozen import core_of
 from gmtp.display._format import beside
 from gmtp.editor._edited_design import Editable
-from gmtp.editor._session import State
+from gmtp.editor._state import State
 from gmtp.planning._simulate_power import simulate_power
 from gmtp.sequential._sequential_procedure import GroupSequentialProcedure
 
@@ -25,33 +25,57 @@ class Preview:
     def __init__(self) -> None:
         self._asked: object = None
         self._outcome: dict[str, Any] = {}
+        self._rejected: list[int] = []
+        #: Whether the outcome has its power yet.
+        self._is_simulated = False
+        self._correlation = ""
         self._power: dict[int | str, float] = {}
+
+    def rejected(self, state: State) -> list[int]:
+        """The keys of the hypotheses that the typed p-values reject. It does not wait for the power."""
+        if state.draft.problems:
+            return []
+        try:
+            self._test(state)
+        except InputError:  # The test does not fit, which the outcome says.
+            return []
+        return self._rejected
 
     def outcome(self, state: State, correlation: str) -> dict[str, Any]:
         """``cells`` has texts for the table, by column and key. ``notes`` are sentences."""
         if state.draft.problems:
             return {}
         try:
-            procedure, cautions = state.procedure
+            procedure, _ = state.procedure
         except InputError as error:
             return {
                 "notes": list(state.valid.graph.review().findings),
                 "errors": [f"The test does not fit. {error}"],
             }
-        if (asked := (procedure, cautions, list(state.draft.nodes), state.typed, correlation)) != self._asked:
-            notes = _notes(procedure, state)
-            self._asked = asked
-            self._outcome = {
-                "title": core_of(procedure).description.title,
-                "notes": notes,
-                "errors": as_warnings(cautions),
-                "cells": {},
-            }
-            self._fill("p", "p-value", state, lambda p: self._decide(procedure, state, p))
+        if correlation != self._correlation:
+            self._asked, self._correlation = None, correlation
+        self._test(state)
+        if not self._is_simulated:
+            self._is_simulated = True
             self._fill(
                 "power", "marginal power", state, lambda x: self._simulate(procedure, state, x, correlation)
             )
         return self._outcome
+
+    def _test(self, state: State) -> None:
+        """Start a new outcome with the review and the decisions, if the design or the input has changed."""
+        procedure, cautions = state.procedure
+        if (asked := (procedure, cautions, list(state.draft.nodes), state.typed)) == self._asked:
+            return
+        notes = _notes(procedure, state)
+        self._asked, self._rejected, self._is_simulated = asked, [], False
+        self._outcome = {
+            "title": core_of(procedure).description.title,
+            "notes": notes,
+            "errors": as_warnings(cautions),
+            "cells": {},
+        }
+        self._fill("p", "p-value", state, lambda p: self._decide(procedure, state, p))
 
     def _fill(self, kind: str, what: str, state: State, compute: Callable[[dict[str, str]], None]) -> None:
         """Run ``compute`` on one typed column, if it is complete, and note its errors and warnings."""
@@ -92,6 +116,7 @@ class Preview:
             )
             return
         keys = dict(zip(procedure.names, map(str, state.draft.nodes), strict=True))
+        self._rejected = [int(key) for name, key in keys.items() if name in result.rejected]
         if procedure.two_sided:
             self._outcome["notes"].append(_SIGNS)
         self._outcome["cells"] |= {

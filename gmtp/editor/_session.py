@@ -1,17 +1,17 @@
 """The state of one editor, and what each action of the page does to it."""
 
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from itertools import count
+from dataclasses import replace
+from functools import partial
+from itertools import count, pairwise
 from typing import Any
 
 from gmtp import catalog, examples
-from gmtp.common._frozen import core_of
 from gmtp.editor._draft import Draft
-from gmtp.editor._edited_design import Editable, read_subject, rebuilt
+from gmtp.editor._edited_design import read_subject
 from gmtp.editor._picture import Picture, Pictures
+from gmtp.editor._preview import Preview
+from gmtp.editor._state import State, started
 from gmtp.weighting._graph import Graph
 
 STARTS: dict[str, Callable[[], Graph]] = {
@@ -33,39 +33,17 @@ STARTS: dict[str, Callable[[], Graph]] = {
 }
 
 
-@dataclass(frozen=True)
-class State:
-    """All that one step of undo restores."""
-
-    draft: Draft
-    #: The last valid draft.
-    valid: Draft
-    given: Editable | None
-    #: The key of each hypothesis of ``given``.
-    keys: dict[str, int]
-    #: The p-values and the marginal powers, as typed, by kind and key.
-    typed: dict[tuple[str, int], str] = field(default_factory=dict)
-
-    @cached_property
-    def procedure(self) -> tuple[Editable, list[str]]:
-        """The procedure on the last valid graph, and the warnings that building it gave."""
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            procedure = rebuilt(self.given, self.keys, self.valid)
-        return procedure, [str(warning.message) for warning in caught or ()]
-
-    def showing(self, draft: Draft) -> "State":
-        return replace(self, draft=draft, valid=self.valid if draft.problems else draft)
-
-
 class Session:
     """The present state of an editor, with its history for undo and redo."""
 
     def __init__(self, subject: Any) -> None:
-        self.state = _started(*read_subject(subject))
+        self.state = started(*read_subject(subject))
         self.past: list[State] = []
         self.future: list[State] = []
-        self.rejected: list[int] = []
         self.levels, self.correlation = False, ""
+        #: Whether *Try it out* is on.
+        self.tries = False
+        self.preview = Preview()
         #: It rises when the page should fit the diagram to its canvas again.
         self.epoch = 0
         self._new_keys = count(1000)
@@ -77,6 +55,16 @@ class Session:
     def graph(self) -> Graph:
         return self.state.valid.graph
 
+    @property
+    def by_p_values(self) -> list[int]:
+        """The keys of the hypotheses that the typed p-values reject, while the graph is tried out."""
+        return self.preview.rejected(self.state) if self.tries else []
+
+    @property
+    def rejected(self) -> list[int]:
+        """The keys that the diagram marks: first by the p-values, and then by hand."""
+        return list(dict.fromkeys([*self.by_p_values, *self.state.by_hand]))
+
     def picture(self, draft: Draft, *, is_tried: bool = True) -> Picture:
         """The present or the last valid draft, as the page shows it. ``is_tried`` adds rejections."""
         return self._pictures.of(draft, self.levels, self.rejected if is_tried else [])
@@ -84,7 +72,7 @@ class Session:
     def load(self, subject: Any) -> None:
         """A graph keeps the present test, whose hypotheses it takes by name."""
         (graph, given), old = read_subject(subject), self.state
-        new = _started(graph, given or old.given)
+        new = started(graph, given or old.given)
         place = {
             key: graph.names.index(n.name) for key, n in old.valid.nodes.items() if n.name in graph.names
         }
@@ -134,42 +122,44 @@ class Session:
                 self._travel(self.future, self.past)
             case {"do": "levels", "on": on}:
                 self.levels = on
+            case {"do": "try", "on": on}:
+                self.tries = on
+                if not on:
+                    self._forget_rejections()
             case {"do": "reject", "key": key} if key not in self.rejected:
                 _ = draft.graph  # Only a valid graph can be tried out.
-                self.rejected.append(key)
-            case {"do": "back", "steps": steps}:
-                del self.rejected[-steps:]
+                self._commit(replace(state, by_hand=(*state.by_hand, key)))
+            case {"do": "back"} if state.by_hand:
+                self._commit(replace(state, by_hand=state.by_hand[:-1]))
             case {"do": "p" | "power" as kind, "key": key, "text": text}:
-                rejected = self.rejected
                 self._commit(replace(state, typed=state.typed | {(kind, key): text}))
-                self.rejected = rejected
             case {"do": "correlation", "text": text}:
                 self.correlation = text
 
     def _edit(self, draft: Draft, *, keep_rejected: bool = False) -> None:
-        rejected = self.rejected
         if draft.nodes != self.state.draft.nodes:
-            self._commit(self.state.showing(draft))
-            self.rejected = rejected if keep_rejected else []
+            by_hand = self.state.by_hand if keep_rejected else ()
+            self._commit(replace(self.state.showing(draft), by_hand=by_hand))
 
     def _commit(self, state: State) -> None:
         self.past.append(self.state)
-        self.state, self.future, self.rejected = state, [], []
+        self.state, self.future = state, []
+
+    def _forget_rejections(self) -> None:
+        """Take the rejections by hand out of the history, so that undo goes through the edits alone."""
+        self.state = replace(self.state, by_hand=())
+        self.past, self.future = (_edits_in(steps, self.state) for steps in (self.past, self.future))
 
     def _travel(self, source: list[State], target: list[State]) -> None:
         """Undo or redo: take the last state of ``source``, and put the present one on ``target``."""
         if source:
             target.append(self.state)
-            self.state, self.rejected = source.pop(), []
+            self.state = source.pop()
             if self.state.draft.start is not target[-1].draft.start:
                 self.epoch += 1
 
 
-def _started(graph: Graph, given: Editable | None) -> State:
-    """The first state for a graph, and for the procedure that it came with, if any."""
-    numbers = core_of(graph)
-    draft = Draft.of(graph, given.alpha if given else numbers.alpha or 0.025)
-    keys = {}
-    if given:
-        keys = {name: graph.names.index(name) if name in graph.names else -1 for name in given.names}
-    return State(draft, draft, given, keys)
+def _edits_in(steps: list[State], present: State) -> list[State]:
+    """The past or the future without rejections by hand, and without the steps that changed nothing else."""
+    plain = [replace(state, by_hand=()) for state in steps]
+    return [state for state, nearer in pairwise([*plain, present]) if not state.is_same_step(nearer)]

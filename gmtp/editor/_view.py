@@ -20,8 +20,10 @@ def view_of(session: Session) -> dict[str, Any]:
         "nodes": list(nodes.values()),
         "picture": outline_of(session.picture(draft), draft),
         "problems": list(draft.problems.items()),
-        "rejected": list(session.rejected),
-        "gained": _gained(draft, session.rejected),
+        "rejected": session.rejected,
+        "byHand": list(state.by_hand),
+        "gained": _gained(session),
+        "tries": session.tries,
         "levels": session.levels,
         "hasLooks": isinstance(state.given, GroupSequentialProcedure),
         "correlation": session.correlation,
@@ -54,12 +56,14 @@ def _transition(typed: str) -> str:
         return typed
 
 
-def _gained(draft: Draft, rejected: list[int]) -> list[int]:
-    """The hypotheses to which the last rejection passed weight."""
+def _gained(session: Session) -> list[int]:
+    """The hypotheses to which the last rejection by hand passed weight, or else those by the p-values."""
+    draft, rejected = session.state.draft, session.rejected
     if not rejected:
         return []
     names = [draft.nodes[key].name for key in rejected]
-    before, after = draft.graph.reject(*names[:-1]).weights, draft.graph.reject(*names).weights
+    earlier = [] if rejected == session.by_p_values else names[:-1]
+    before, after = draft.graph.reject(*earlier).weights, draft.graph.reject(*names).weights
     return [
         key
         for key, node in draft.nodes.items()

@@ -15,7 +15,6 @@ from gmtp.common._errors import InputError, brief, warn
 from gmtp.display._table import table_data_of
 from gmtp.editor._edited_design import Editable
 from gmtp.editor._export import exported, python_code
-from gmtp.editor._preview import Preview
 from gmtp.editor._session import Session
 from gmtp.editor._view import view_of
 from gmtp.weighting._graph import Graph
@@ -44,7 +43,7 @@ class Editor(anywidget.AnyWidget):
     graph = traitlets.Any()
 
     def __init__(self, subject: Graph | Editable | None) -> None:
-        self._session, self._preview = Session(subject), Preview()
+        self._session = Session(subject)
         self._still = f"gmtp-still-{uuid.uuid4().hex}"
         self._pictured: Graph | None = None
         self._is_own = False
@@ -109,7 +108,7 @@ class Editor(anywidget.AnyWidget):
         view = view_of(self._session) | {"notice": notice, "still": self._still, "serial": uuid.uuid4().hex}
         view |= {"answered": self._answered, "code": python_code(self._session.graph)}
         self._view = view
-        outcome = self._preview.outcome(self._session.state, self._session.correlation)
+        outcome = self._session.preview.outcome(self._session.state, self._session.correlation)
         self._view = view | {"outcome": outcome}
 
     def _ipython_display_(self) -> None:

@@ -2,6 +2,7 @@ import time
 
 import nbformat
 import pytest
+from playwright.sync_api import expect
 
 import gmtp
 
@@ -113,3 +114,29 @@ def test_trying_out_and_what_outlives_the_kernel(lab):
         time.sleep(0.3)
     assert "PFS" in still["text/plain"] and still["image/png"]
     assert lab.page.get_by_alt_text("The graph of hypotheses").is_hidden()
+
+
+def test_undo_takes_back_a_rejection_and_p_values_mark_the_diagram(lab):
+    editor = lab.run("gmtp.edit(gmtp.catalog.holm(2))")
+    shown = editor.root.locator("text.weight")
+    editor.fill("Name of hypothesis 1", "PFS")
+    editor.press("Try it out")
+    editor.node("PFS").click()
+    editor.settle()
+    editor.press("Undo")
+    expect(shown).to_have_text(["0.5", "0.5"])
+    expect(editor.root.locator("text.name")).to_have_text(["PFS", "H2"])
+    editor.press("Redo")
+    expect(shown).to_have_text(["rejected", "1"])
+    lab.page.keyboard.press("Control+z")
+    editor.settle()
+    expect(shown).to_have_text(["0.5", "0.5"])
+
+    editor.fill("The p-value of PFS", "0.03")
+    editor.fill("The p-value of H2", "0.01")
+    expect(shown).to_have_text(["1", "rejected"])
+    expect(editor.root.locator(".node.rejected text.name")).to_have_text(["H2"])
+    editor.press("Try it out")
+    expect(shown).to_have_text(["0.5", "0.5"])
+    editor.press("Try it out")
+    expect(shown).to_have_text(["1", "rejected"])

@@ -38,7 +38,7 @@ export class Canvas {
     this.picture.replaceChildren(this.diagram.element);
     if (focused) (this.diagram.nodes.get(Number(focused))?.element ?? this.element).focus({ preventScroll: true });
     this.#fit(before?.epoch !== view.epoch, before && this.diagram.unit[0] / before.picture.unit[0]);
-    if (view.rejected.length > before?.rejected.length) this.#flow();
+    if (view.byHand.length > before?.byHand.length) this.#flow();
   }
 
   // The frame stays while the diagram fits, and follows a small `growth` of its spacing, so that nothing moves under the mouse.
@@ -66,7 +66,7 @@ export class Canvas {
     const place = (key) => ({ transform: `translate(${this.diagram.nodes.get(key).at.join("px,")}px)` });
     for (const key of this.view.gained) {
       const drop = this.diagram.element.appendChild(svg("circle", { class: "drop", r: 6 }));
-      const path = [place(this.view.rejected.at(-1)), place(key)];
+      const path = [place(this.view.byHand.at(-1)), place(key)];
       drop.animate(path, { duration: 700, easing: "ease-in-out" }).onfinish = () => drop.remove();
     }
   }

@@ -8,7 +8,7 @@ import { Toolbar } from "./toolbar.js";
 const REST = 1200; // milliseconds without an action, after which the saved picture is drawn again
 const HINTS = {
   edit: "Double-click to add. Drag to move, or onto another hypothesis for an edge. Click a name or a number to type.",
-  trial: "Click a hypothesis to reject it. Type p-values or marginal powers in the table.",
+  trial: "Click a hypothesis to reject it. Type p-values in the table to see what they reject, or marginal powers.",
 };
 const STALE = "This graph is not valid. Until it is, .graph and the exports hold the last valid one.";
 const STILL =
@@ -93,6 +93,7 @@ function mount({ model, el }) {
   function show() {
     const view = model.get("_view");
     const { outcome = {} } = view;
+    if (!isBehind()) options.tries = view.tries; // Every view of one editor shows the same picture.
     root.classList.toggle("tries", options.tries);
     root.classList.toggle("still", isStill);
     root.setAttribute("aria-busy", !isStill && (!view.outcome || isBehind()));

@@ -17,8 +17,8 @@ export class Toolbar {
     this.levels = button("Levels", () => send({ do: "levels", on: !this.view.levels }));
     this.snaps = toggle("Snap", "snaps");
     this.code = toggle("Python code", "showsCode");
-    this.tries = toggle("Try it out", "tries", () => send({ do: "back", steps: this.view.nodes.length }));
-    this.back = button("Step back", () => send({ do: "back", steps: 1 }), { class: "trial" });
+    this.tries = toggle("Try it out", "tries", () => send({ do: "try", on: options.tries }));
+    this.back = button("Step back", () => send({ do: "back" }), { class: "trial" });
     this.starts = html("select", { "aria-label": "Start from the catalog" });
     const load = button("Load", () => this.starts.value && send({ do: "start", name: this.starts.value }));
     const exports = Object.entries(EXPORTS).map(([kind, text]) => button(text, () => send({ do: "export", kind })));
@@ -40,7 +40,7 @@ export class Toolbar {
     // A button that is really disabled would drop the keyboard's focus.
     this.undo.setAttribute("aria-disabled", !view.canUndo);
     this.redo.setAttribute("aria-disabled", !view.canRedo);
-    this.back.setAttribute("aria-disabled", !view.rejected.length);
+    this.back.setAttribute("aria-disabled", !view.byHand.length);
     this.levels.setAttribute("aria-pressed", view.levels);
     this.code.setAttribute("aria-pressed", this.options.showsCode);
     this.snaps.setAttribute("aria-pressed", this.options.snaps);
