@@ -93,8 +93,8 @@ def conditions_in_words(
 def endpoints_table(model: TrialModel) -> TableData:
     description, rows = model.description, []
     for name, endpoint in description.endpoints.items():
-        for i, (arm, stratum, *values) in enumerate(assumed_values(endpoint, description)):
-            rest = "; ".join(terms_of(endpoint).follow_up) if i == 0 else ""
+        rest = "; ".join(terms_of(endpoint).follow_up)
+        for arm, stratum, *values in assumed_values(endpoint, description):
             rows.append((name, arm or listed(description.treated_arms, 3), stratum or "all", *values, rest))
     notes = [*enrolment_in_words(model)]
     notes += [f"{a} and {b} have the correlation {x:g}." for (a, b), x in description.correlation]
