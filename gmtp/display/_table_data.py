@@ -20,6 +20,8 @@ MAX_ROWS = 2**22
 _SHOWN_WHOLE = 64
 _SHOWN_OF_LONG = 20
 _BATCH = 4096
+#: From this many columns on, a table is set smaller and closer, to fit the cell of a notebook.
+_MANY_COLUMNS = 10
 
 
 @dataclass(frozen=True)
@@ -161,10 +163,14 @@ class TableData:
         )
 
     def html(self, count: int | None = None) -> str:
+        """A table that is still too wide scrolls by itself, between its title and its notes."""
+        close = ";font-size:11px;padding:4px 3px" if len(self.columns) >= _MANY_COLUMNS else ""
+        styles = [f"text-align:{'right' if column.show else 'left'}{close}" for column in self.columns]
+
         def line(tag: str, texts: Sequence[str]) -> str:
             cells = (
-                f'<{tag} style="text-align:{"right" if column.show else "left"}">{_escape.html(text)}</{tag}>'
-                for column, text in zip(self.columns, texts, strict=True)
+                f'<{tag} style="{style}">{_escape.html(text)}</{tag}>'
+                for style, text in zip(styles, texts, strict=True)
             )
             return f"<tr>{''.join(cells)}</tr>\n"
 
@@ -173,7 +179,8 @@ class TableData:
         return (
             f'<div class="tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{_escape.html(self.title)}</strong></p>\n"
-            f"<table><thead>{line('th', self.headings)}</thead><tbody>\n{body}</tbody></table>{notes}</div>"
+            f'<div style="overflow-x:auto"><table><thead>{line("th", self.headings)}</thead>'
+            f"<tbody>\n{body}</tbody></table></div>{notes}</div>"
         )
 
     def _notes_for(self, count: int | None) -> list[str]:
