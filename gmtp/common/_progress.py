@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import Any
 
 _DELAY = 2.0  # seconds
@@ -15,8 +15,8 @@ _wanted = os.environ.get("GMTP_PROGRESS") != "0"
 def show_progress(show: bool) -> None:
     """Turn progress bars on or off.
 
-    A bar appears on standard error after two seconds of work, in a terminal or a notebook and nowhere
-    else. The environment variable ``GMTP_PROGRESS=0`` also turns bars off.
+    A bar appears after two seconds of work, in a notebook or on a terminal's standard error and nowhere else.
+    It goes when the work is done. The environment variable ``GMTP_PROGRESS=0`` also turns bars off.
 
     Parameters
     ----------
@@ -31,9 +31,39 @@ def show_progress(show: bool) -> None:
     _wanted = bool(show)
 
 
+def _is_in_kernel() -> bool:
+    return type(sys.stderr).__module__.startswith("ipykernel")
+
+
 def _someone_is_watching() -> bool:
-    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    return _is_in_kernel() or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class _NotebookLine:
+    """A file for the bar that shows its last line. A notebook can take back a display, but not a stream."""
+
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        from IPython.display import DisplayHandle
+
+        self._handle: Any = DisplayHandle()
+        self._is_shown = False
+
+    def write(self, text: str) -> None:
+        if line := text.strip():
+            show = self._handle.update if self._is_shown else self._handle.display
+            self._is_shown = True
+            show({"text/plain": line}, raw=True)
+
+    def flush(self) -> None:
+        pass
+
+    def erase(self) -> None:
+        from IPython.display import publish_display_data
+
+        if self._is_shown:  # The handle itself would not send an empty display.
+            publish_display_data({}, transient={"display_id": self._handle.display_id}, update=True)
 
 
 class _Task:
@@ -43,9 +73,11 @@ class _Task:
         self.label, self.total = label, total
         self.done = 0.0
         self.bar: Any = None
+        self._line: _NotebookLine | None = None
         self._alarm: threading.Timer | None = None
         if _wanted and _someone_is_watching():
-            self._alarm = threading.Timer(_DELAY, self._show)
+            context = copy_context()  # It tells a kernel which cell the bar belongs to.
+            self._alarm = threading.Timer(_DELAY, lambda: context.run(self._show))
             self._alarm.daemon = True
             try:
                 self._alarm.start()
@@ -56,8 +88,20 @@ class _Task:
         from tqdm import tqdm
 
         form = "{l_bar}{bar}| {remaining} left" if self.total else "{desc}: {elapsed}"
+        place: dict[str, Any] = {}
+        if (
+            _is_in_kernel() and "spyder_kernels" not in sys.modules
+        ):  # Spyder's console cannot change a display.
+            self._line = _NotebookLine()
+            place = {"file": self._line, "position": 0}
         self.bar = tqdm(
-            desc=self.label, total=self.total, initial=self.done, leave=False, miniters=0, bar_format=form
+            desc=self.label,
+            total=self.total,
+            initial=self.done,
+            leave=False,
+            miniters=0,
+            bar_format=form,
+            **place,
         )
 
     def advance(self, amount: float) -> None:
@@ -71,6 +115,8 @@ class _Task:
             self._alarm.join()
         if self.bar is not None:
             self.bar.close()
+        if self._line is not None:
+            self._line.erase()
 
 
 _outermost: ContextVar[_Task | None] = ContextVar("progress", default=None)
