@@ -23,7 +23,8 @@ def edit(subject: Graph | ClosedProcedure | GroupSequentialProcedure | None = No
     -------
     Editor
         A widget. ``graph`` is the last valid graph, and ``procedure`` that graph with its test. Both can be
-        set, and ``observe(handler, "graph")`` reports new names and numbers.
+        set, and ``observe(handler, "graph")`` reports new names and numbers. Reading either gives a
+        `DesignWarning` while the graph on the screen is not valid.
 
     Examples
     --------

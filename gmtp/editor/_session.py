@@ -9,6 +9,7 @@ from typing import Any
 from gmtp import catalog, examples
 from gmtp.editor._draft import Draft
 from gmtp.editor._edited_design import read_subject
+from gmtp.editor._kept_drawing import restored
 from gmtp.editor._picture import Picture, Pictures
 from gmtp.editor._preview import Preview
 from gmtp.editor._state import State, started
@@ -116,6 +117,9 @@ class Session:
                 self._connected = self.state
             case {"do": "start", "name": name}:
                 self.load(STARTS[name]())
+            case {"do": "restore", "text": text}:
+                self._commit(restored(text, state.given, self._new_keys))
+                self.epoch += 1
             case {"do": "undo"}:
                 self._travel(self.past, self.future)
             case {"do": "redo"}:

@@ -32,6 +32,14 @@ class State:
             procedure = rebuilt(self.given, self.keys, self.valid)
         return procedure, [str(warning.message) for warning in caught or ()]
 
+    @property
+    def caveats(self) -> list[str]:
+        """What to tell whoever gets the last valid graph, if the editor shows another."""
+        if not self.draft.problems:
+            return []
+        problem = next(iter(self.draft.problems.values()))
+        return [f"The editor shows a graph that is not valid, so this is the last valid one. {problem}"]
+
     def is_same_step(self, other: "State") -> bool:
         """Whether nothing but rejections by hand lies between the two."""
         return self.draft is other.draft and self.typed is other.typed

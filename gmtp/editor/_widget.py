@@ -1,6 +1,7 @@
 """The widget, which joins a session to its page."""
 
 import base64
+import html
 import re
 import uuid
 from contextlib import suppress
@@ -12,14 +13,30 @@ import traitlets
 from IPython.display import display, update_display
 
 from gmtp.common._errors import InputError, brief, warn
+from gmtp.display import _escape
 from gmtp.display._table import table_data_of
 from gmtp.editor._edited_design import Editable
-from gmtp.editor._export import exported, python_code
+from gmtp.editor._export import code_of, exported
+from gmtp.editor._kept_drawing import address_of, drawing_text
 from gmtp.editor._session import Session
 from gmtp.editor._view import view_of
 from gmtp.weighting._graph import Graph
 
 _STATIC = resources.files("gmtp.editor") / "static"
+_MODULES = (
+    "dom",
+    "geometry",
+    "kernel",
+    "diagram",
+    "prompt",
+    "canvas",
+    "table",
+    "toolbar",
+    "keeper",
+    "saver",
+    "editor",
+)
+_OLDER_FILE = "The file that you saved holds the last valid graph, not the one on the screen."
 
 
 def _joined(*modules: str) -> str:
@@ -28,24 +45,39 @@ def _joined(*modules: str) -> str:
     return re.sub(r"(?m)^import .*;$", "", "\n".join(texts))
 
 
+class _LastValidGraph(traitlets.Any):
+    """A trait that warns whoever reads it while the editor shows another graph."""
+
+    def __get__(self, editor: Any, cls: Any = None) -> Any:
+        if editor is None:
+            return self
+        graph, session = super().__get__(editor, cls), editor._session  # noqa: SLF001
+        if graph is session.graph:  # Or else traitlets is reading a new graph, which it has yet to validate.
+            warn(session.state.caveats)
+        return graph
+
+
 class Editor(anywidget.AnyWidget):
     """The widget that `edit` returns.
 
     Attributes
     ----------
     graph : Graph
-        The last valid graph, with its positions. Setting it is a step that can be undone.
+        The last valid graph, with its positions. Setting it is a step that can be undone. Reading it gives
+        a `DesignWarning` while the graph on the screen is not valid.
     """
 
-    _esm = _joined("dom", "geometry", "kernel", "diagram", "prompt", "canvas", "table", "toolbar", "editor")
+    _esm = _joined(*_MODULES)
     _css = (_STATIC / "editor.css").read_text("utf-8")
     _view: Any = traitlets.Dict().tag(sync=True)
-    graph = traitlets.Any()
+    graph = _LastValidGraph()
 
     def __init__(self, subject: Graph | Editable | None) -> None:
         self._session = Session(subject)
         self._still = f"gmtp-still-{uuid.uuid4().hex}"
-        self._pictured: Graph | None = None
+        self._address = address_of(self._session.graph)
+        #: The code of the graph in the notebook's stored picture, once there is one.
+        self._pictured: str | None = None
         self._is_own = False
         #: For each page, the number of its last action.
         self._answered: dict[str, int] = {}
@@ -56,10 +88,9 @@ class Editor(anywidget.AnyWidget):
     @property
     def procedure(self) -> Editable:
         """The last valid graph with its test and alpha. It raises `InputError` if the test no longer fits."""
+        warn(self._session.state.caveats)
         procedure, cautions = self._session.state.procedure
         warn(cautions)
-        if self._session.state.draft.problems:
-            warn(["The editor shows a graph that is not valid. This is the last valid one."])
         return procedure
 
     @procedure.setter
@@ -87,8 +118,11 @@ class Editor(anywidget.AnyWidget):
         try:
             if action["do"] == "rest":
                 return self._update_picture()
+            if action["do"] == "save":  # The page saves the notebook once it has the answer.
+                self._update_picture()
             if action["do"] == "export":
                 self.send(action, [exported(self._session, action["kind"])])
+                notice = _OLDER_FILE if self._session.state.caveats else ""
             self._session.act(action)
         except InputError as error:
             notice = str(error)
@@ -106,7 +140,8 @@ class Editor(anywidget.AnyWidget):
     def _show(self, notice: str = "") -> None:
         """The diagram goes first, since a simulation can take a while."""
         view = view_of(self._session) | {"notice": notice, "still": self._still, "serial": uuid.uuid4().hex}
-        view |= {"answered": self._answered, "code": python_code(self._session.graph)}
+        view |= {"answered": self._answered, "code": code_of(self._session.state)}
+        view |= {"address": self._address, "drawing": drawing_text(self._session.state)}
         self._view = view
         outcome = self._session.preview.outcome(self._session.state, self._session.correlation)
         self._view = view | {"outcome": outcome}
@@ -118,19 +153,21 @@ class Editor(anywidget.AnyWidget):
         display(self._picture(), raw=True, display_id=self._still)
 
     def _update_picture(self) -> None:
-        if self._pictured is not None and self._pictured is not self._session.graph:
+        if self._pictured is not None and self._pictured != code_of(self._session.state):
             update_display(self._picture(), raw=True, display_id=self._still)
 
     def _picture(self) -> dict[str, str]:
-        self._pictured = graph = self._session.graph
-        bundle, content = {"text/plain": python_code(graph)}, None
+        state = self._session.state
+        self._pictured = code = code_of(state)
+        bundle, content = {"text/plain": code}, ""
         with suppress(InputError):  # A graph that is too large to draw shows as a table.
-            picture = self._session.picture(self._session.state.valid, is_tried=False)
+            picture = self._session.picture(state.valid, is_tried=False)
             bundle["image/png"] = base64.b64encode(picture.file("png", 96)).decode()
             content = f'<img alt="The graph of hypotheses" src="data:image/png;base64,{bundle["image/png"]}">'
-        return bundle | {
-            "text/html": f'<div class="{self._still}">{content or table_data_of(graph).html(None)}</div>'
-        }
+        content = content or table_data_of(state.valid.graph).html(None)
+        content += "".join(f"<p>{_escape.html(sentence)}</p>" for sentence in state.caveats)
+        content += f"<details><summary>Python code</summary><pre>{html.escape(code)}</pre></details>"
+        return bundle | {"text/html": f'<div class="{self._still}">{content}</div>'}
 
     def __repr__(self) -> str:
         return "gmtp editor. It needs a running kernel."

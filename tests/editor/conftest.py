@@ -16,6 +16,7 @@ import gmtp
 from tests.editor.lab import Lab
 
 SETTINGS = {
+    "docmanager-extension/plugin": {"autosave": False},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "notebook-extension/tracker": {"windowingMode": "none"},
 }

@@ -1,6 +1,7 @@
 """The editor without a page: its actions arrive as the page would send them."""
 
 import sys
+from contextlib import nullcontext
 from fractions import Fraction
 
 import pytest
@@ -61,6 +62,8 @@ ACTIONS = st.fixed_dictionaries(
                 "undo",
                 "redo",
                 "reject",
+                "back",
+                "try",
                 "p",
                 "power",
             ]
@@ -69,6 +72,7 @@ ACTIONS = st.fixed_dictionaries(
         "target": KEYS,
         "text": TEXTS,
         "isLevel": st.booleans(),
+        "on": st.booleans(),
         "at": st.lists(st.integers(-2, 2), min_size=2, max_size=2),
     }
 )
@@ -80,8 +84,10 @@ def test_after_any_actions_the_graph_is_valid_and_undo_leads_back(actions):
     editor = gmtp.edit(start := gmtp.catalog.holm(3))
     for action in actions:
         view = act(editor, **action)
-        assert view["problems"] or editor.graph.names == tuple(node["name"] for node in view["nodes"])
-        assert rebuilt(editor.graph) == editor.graph
+        with pytest.warns(gmtp.DesignWarning, match="last valid") if view["problems"] else nullcontext():
+            graph = editor.graph
+        assert view["problems"] or graph.names == tuple(node["name"] for node in view["nodes"])
+        assert rebuilt(graph) == graph
     while editor._view["canUndo"]:
         act(editor, "undo")
     assert editor.graph == start and editor.graph.positions == start.positions

@@ -1,3 +1,4 @@
+import re
 import time
 
 import nbformat
@@ -140,3 +141,70 @@ def test_undo_takes_back_a_rejection_and_p_values_mark_the_diagram(lab):
     expect(shown).to_have_text(["0.5", "0.5"])
     editor.press("Try it out")
     expect(shown).to_have_text(["1", "rejected"])
+
+
+def test_whoever_gets_an_older_graph_is_told(lab):
+    editor = lab.run("editor = gmtp.edit(gmtp.catalog.holm(3))\neditor")
+    editor.fill("From H1 to H2", "0.6")
+    for _ in range(2):  # Each time, though Python shows a warning from one line only once.
+        assert "DesignWarning: The editor shows a graph that is not valid" in lab.printed("editor.graph")
+    with lab.page.expect_download():
+        editor.press("Design file")
+    expect(editor.root.get_by_role("alert")).to_contain_text("file that you saved holds the last valid graph")
+    editor.press("Undo")
+    assert lab.printed("editor.graph") == ""
+
+
+def test_a_finished_progress_bar_leaves_nothing_to_see(lab, tmp_path):
+    flag = tmp_path / "go"
+    code = f"""import os, time
+from gmtp.common import _progress
+_progress._DELAY = 0
+gmtp.show_progress(True)
+print("before")
+with _progress.progress("Simulating", 2) as advance:
+    advance(1)
+    while not os.path.exists({str(flag)!r}):
+        time.sleep(0.05)
+        advance(0)
+print("after")"""
+    lab.launch(code)
+    outputs = lab.page.locator(".jp-OutputArea-child:visible")
+    expect(outputs).to_have_text(["before", re.compile("Simulating: +50%")], timeout=60_000)
+    flag.touch()
+    expect(outputs).to_have_text(["before", "after"], timeout=60_000)
+    lab.save()
+    saved = nbformat.read(lab.file, 4).cells[0].outputs
+    assert [output.get("text") or output.data for output in saved] == ["before\n", {}, "after\n"]
+
+
+TRIAL = """from gmtp.trial import Analysis, Enrolment, Hypothesis, Survival, Trial
+trial = Trial(
+    arms={"control": 1, "treated": 1},
+    strata={"high": 0.45, "low": 0.55},
+    enrolment=Enrolment(patients=800, months=24),
+    endpoints={"OS": Survival(median=15, hazard_ratio={"high": 0.62, "low": 0.85}, dropout=0.02)},
+    hypotheses={"OS high": Hypothesis("OS", strata=["high"]), "OS all": Hypothesis("OS")},
+    analyses=[Analysis(month=28), Analysis(month=40)],
+)
+graph = gmtp.catalog.holm(["OS high", "OS all"])
+plain, futile = (gmtp.GroupSequentialProcedure(graph, trial.looks(futility=x)) for x in (None, [0.5]))
+display(trial.bounds_table(plain), futile.bounds_table(hazard_ratio=True), trial.bounds_table(futile))
+trial"""
+
+
+def test_the_bounds_fit_their_cell_or_scroll_in_it_and_each_stratum_has_its_dropout(lab):
+    def too_wide(selector):
+        return lab.page.locator(selector).evaluate_all("all => all.map(x => x.scrollWidth > x.clientWidth)")
+
+    lab.run(TRIAL, editors=0)
+    rows = lab.page.locator(".jp-OutputArea tr", has_text="2% dropout a year")
+    expect(rows).to_contain_text(["high", "low"], timeout=60_000)
+    frames = ".jp-OutputArea div:has(> table)"
+    assert too_wide(frames)[:3] == [False, False, False]
+    lab.page.set_viewport_size({"width": 900, "height": 1500})
+    lab.page.wait_for_function("document.querySelector('.jp-OutputArea').clientWidth < 700")
+    assert too_wide(frames)[:3] == [True, True, True] and not any(too_wide(".jp-OutputArea-output"))
+    last = lab.page.get_by_role("columnheader", name="futility effect")
+    last.scroll_into_view_if_needed()
+    expect(last).to_be_in_viewport(ratio=0.9)

@@ -88,3 +88,51 @@ def test_saved_state_without_a_kernel_is_a_still_picture(lab):
     assert not root.get_by_label("From H1 to H2").is_editable()
     exec(root.get_by_label("Python code").input_value(), space := {})
     assert space["graph"] == gmtp.catalog.holm(3)
+
+
+def test_ctrl_s_saves_the_notebook_with_what_is_being_typed(lab, tmp_path):
+    editor, keyboard = lab.run(FOUR), lab.page.keyboard
+    editor.node("H1").locator(".name").click()
+    keyboard.type("Survival")
+    keyboard.press("ControlOrMeta+s")
+    lab.wait_until_saved("'Survival': 1")
+    lab.wait_until_at_rest()
+
+    flag = tmp_path / "go"  # A busy kernel does not hold the saving up, and its answer is saved too.
+    lab.start(f"import os, time\nwhile not os.path.exists({str(flag)!r}): time.sleep(0.05)")
+    lab.write(f"{FOUR}  # A remark")
+    editor.cell("Name of hypothesis 2").select_text()
+    keyboard.type("Response")
+    keyboard.press("ControlOrMeta+s")
+    lab.wait_until_saved("# A remark")
+    lab.wait_until_at_rest()
+    flag.touch()
+    lab.wait_until_saved("'Response': 0")
+
+
+def test_after_a_restart_one_click_restores_the_drawing(lab):
+    editor = lab.run(FOUR)
+    offer = editor.root.get_by_role("button", name="Restore drawing")
+    expect(offer).to_be_hidden()
+    editor.fill("Name of hypothesis 1", "PFS")
+    editor.fill("From PFS to H2", "1/3")
+    before = lab.value("editor.graph.positions")
+    lab.restart()
+    expect(editor.root.locator(".banner")).to_contain_text("offers to restore", timeout=30_000)
+    lab.run(FOUR, editors=0)
+    editor.press("Restore drawing")
+    assert (
+        lab.value("editor.graph == gmtp.Graph([1, 0, 0, 0], {'PFS': {'H2': '1/3'}}, editor.graph.names)")
+        == "True"
+    )
+    assert lab.value("editor.graph.positions") == before
+    expect(offer).to_be_hidden()
+
+    lab.run(FOUR, editors=0)  # The offer lasts through runs in which nothing is drawn, until it is discarded.
+    expect(offer).to_be_visible(timeout=30_000)
+    lab.run(f"{FOUR}.graph = gmtp.catalog.holm(5)\neditor", editors=0)
+    editor.node("H5").wait_for()
+    editor.press("Discard")
+    lab.run(FOUR, editors=0)
+    expect(editor.node()).to_have_count(4, timeout=30_000)
+    expect(offer).to_be_hidden()

@@ -1,7 +1,9 @@
 // The widget. It sends actions to Python, and shows the view that comes back.
 import { Canvas } from "./canvas.js";
 import { download, field, html } from "./dom.js";
+import { Keeper } from "./keeper.js";
 import { isGone } from "./kernel.js";
+import { Saver } from "./saver.js";
 import { Table } from "./table.js";
 import { Toolbar } from "./toolbar.js";
 
@@ -12,8 +14,8 @@ const HINTS = {
 };
 const STALE = "This graph is not valid. Until it is, .graph and the exports hold the last valid one.";
 const STILL =
-  "This is a still picture, since no kernel holds this editor. To wake it, run its cell in a notebook. " +
-  "That starts afresh: to go on from this graph, run the code below and then gmtp.edit(graph).";
+  "This is a still picture, since no kernel holds this editor. Run its cell again: the new editor offers to restore " +
+  "what was drawn in this browser. In another one, run the code below and then gmtp.edit(graph).";
 const WAITING =
   "Waiting for the kernel. A busy one will get your edits in order. If none is running, this is a still picture: run the cell again.";
 
@@ -58,6 +60,8 @@ function mount({ model, el }) {
   });
   const canvas = new Canvas(send, options, () => !isStill && isBehind());
   const table = new Table(send);
+  const keeper = new Keeper(model.get("_view"), send);
+  const saver = new Saver(el);
   const banner = html("div", { class: "banner", role: "status" });
   const correlation = field((text) => send({ do: "correlation", text }));
   const hint = html("div", { class: "hint" });
@@ -69,6 +73,7 @@ function mount({ model, el }) {
   const root = html("div", { class: "gmtp-editor", "data-lm-suppress-shortcuts": "true", onkeydown: shortcut }, [
     style,
     banner,
+    keeper.element,
     toolbar.element,
     canvas.element,
     hint,
@@ -81,8 +86,9 @@ function mount({ model, el }) {
   ]);
 
   function shortcut(event) {
-    event.stopPropagation();
     const key = event.key.toLowerCase();
+    if (key === "s" && (event.ctrlKey || event.metaKey) && !event.shiftKey && !event.altKey) return save(event);
+    event.stopPropagation();
     const isTyping = event.target.isTouched?.();
     if (!(event.ctrlKey || event.metaKey) || !["y", "z"].includes(key) || isTyping) return;
     event.preventDefault();
@@ -90,8 +96,20 @@ function mount({ model, el }) {
     send({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
   }
 
+  function save(event) {
+    event.preventDefault();
+    if (event.repeat) return;
+    if (event.target === canvas.prompt?.element) canvas.prompt.finish();
+    event.target.report?.();
+    send({ do: "save" });
+    saver.ask(event, isStill ? 0 : number);
+    saver.hear(model.get("_view").answered[sender] ?? 0);
+  }
+
   function show() {
     const view = model.get("_view");
+    saver.hear(view.answered[sender] ?? 0);
+    keeper.show(view, number > 0);
     const { outcome = {} } = view;
     if (!isBehind()) options.tries = view.tries; // Every view of one editor shows the same picture.
     root.classList.toggle("tries", options.tries);

@@ -4,7 +4,7 @@ import { html } from "./dom.js";
 export class Prompt {
   // `action` is sent with the text. `leave` takes the focus back after Enter or Escape.
   constructor(action, send, leave) {
-    Object.assign(this, { action, send, isOpen: true });
+    Object.assign(this, { action, send, leave, isOpen: true });
     this.element = html("input", {
       class: `typing ${action.do}`,
       "aria-label": `New ${action.do}`,
@@ -17,8 +17,7 @@ export class Prompt {
           this.isTyped = action.isNew; // A new edge is taken back.
           this.element.value = "";
         }
-        this.close();
-        leave();
+        this.finish();
       },
     });
     this.element.isTouched = () => this.isTyped;
@@ -30,6 +29,11 @@ export class Prompt {
     if (this.isTyped || this.element.value === text) return;
     this.element.value = text;
     this.element.select();
+  }
+
+  finish() {
+    this.close();
+    this.leave();
   }
 
   close() {
