@@ -108,6 +108,7 @@ def test_a_notebook_runs_and_shows_what_it_has_saved(path, tmp_path, monkeypatch
         ]
 
     monkeypatch.delenv("MPLBACKEND", raising=False)
+    monkeypatch.setenv("GMTP_PROGRESS", "0")  # Whether a bar appears depends on the machine.
     monkeypatch.setenv("PYTHONPATH", str(Path(gmtp.__file__).parents[1]))
     notebook = nbformat.read(path, 4)
     saved = shown(notebook)

@@ -11,7 +11,7 @@ from gmtp.trial._accrual import Accrual
 from gmtp.trial._parts import Analysis
 from gmtp.trial.endpoints._endpoint import Comparison
 
-_ALL_IN = "all results are in"
+_ALL_IN = "all results are available"
 _MOST_ROUNDS, _SETTLED = 1000, 1e-11
 
 

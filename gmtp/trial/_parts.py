@@ -145,7 +145,7 @@ def _read_analyses(analyses: Any) -> tuple[int, ...]:
 
 @dataclass(frozen=True, repr=False)
 class Analysis(Part):
-    """When an analysis falls: once every condition is met. Without any, once all results are in.
+    """When an analysis falls: once every condition is met. Without any, once all results are available.
 
     Parameters
     ----------

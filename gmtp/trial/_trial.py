@@ -58,7 +58,7 @@ class Trial(Shell[TrialModel], Tabular):
     strata : mapping, optional
         The shares of up to 50 disjoint groups of patients. They sum to 1.
     analyses : sequence of Analysis, optional
-        Up to 20. By default there is one, when all results are in; a survival endpoint needs them.
+        Up to 20. By default there is one, when all results are available; a survival endpoint needs them.
     correlation : mapping, optional
         From pairs of endpoints to the correlation of their statistics, each in its direction of benefit. So
         it is positive if patients who do well on one do well on the other. A pair that is left out has 0.

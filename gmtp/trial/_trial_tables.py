@@ -86,7 +86,7 @@ def conditions_in_words(
         conditions.append(f"month {analysis.month:g}")
     if analysis.gap is not None:
         conditions.append(f"{analysis.gap:g} months after analysis {k}")
-    text = listed(conditions, len(conditions)) or "all results are in"
+    text = listed(conditions, len(conditions)) or "all results are available"
     return text if analysis.latest is None else f"{text}, or month {analysis.latest:g} at the latest"
 
 

@@ -59,7 +59,7 @@ def test_the_mean_and_the_effect_at_the_boundary_have_the_log_of_the_margin():
         ({"gap": 7, "latest": 11.99}, 11.99, "its latest month, 11.99"),
         ({"month": 12, "latest": 12}, 12, "month 12"),
         ({"latest": 21.99}, 21.99, "its latest month, 21.99"),
-        ({"latest": 22.01}, 22, "all results are in"),
+        ({"latest": 22.01}, 22, "all results are available"),
     ],
 )
 def test_an_analysis_falls_at_its_last_condition_but_never_after_its_latest_month(conditions, month, cause):
