@@ -72,9 +72,8 @@ def conditional_error_method(subject: Subject) -> Iterator[Block]:
     yield (
         "Otherwise the members that continue are given new boundaries, with the same conditional error at "
         "the new sample size. These are proportional to the planned final boundaries in the intersection "
-        "hypothesis of those members alone, or "
-        "to their weights if the graph is changed. They apply to the cumulative statistic "
-        "√t·z₁ + √(1−t)·z₂, where z₁ and z₂ are the statistics of the two stages, and t is the interim "
-        "information as a fraction of the new total. The method gives no adjusted p-values."
+        "hypothesis of those members alone, or to their weights if the graph is changed. They apply to the "
+        "cumulative statistic √t·z₁ + √(1−t)·z₂, where z₁ and z₂ are the statistics of the two stages, and t "
+        "is the interim information as a fraction of the new total. The method gives no adjusted p-values."
     )
     yield _own_data(subject)
