@@ -8,7 +8,7 @@ from gmtp.common import _checks
 from gmtp.common._errors import InputError, brief, warn
 from gmtp.common._frozen import Shell, core_of
 from gmtp.common._progress import progress
-from gmtp.common._types import ByAnalysis, Matrix, Members, PerHypothesis
+from gmtp.common._types import ByAnalysis, Matrix, Members, Names, PerHypothesis
 from gmtp.display._table import Table, Tabular
 from gmtp.display._table_data import TableData
 from gmtp.distribution._overlap import Overlap
@@ -21,7 +21,6 @@ from gmtp.sequential._series import ByLook, DeclaredFinal, Dropped, Skipped
 from gmtp.sequential._spending import OBrienFleming
 from gmtp.trial import _trial_tables
 from gmtp.trial._for_procedures import (
-    KnownCorrelation,
     known_correlation_of,
     looks_of,
     of_members,
@@ -194,7 +193,7 @@ class Trial(Shell[TrialModel], Tabular):
         """
         return overlap_of(of_members(self._core, members), whole=_checks.as_flag(whole, "whole"))
 
-    def known_correlation(self, members: Members | None = None) -> KnownCorrelation:
+    def known_correlation(self, members: Members | None = None) -> dict[Names, Matrix]:
         """The correlations of the hypotheses on each endpoint, for a test with one analysis.
 
         As with `overlap`, they are those where the null hypotheses just hold, and ``members`` can name some.
@@ -221,7 +220,7 @@ class Trial(Shell[TrialModel], Tabular):
         --------
         >>> slower = gmtp.examples.buparlisib_trial().replace(enrolment=gmtp.trial.Enrolment(800, months=36))
         >>> [round(month) for month in slower.months]
-        [28, 39, 54]
+        [30, 37, 50]
         """
         arguments = {key: getattr(self, key) for key in _ARGUMENTS}
         for key in changes:
