@@ -101,7 +101,7 @@ def adjusted_estimates(subject: Subject, history: History) -> Iterator[Block]:
     if rows:
         yield (
             f"{see('adjusted')} gives median-unbiased estimates for the hypotheses whose testing is "
-            "complete, based on the stagewise ordering of Tsiatis, Rosner and Mehta (1984). They are "
+            "complete, based on the stagewise ordering of Tsiatis et al. (1984). They are "
             "adjusted for the interim analyses of each hypothesis, at the boundaries that decided it, but "
             "not for multiplicity."
         )

@@ -102,7 +102,7 @@ _SOURCES = {
         "trials with null hypothesis of non-zero risk difference or non-unity relative risk. Statistics in "
         "Medicine 9, 1447-1454."
     ),
-    "Tsiatis, Rosner and Mehta (1984)": (
+    "Tsiatis et al. (1984)": (
         "Tsiatis AA, Rosner GL, Mehta CR (1984). Exact confidence intervals following a group sequential "
         "test. Biometrics 40, 797-803."
     ),

@@ -68,8 +68,8 @@ def only_if_blind(history: History, rejected: Sequence[int]) -> str:
     """The condition on rejections that need a look which was declared final."""
     return (
         f"{listed(history.design.names[j] for j in rejected)} would not have been rejected at the planned "
-        "interim boundaries. The rejection is valid only if the choice to make an interim analysis final was "
-        "blind to the results."
+        "interim boundaries, had an interim analysis not been declared final. The rejection is valid only if "
+        "that choice was blind to the results."
     )
 
 

@@ -85,12 +85,12 @@ def test_explain_and_the_report_give_it_and_say_what_it_allows_for(tmp_path):
         {"OS": [0.06, Ratio(0.725, log_se=0.124, better="less")]}
     )
     assert (
-        "but not for the other hypotheses, its median-unbiased estimate at analysis 2 is 0.73 (95% CI 0.57 "
-        "to 0.94)" in result.explain("OS")
+        "but not for the other hypotheses, its median-unbiased estimate at analysis 2 is 0.732 (95% CI "
+        "0.572 to 0.939)" in result.explain("OS")
     )
     gmtp.write_report(result, tmp_path / "results.html")
     page = (tmp_path / "results.html").read_text("utf-8")
-    assert all(text in page for text in ("0.57 to 0.94", "not for multiplicity", "Biometrics 40"))
+    assert all(text in page for text in ("0.572 to 0.939", "not for multiplicity", "Biometrics 40"))
 
 
 @pytest.mark.slow
