@@ -38,8 +38,8 @@ _SOURCES = {
         "Biometrics 55, 1286-1290."
     ),
     "Mehta et al. (2025)": (
-        "Mehta C, Mukhopadhyay A, Posch M (2025). Graph based, adaptive, multiarm, multiple endpoint, "
-        "two-stage designs. Statistics in Medicine."
+        "Mehta C, Mukhopadhyay A, Posch M (2025). Graph based, adaptive, multi arm, multiple endpoint, two "
+        "stage design. arXiv:2501.03197."
     ),
     "Benjamini and Hochberg (1997)": (
         "Benjamini Y, Hochberg Y (1997). Multiple hypotheses testing with weights. Scandinavian "
