@@ -25,7 +25,8 @@ def interim_of(looks, **options):
 @pytest.mark.parametrize("past", [[200, 260], [204, 262], [None, None]])
 def test_the_past_may_be_given_as_planned_as_observed_or_not_at_all(past):
     levels = INTERIM.amend(Looks([*past, 400])).local_levels()["OS"]
-    assert levels[:2] == USED
+    # The grid of the integral follows the next look, so the last bits may differ. A decision is at 1e-12.
+    assert levels[:2] == pytest.approx(USED, rel=1e-14, abs=0)
     crossings = [levels[0], *(twins.first_crossing(levels[:n], [204, 262, 400][:n]) for n in (2, 3))]
     assert sum(crossings) == pytest.approx(0.025, rel=1e-9)
 
@@ -153,10 +154,9 @@ def test_nested_populations_need_no_new_overlap_and_spend_exactly_alpha():
     counts = np.array([210, 500, 96, 230])
     shared = [[210, 210, 96, 96], [210, 500, 96, 230], [96, 96, 96, 96], [96, 230, 96, 230]]
     z = stats.norm.isf([x for row in levels.values() for x in row if x])
-    normal = stats.multivariate_normal(
-        cov=shared / np.sqrt(np.outer(counts, counts)), seed=1, abseps=1e-7, releps=0
-    )
-    assert 1 - normal.cdf(z) == pytest.approx(0.025, abs=2e-5)
+    correlation = shared / np.sqrt(np.outer(counts, counts))
+    none = stats.multivariate_normal.cdf(z, cov=correlation, abseps=1e-7, releps=0)
+    assert 1 - none == pytest.approx(0.025, abs=2e-5)
 
 
 def test_another_overlap_must_be_given_unless_the_arms_keep_their_ratio():
