@@ -56,3 +56,26 @@ def test_simulated_decisions_are_those_of_adapt(design, options):
             result = stage.test({name: ndtr(-z2[design.names.index(name), i]) for name in kept})
         assert tuple(names[fast[:, i]]) == result.rejected
     assert 0.1 < fast.mean() < 0.9
+
+
+@mostly_slow("design", DESIGNS, quick=())
+def test_simulated_decisions_are_those_of_adapt_on_both_sides_of_a_boundary(design):
+    """The second stage's p-value of H1 lies 0.1% to each side of where the fast form changes its decision."""
+    rule, rng = core_of(Selection([["H1", "H3"], ["H2", "H4"]], best=1, growth=2)), np.random.default_rng(4)
+    simulator = simulator_of(core_of(design), rule, np.zeros(4), 5)
+    z1, z2 = rng.uniform(0.5, 1.2, (4, 5)), rng.normal(1, 1, (4, 5))
+    z1[0] += 0.7  # H1 leads, and is not rejected at the interim.
+
+    def rejects(own):
+        z2[0] = own
+        scores = -np.stack([z1, np.sqrt(0.4) * z1 + np.sqrt(0.6) * z2], axis=1).reshape(8, -1)
+        return simulator(scores, True)[1][0]
+
+    low, high = np.full(5, -5.0), np.full(5, 8.0)
+    for _ in range(30):
+        is_rejected = rejects(middle := (low + high) / 2)
+        low, high = np.where(is_rejected, low, middle), np.where(is_rejected, middle, high)
+    for i, needed in enumerate(ndtr(-high)):
+        stage = adapt(design.test([[p] for p in ndtr(-z1[:, i])]), keep=["H1", "H3"], information=160)
+        for factor, expected in ((0.999, True), (1.001, False)):
+            assert ("H1" in stage.test([factor * needed, ndtr(-z2[2, i])]).rejected) == expected
