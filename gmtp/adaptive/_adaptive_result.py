@@ -147,10 +147,10 @@ class AdaptiveResult(BaseResult):
     def _is_by_closure(self) -> bool:
         return True
 
-    def _explanation(self, j: int, unit: str = "") -> list[str]:
+    def _explanation(self, j: int) -> list[str]:
         if not self._stage.interim.standing[j]:
-            return explanation_of(self.stage.interim, j, unit)
-        return explain_outcome(self, j, self.procedure.names)
+            return explanation_of(self.stage.interim, j)
+        return _explain(self, j)
 
     def _stages(self) -> list[tuple[str, Names]]:
         raise InputError(
@@ -197,16 +197,17 @@ class AdaptiveResult(BaseResult):
         return self.stage, self._own_p.tobytes(), self._results.values.estimates, self._results.date
 
 
-def explain_outcome(result: AdaptiveResult, j: int, names: Names) -> list[str]:
+def _explain(result: AdaptiveResult, j: int) -> list[str]:
     """Why hypothesis j, which stood at the interim, is or is not rejected."""
     stage, own_p = core_of(result.stage), own_p_of(result)
-    is_rejected = stage.names[j] in result.rejected
+    names = stage.names
+    is_rejected = names[j] in result.rejected
     if not stage.blocking(j).any():
         return [f"{names[j]} was rejected at the final analysis, by the results of the interim alone."]
     if not stage.kept[j] and not is_rejected:
-        return _stage_tables.needs(stage, j, names)
+        return _stage_tables.needs(stage, j)
     cumulative = stage.cumulative(own_p)[j]
-    own, both = (_clinical.p_equals(p_in_words(stage.design, x)) for x in (own_p[j], cumulative))
+    own, both = (_clinical.p_equals(_p_in_words(stage.design, x)) for x in (own_p[j], cumulative))
     row = stage.furthest(stage.blocking(j), own_p)
     where = intersection_in_words(stage.members[row], names)
     error = _clinical.boundary(stage.conditional_errors.values[row])
@@ -215,11 +216,11 @@ def explain_outcome(result: AdaptiveResult, j: int, names: Names) -> list[str]:
         f"Its second stage alone has {own}. Both stages together have the cumulative {both}.",
         f"{'The closest call was' if is_rejected else 'It was blocked by'} {where}, whose conditional error "
         f"was {error}:",
-        *stage.comparison(row, own_p, names),
+        *stage.comparison(row, own_p),
     ]
 
 
-def p_in_words(design: Design, one_sided: float) -> str:
+def _p_in_words(design: Design, one_sided: float) -> str:
     p, favours_control = as_stated(design, one_sided)
     return _clinical.p_value(p) + (", in favour of control" if favours_control else "")
 

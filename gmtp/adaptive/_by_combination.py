@@ -11,7 +11,7 @@ from gmtp.adaptive._combination_design import CombinationDesign, stage_p_values
 from gmtp.adaptive._stage import Stage, Verdicts
 from gmtp.common._errors import InputError, listed
 from gmtp.common._reaching import reaches
-from gmtp.common._types import Flags, Indices, Matrix, Names, Vector
+from gmtp.common._types import Flags, Indices, Matrix, Vector
 from gmtp.display import _clinical
 from gmtp.intersection._intersection_test import BoundTest, bind
 from gmtp.method._closure import adjusted_p_values
@@ -128,11 +128,11 @@ class ByCombination(Stage):
     def closeness(self, own_p: Vector) -> Vector:
         return np.where(self.is_open, self.combined(own_p) / max(self.design.nominal[1], 1e-300), 0)
 
-    def comparison(self, row: int, own_p: Vector, names: Names) -> list[str]:
+    def comparison(self, row: int, own_p: Vector) -> list[str]:
         design, first = self.design, self.first.values[[row]]
         second = self.second(own_p, self.weights[[row]]).values
         combined = combined_p(first, second, design.fraction)
-        tested = listed(names[j] for j in np.flatnonzero(self.has_weight[row]))
+        tested = listed(self.names[j] for j in np.flatnonzero(self.has_weight[row]))
         source = f"from {tested}" if tested else "since no member with weight went on"
         sided = "one-sided " if design.for_benefit else ""
         return [

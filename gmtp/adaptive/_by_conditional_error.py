@@ -8,7 +8,7 @@ import numpy as np
 from gmtp.adaptive._planned_stages import PlannedStages, unions_of
 from gmtp.adaptive._stage import Stage, Verdicts
 from gmtp.common._reaching import reaches
-from gmtp.common._types import Flags, Matrix, Names, Vector
+from gmtp.common._types import Flags, Matrix, Vector
 from gmtp.display import _clinical
 from gmtp.distribution._joint import describe
 from gmtp.method._bonferroni_test import least_weighted
@@ -96,8 +96,8 @@ class ByConditionalError(Stage):
     def closeness(self, own_p: Vector) -> Vector:
         return np.where(self.is_open, least_weighted(self.cumulative(own_p), self.all_levels), 0)
 
-    def comparison(self, row: int, own_p: Vector, names: Names) -> list[str]:
-        scale, p, lines = self.design.scale, self.cumulative(own_p), []
+    def comparison(self, row: int, own_p: Vector) -> list[str]:
+        names, scale, p, lines = self.names, self.design.scale, self.cumulative(own_p), []
         for j in np.flatnonzero(self.members[row]).tolist():
             if not self.kept[j]:
                 lines.append(f"  {names[j]}  has no second stage")

@@ -102,8 +102,8 @@ class CombinationResult(BaseResult):
     def _is_by_closure(self) -> bool:
         return True
 
-    def _explanation(self, j: int, unit: str = "") -> list[str]:
-        return explain_interim(self, j, self.procedure.names)
+    def _explanation(self, j: int) -> list[str]:
+        return _explain(self, j)
 
     def _stages(self) -> list[tuple[str, Names]]:
         return [("After the interim", self.rejected)]
@@ -140,12 +140,13 @@ def _rejected(design: CombinationDesign, first: Vector) -> Flags:
     return ~design.members[~reaches(first, design.nominal[0])].any(axis=0)
 
 
-def explain_interim(result: CombinationResult, j: int, names: Names) -> list[str]:
+def _explain(result: CombinationResult, j: int) -> list[str]:
+    names = result.procedure.names
     design, first = core_of(result.procedure), result._first.values  # noqa: SLF001
     row = int(np.where(design.members[:, j], first, -1).argmax())
     where = intersection_in_words(design.members[row], names)
     compared = f"  first stage: one-sided {_clinical.versus(first[row], design.nominal[0])}"
-    if design.names[j] in result.rejected:
+    if names[j] in result.rejected:
         return [f"{names[j]} was rejected at the interim.", f"The closest call was {where}:", compared]
     return [f"{names[j]} was not rejected at the interim.", f"It was blocked by {where}:", compared]
 

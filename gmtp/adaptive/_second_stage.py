@@ -166,7 +166,7 @@ class SecondStage(Shell[Stage], Tabular):
         """
         stage = self._core
         _checks.check_known([name], stage.names, "the request")
-        return Prose("\n".join(map(plain, _stage_tables.needs(stage, stage.names.index(name), stage.names))))
+        return Prose("\n".join(map(plain, _stage_tables.needs(stage, stage.names.index(name)))))
 
     @progress("Finding the levels", None)
     def conditional_power(

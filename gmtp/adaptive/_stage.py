@@ -165,7 +165,7 @@ class Stage(Uncached, ABC):
         """The adjusted p-values, if the method has any."""
 
     @abstractmethod
-    def comparison(self, row: int, own_p: Vector, names: Names) -> list[str]:
+    def comparison(self, row: int, own_p: Vector) -> list[str]:
         """In lines of text: what is compared with what in one intersection that is open."""
 
     @abstractmethod

@@ -155,9 +155,9 @@ def intersections_table(stage: Stage, names: Names) -> TableData:
     )
 
 
-def needs(stage: Stage, j: int, names: Names) -> list[str]:
+def needs(stage: Stage, j: int) -> list[str]:
     """What the second stage must show for hypothesis j."""
-    name = names[j]
+    names, name = stage.names, stage.names[j]
     if not stage.interim.standing[j]:
         return [f"{name} was rejected at the interim."]
     if not stage.blocking(j).any():

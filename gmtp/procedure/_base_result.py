@@ -160,8 +160,8 @@ class BaseResult(Frozen, Tabular, ABC):
     def _is_by_closure(self) -> bool: ...
 
     @abstractmethod
-    def _explanation(self, j: int, unit: str = "") -> list[str]:
-        """The lines that say why hypothesis j is or is not rejected. ``unit`` is that of its information."""
+    def _explanation(self, j: int) -> list[str]:
+        """The lines that say why hypothesis j is or is not rejected."""
 
     def _relabelled(self, design: Design) -> Self:
         """The same result, of a design that differs only in the names of its hypotheses."""
@@ -240,8 +240,8 @@ def figure_of_estimates(result: BaseResult, sheet: "Figure | None") -> "Figure":
     return estimates_figure(rows, sheet=sheet)
 
 
-def explanation_of(result: BaseResult, j: int, unit: str) -> list[str]:
-    return result._explanation(j, unit)  # noqa: SLF001
+def explanation_of(result: BaseResult, j: int) -> list[str]:
+    return result._explanation(j)  # noqa: SLF001
 
 
 def technical_notes_of(result: BaseResult) -> list[str]:

@@ -152,7 +152,7 @@ class Result(BaseResult):
     def _is_by_closure(self) -> bool:
         return self._adjustment.order is None
 
-    def _explanation(self, j: int, unit: str = "") -> list[str]:
+    def _explanation(self, j: int) -> list[str]:
         first, *rest = explain(core_of(self.procedure), self._p.compared, self._adjustment, j)
         lines = [first]
         if stated := self._p.estimates.at(j, 0):

@@ -23,7 +23,7 @@ from gmtp.procedure._base_result import BaseResult, deciding_estimates, warnings
 from gmtp.report import _interim_results
 from gmtp.report._blocks import NOTHING, Block, Heading, Picture, Table, see, sentences
 from gmtp.report._estimates_section import ForestRow, check_estimates, forest
-from gmtp.report._findings import Finding, Observed, circumstances, conclusion, evidence, lead, p_and_boundary
+from gmtp.report._findings import Observed, circumstances, conclusion, evidence, lead, p_and_boundary
 from gmtp.report._hypotheses import named_row
 from gmtp.report._report_subject import Subject
 from gmtp.report._results_section import ADJUSTED, RESULTS, result_cells, summary, without_empty_columns
@@ -67,7 +67,7 @@ def _interim_finding(subject: Subject, result: CombinationResult, j: int) -> str
 
 def interim_results(subject: Subject, result: CombinationResult) -> Iterator[Block]:
     first, rows = _first_stage(subject, result, first_stage_of(result)[0]), []
-    findings = [Finding(j, _interim_finding(subject, result, j)) for j in range(len(first))]
+    findings = [_interim_finding(subject, result, j) for j in range(len(first))]
     yield from check_estimates(subject, result)
     yield from lead(subject, "the interim analysis", result.dates[0], findings, result.rejected)
     for j, (name, adjusted) in enumerate(result.adjusted_p.items()):
@@ -93,7 +93,7 @@ def adapted_results(subject: Subject, result: AdaptiveResult) -> Iterator[Block]
                 check_statement(
                     comparison, observed.estimate.scale, observed.estimate.better, observed.estimate.null
                 )
-    findings = [Finding(j, _finding(subject, result, j, first[j], second[j])) for j in range(len(first))]
+    findings = [_finding(subject, result, j, first[j], second[j]) for j in range(len(first))]
     yield from check_estimates(subject, stage.interim.result)
     yield from lead(subject, "the final analysis", result.dates[1], findings, result.rejected)
     plot = _forest(subject, result, {"first stage": first, "second stage": second})

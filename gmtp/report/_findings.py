@@ -30,26 +30,21 @@ class Observed(NamedTuple):
     estimate: Reading | None
 
 
-class Finding(NamedTuple):
-    """What the report says first of hypothesis j."""
-
-    j: int
-    #: A sentence that begins with its `conclusion`, and any more that follow.
-    text: str
-
-
 def lead(
-    subject: Subject, when: str, date: str | None, findings: Sequence[Finding], rejected: Sequence[str]
+    subject: Subject, when: str, date: str | None, findings: Sequence[str], rejected: Sequence[str]
 ) -> Iterator[Block]:
-    """The start of the results. ``when`` is such as "the final analysis", or empty if there is only one."""
+    """The start of the results. ``when`` is such as "the final analysis", or empty if there is only one.
+
+    ``findings`` has a paragraph for each hypothesis, or none if they are too many.
+    """
     cut_off = _dates.in_words(date) if date else ""
     alpha = f"{subject.sided} α = {_clinical.number(subject.design.alpha, 15)}".strip()
     start = f"The data cut-off was {cut_off}." if cut_off else ""
     if when:
         start = f"These are the results after {when}{f' (data cut-off {cut_off})' if cut_off else ''}."
     yield sentences(start, f"The familywise type I error rate was controlled at {alpha}.")
-    for j, text in findings:
-        yield Passage([subject.in_full([subject.names[j]]), text])
+    for name, text in zip(subject.names, findings, strict=False):
+        yield Passage([subject.in_full([name]), text])
     if not findings:
         others = [name for name in subject.names if name not in rejected]
         lists = {"Rejected": rejected, "Not rejected": others}
@@ -113,9 +108,14 @@ def direction(subject: Subject, observed: Observed) -> str:
     return f", in favour of {'control' if is_against_control else 'the comparator'}"
 
 
-def p_and_boundary(subject: Subject, observed: Observed, boundary: float | None) -> tuple[str, str]:
+def _beside(p: float, boundary: float | None) -> tuple[str, str]:
     """As texts, with the digits that show which is the smaller. The second is empty if there is none."""
-    p, shown = _clinical.against(observed.p, boundary) if boundary else (_clinical.p_value(observed.p), "")
+    return _clinical.against(p, boundary) if boundary else (_clinical.p_value(p), "")
+
+
+def p_and_boundary(subject: Subject, observed: Observed, boundary: float | None) -> tuple[str, str]:
+    """The cells of a table. The p-value says if it is on the unfavourable side."""
+    p, shown = _beside(observed.p, boundary)
     return p + direction(subject, observed), shown
 
 
@@ -132,7 +132,7 @@ def evidence(subject: Subject, observed: Observed, boundary: float | None = None
         parts.append(estimate_in_words(subject, observed.j, estimate))
     if estimate is not None and subject.sided == "one-sided" and observed.p > 0.5:
         parts.append(direction(subject, observed._replace(is_adverse=True)).removeprefix(", "))
-    p, shown = _clinical.against(observed.p, boundary) if boundary else (_clinical.p_value(observed.p), "")
+    p, shown = _beside(observed.p, boundary)
     p = _clinical.p_equals(p).replace(" ", NO_BREAK)
     aim = " for non-inferiority" if _margin(subject, observed.j, estimate)[1] else ""
     parts.append(f"{subject.sided} {p}{aim}{direction(subject, observed)}".strip())

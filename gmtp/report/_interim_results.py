@@ -14,7 +14,6 @@ from gmtp.report._estimates_section import adjusted_estimates, check_estimates
 from gmtp.report._findings import (
     MOST_IN_WORDS,
     NOT_TESTED,
-    Finding,
     Observed,
     circumstances,
     conclusion,
@@ -46,7 +45,7 @@ _MOST_PANELS = 24
 def across_analyses(subject: Subject, result: SequentialResult) -> Iterator[Block]:
     history, m = labelled_history(subject, result), len(subject.names)
     when = _analysis(history, result.analysis - 1) if subject.design.count > 1 else ""
-    findings = [Finding(j, finding(subject, history, j)) for j in range(m if m <= MOST_IN_WORDS else 0)]
+    findings = [finding(subject, history, j) for j in range(m if m <= MOST_IN_WORDS else 0)]
     yield from check_estimates(subject, result)
     yield from lead(subject, when, result.dates[-1], findings, result.rejected)
     rows = []

@@ -21,7 +21,6 @@ from gmtp.report._findings import (
     MOST_IN_WORDS,
     NO_BREAK,
     NOT_TESTED,
-    Finding,
     Observed,
     conclusion,
     evidence,
@@ -50,7 +49,7 @@ def at_one_analysis(subject: Subject, result: Result) -> Iterator[Block]:
         text += evidence(subject, observed[j], boundary)
         if boundary is None:
             text += f", adjusted {_clinical.p_equals(shown)}"
-        findings.append(Finding(j, sentences(f"{text}.", NOT_TESTED if boundary == 0 else "")))
+        findings.append(sentences(f"{text}.", NOT_TESTED if boundary == 0 else ""))
         row = named_row(subject, j) | result_cells(subject, observed[j], boundary)
         rows.append(
             row | {"Adjusted p-value": shown, "Decision": "rejected" if is_rejected else "not rejected"}

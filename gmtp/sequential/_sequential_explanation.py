@@ -31,8 +31,8 @@ from gmtp.sequential._history import History
 _NO_LONGER = ", but this look no longer counts"
 
 
-def explain(history: History, j: int, unit: str = "") -> list[str]:
-    """The lines that say why hypothesis j is or is not rejected. ``unit`` is that of its information."""
+def explain(history: History, j: int) -> list[str]:
+    """The lines that say why hypothesis j is or is not rejected."""
     design, k = history.design, history.decisive(j)
     rejected, when = history.rejected_at[j] is not None, analysis_in_words(k, history.analyses)
     then = p_beside(history.adjusted_at(k).values[j], design.alpha)
@@ -41,7 +41,7 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
     look = history.deciding_look(j)
     if look is not None and (stated := history.data.values.estimates.at(j, look)):
         lines.append(_estimate_words.sentence(stated, f" at analysis {look + 1}"))
-    if decided := what_decided(history, j, unit):
+    if decided := what_decided(history, j):
         lines.append(decided)
     lines += _by_closure(history, j, k) if history.by_closure else _by_shortcut(history, j, k)
     lines += harm_and_futility(history, j)
@@ -49,7 +49,7 @@ def explain(history: History, j: int, unit: str = "") -> list[str]:
     if history.rejected_by_final[j]:
         lines.append(only_if_blind(history, [j]))
     if not rejected:
-        return [*lines, _outlook(history, j, unit)]
+        return [*lines, _outlook(history, j)]
     if (now := p_beside(history.adjusted_at(history.data.present - 1).values[j], design.alpha)) != then:
         lines.append(f"With the data up to analysis {history.data.present}, its adjusted p-value is {now}.")
     return lines
@@ -73,10 +73,6 @@ def only_if_blind(history: History, rejected: Sequence[int]) -> str:
     )
 
 
-def _amount(information: float, unit: str) -> str:
-    return f"{count(information)} {unit}" if unit else f"the information {count(information)}"
-
-
 def harm_and_futility(history: History, j: int) -> list[str]:
     """Sentences on the results of hypothesis j that point to harm, and on a crossed futility bound."""
     values = history.data.values
@@ -93,7 +89,7 @@ def harm_and_futility(history: History, j: int) -> list[str]:
     return lines
 
 
-def what_decided(history: History, j: int, unit: str = "") -> str:
+def what_decided(history: History, j: int) -> str:
     """A sentence on the p-value and the boundary that rejected a hypothesis, or on its latest ones."""
     design, look = history.design, history.deciding_look(j)
     if look is None:
@@ -101,10 +97,12 @@ def what_decided(history: History, j: int, unit: str = "") -> str:
     members = history.deciding_members(j, look)
     weights, levels = history.levels(members)
     p, bound = against(history.data.values.stated[j, look], levels[j, look])
-    information = _amount(history.data.timetable.schedules[j].information_at(look), unit)
+    information = count(history.data.timetable.schedules[j].information_at(look))
     if not history.is_observed(j, look):
         information += " as planned"
-    start = f"At analysis {look + 1}, with {information}, its {p_value_in_words(design)} was {p}"
+    start = (
+        f"At analysis {look + 1}, with the information {information}, its {p_value_in_words(design)} was {p}"
+    )
     if not weights[j]:
         return f"{start}, and it had no level."
     if design.for_benefit and history.data.values.points_to_harm[j, look]:
@@ -200,7 +198,7 @@ def _looks(history: History, members: Flags, i: int, k: int) -> list[str]:
     return lines
 
 
-def _outlook(history: History, j: int, unit: str) -> str:
+def _outlook(history: History, j: int) -> str:
     """Whether hypothesis j may yet be rejected, and what it needs at its next look."""
     design, schedule = history.design, history.data.timetable.schedules[j]
     to_come = history.data.looks_to_come(j)
@@ -234,7 +232,7 @@ def _outlook(history: History, j: int, unit: str) -> str:
     source = "planned" if information == design.plans[j].at(k) else "expected"
     z = math.ceil(-1000 * ndtri(levels[j, k] / design.scale)) / 1000
     need = (
-        f"At analysis {k + 1}, with {_amount(information, unit)} as {source}, it needs "
+        f"At analysis {k + 1}, with the information {count(information)} as {source}, it needs "
         f"p ≤ {sure_boundary(levels[j, k])} ({'|z|' if design.two_sided is True else 'z'} ≥ {z:.3f})"
     )
     if design.for_benefit:

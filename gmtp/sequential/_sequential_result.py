@@ -250,8 +250,8 @@ class SequentialResult(BaseResult):
     def _is_by_closure(self) -> bool:
         return self._history.by_closure
 
-    def _explanation(self, j: int, unit: str = "") -> list[str]:
-        return explain(self._history, j, unit)
+    def _explanation(self, j: int) -> list[str]:
+        return explain(self._history, j)
 
     def _relabelled(self, design: Design) -> Self:
         history = replace(self._history, design=cast(SequentialDesign, design))
